@@ -1,0 +1,142 @@
+// Package aggregate builds the coarse levels of smoothed aggregation, after
+// Vaněk, Mandel and Brezina (1996), for square matrices whose smoothest vector is
+// nearly constant.
+package aggregate
+
+import (
+	"context"
+	"math"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/vec"
+)
+
+// Coarsen groups strongly coupled rows. A row is in no aggregate, -1, if it is
+// isolated or its diagonal dominates so far that relaxation alone solves for it.
+func Coarsen(a *csr.Matrix) (aggregateOf []int32, count int) {
+	var c Coarsener
+	c.Classify(a)
+	return c.Aggregate(a)
+}
+
+// Prolongator returns the smoothed interpolation from the aggregates to the rows.
+func Prolongator(a *csr.Matrix, aggregateOf []int32, count int) *csr.Matrix {
+	var c Coarsener
+	c.Classify(a)
+	p := new(csr.Matrix)
+	c.Smooth(p, a, aggregateOf, count, c.Symmetric(a))
+	return p
+}
+
+// Galerkin returns PᵀAP.
+func Galerkin(a, p *csr.Matrix) *csr.Matrix {
+	var c Coarsener
+	coarse := new(csr.Matrix)
+	c.Multiply(context.Background(), coarse, p.Transpose(), a, p, math.MaxInt)
+	return coarse
+}
+
+// A Coarsener does the same in separate steps that reuse their storage.
+type Coarsener struct {
+	// weight is ±1/√|a_ii|, with the sign of a_ii, or zero for a row left out.
+	weight      []float64
+	strong      []bool // by entry
+	aggregateOf []int32
+	cursor      []int32
+	fine, sum   csr.Accumulator
+}
+
+const (
+	// A row is left out if its other entries sum to less than this share of its diagonal.
+	dominance = 0.3
+	// A coupling is strong if it is this share of the strongest in its row.
+	strength = 0.25
+)
+
+// Classify finds the strong couplings of a, which Aggregate and Smooth need. Only
+// an entry opposite in sign to the diagonal can be strong.
+func (c *Coarsener) Classify(a *csr.Matrix) {
+	weight, strong := vec.Resize(c.weight, a.Rows), vec.Resize(c.strong, len(a.Col))
+	c.weight, c.strong = weight, strong
+	for i := range weight {
+		col, val := a.Row(i)
+		diagonal, sum := 0.0, 0.0
+		for k, j := range col {
+			sum += math.Abs(val[k])
+			if j == i {
+				diagonal = val[k]
+			}
+		}
+		weight[i] = 0
+		if size := math.Abs(diagonal); size > 0 && sum > (1+dominance)*size {
+			weight[i] = math.Sqrt(size) / diagonal
+		}
+	}
+	for i, w := range weight {
+		col, val := a.Row(i)
+		strong := strong[a.Start[i]:][:len(col)]
+		if w == 0 {
+			clear(strong)
+			continue
+		}
+		// The diagonal's own measure is negative, so it needs no test.
+		strongest := 0.0
+		for k, j := range col {
+			if s := -w * val[k] * math.Abs(weight[j]); s > strongest {
+				strongest = s
+			}
+		}
+		for k, j := range col {
+			strong[k] = -w*val[k]*math.Abs(weight[j]) > strength*strongest
+		}
+	}
+}
+
+// Aggregate is Coarsen. Its result lasts until the next call.
+func (c *Coarsener) Aggregate(a *csr.Matrix) (aggregateOf []int32, count int) {
+	const free = -1
+	of := vec.Resize(c.aggregateOf, a.Rows)
+	c.aggregateOf = of
+	for i := range of {
+		of[i] = free
+	}
+	// A row whose strong neighbours are all free founds an aggregate with them.
+rows:
+	for i := range of {
+		if of[i] != free || c.weight[i] == 0 {
+			continue
+		}
+		col := a.Col[a.Start[i]:a.Start[i+1]]
+		strong := c.strong[a.Start[i]:][:len(col)]
+		for k, j := range col {
+			if strong[k] && of[j] != free {
+				continue rows
+			}
+		}
+		for k, j := range col {
+			if strong[k] {
+				of[i], of[j] = int32(count), int32(count)
+			}
+		}
+		if of[i] != free {
+			count++
+		}
+	}
+	// The rest join their strongest neighbour among those founders. Until all have
+	// chosen, a choice g is held as -2-g, so that aggregates do not grow in chains.
+	for i := range of {
+		if of[i] != free || c.weight[i] == 0 {
+			continue
+		}
+		strongest := 0.0
+		for k := a.Start[i]; k < a.Start[i+1]; k++ {
+			if g := of[a.Col[k]]; c.strong[k] && g >= 0 && math.Abs(a.Val[k]) > strongest {
+				of[i], strongest = -2-g, math.Abs(a.Val[k])
+			}
+		}
+	}
+	for i, g := range of {
+		of[i] = max(g, -2-g)
+	}
+	return of, count
+}

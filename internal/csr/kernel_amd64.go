@@ -1,0 +1,12 @@
+//go:build !purego
+
+package csr
+
+//go:noescape
+func mulRowsAVX2(dst, x []float64, start, col []int, val []float64)
+
+//go:noescape
+func addRowsAVX2(sum []float64, absent []uint8, fresh, rows []int, weights []float64, start, col []int, val []float64) int
+
+//go:noescape
+func countGreaterAVX2(x, y []int) int

@@ -1,0 +1,49 @@
+package csr
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sparsencp/ncp/internal/parallel"
+)
+
+// blockEntries is enough work to repay handing it to another thread.
+const blockEntries = 1 << 15
+
+// Blocks returns the number of blocks of rows, about equal in entries, that a
+// parallel loop over a should have. It is 1 for a small matrix.
+func (a *Matrix) Blocks() int { return max(1, len(a.Col)/blockEntries) }
+
+// BlockStart returns the first row of block b, and Rows for b = Blocks().
+func (a *Matrix) BlockStart(b int) int {
+	if b == a.Blocks() {
+		return a.Rows
+	}
+	row, _ := slices.BinarySearch(a.Start, b*blockEntries)
+	return row
+}
+
+// A Product multiplies by A on up to Threads threads; zero means every core.
+// It is not safe for concurrent use.
+type Product struct {
+	A       *Matrix
+	Threads int
+
+	dst, x []float64
+}
+
+// MulVec sets dst = A·x, to the same bits as A.MulVec.
+func (p *Product) MulVec(ctx context.Context, dst, x []float64) {
+	if p.Threads == 1 || p.A.Blocks() == 1 {
+		p.A.MulVec(dst, x)
+		return
+	}
+	p.dst, p.x = dst, x
+	parallel.For(ctx, parallel.Threads(p.Threads), p.A.Blocks(), p)
+	p.dst, p.x = nil, nil
+}
+
+// Run implements parallel.Task.
+func (p *Product) Run(block, _ int) {
+	p.A.MulRows(p.dst, p.x, p.A.BlockStart(block), p.A.BlockStart(block+1))
+}

@@ -1,0 +1,138 @@
+// Package parallel runs the blocks of a loop on several goroutines.
+//
+// Callers cut their work into blocks by its size alone, never by the number
+// of threads, and combine partial results in block order. That is what makes
+// every answer bit-identical for any thread count.
+package parallel
+
+import (
+	"context"
+	"runtime"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// A Task is the body of a loop. Pass a pointer to a long-lived value, so that
+// starting the loop allocates nothing.
+type Task interface {
+	// Run does one block. No two concurrent calls share a worker, which is
+	// below the loop's thread count and so can index scratch space.
+	Run(block, worker int)
+}
+
+// Threads resolves a requested thread count: zero or less means every core.
+func Threads(requested int) int {
+	if requested <= 0 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return requested
+}
+
+// For runs blocks 0 to blocks-1 of task, handed out in increasing order to at
+// most threads goroutines, and returns when all are done. It borrows the Team
+// that ctx descends from, if there is an idle one, and starts goroutines of its
+// own otherwise. A task that runs long checks ctx itself.
+func For(ctx context.Context, threads, blocks int, task Task) {
+	threads = min(threads, blocks)
+	if threads <= 1 {
+		for b := range blocks {
+			task.Run(b, 0)
+		}
+		return
+	}
+	team, _ := ctx.Value(teamKey{}).(*Team)
+	if team == nil || !team.busy.CompareAndSwap(false, true) {
+		team = new(Team)
+		defer team.Dismiss()
+	}
+	team.run(threads, blocks, task)
+	team.busy.Store(false)
+}
+
+type teamKey struct{}
+
+// A Team is a context whose helper goroutines stay alive between loops, so
+// that only the first loop allocates. Set Context, pass the Team wherever a
+// context goes, and call Dismiss at the end; it can then be used again.
+type Team struct {
+	context.Context
+
+	group   errgroup.Group
+	helpers []chan struct{}
+	done    chan struct{}
+	busy    atomic.Bool
+
+	task   Task
+	blocks int
+	next   atomic.Int64
+}
+
+// Value lets For find the team through any context derived from it.
+func (t *Team) Value(key any) any {
+	if key == (teamKey{}) {
+		return t
+	}
+	return t.Context.Value(key)
+}
+
+// Dismiss ends the helper goroutines and waits for them.
+func (t *Team) Dismiss() {
+	for _, start := range t.helpers {
+		close(start)
+	}
+	t.helpers = nil
+	_ = t.group.Wait() // Helpers return no error.
+}
+
+func (t *Team) run(threads, blocks int, task Task) {
+	for len(t.helpers) < threads-1 {
+		t.hire()
+	}
+	t.task, t.blocks = task, blocks
+	t.next.Store(0)
+	for _, start := range t.helpers[:threads-1] {
+		start <- struct{}{}
+	}
+	t.work(0)
+	for range threads - 1 {
+		receive(t.done)
+	}
+}
+
+func (t *Team) hire() {
+	if t.done == nil {
+		t.done = make(chan struct{}, 1)
+	}
+	start := make(chan struct{}, 1)
+	t.helpers = append(t.helpers, start)
+	worker := len(t.helpers)
+	t.group.Go(func() error {
+		for receive(start) {
+			t.work(worker)
+			t.done <- struct{}{}
+		}
+		return nil
+	})
+}
+
+func (t *Team) work(worker int) {
+	for b := int(t.next.Add(1)) - 1; b < t.blocks; b = int(t.next.Add(1)) - 1 {
+		t.task.Run(b, worker)
+	}
+}
+
+// receive polls briefly before it sleeps: loops come in bursts, and waking a
+// thread takes longer than many of them do. It reports false once c is closed.
+func receive(c chan struct{}) bool {
+	const polls = 20000
+	for range polls {
+		select {
+		case _, open := <-c:
+			return open
+		default:
+		}
+	}
+	_, open := <-c
+	return open
+}

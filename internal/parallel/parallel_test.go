@@ -1,0 +1,80 @@
+package parallel
+
+import (
+	"context"
+	"sync/atomic"
+	"testing"
+)
+
+// tally counts the runs of each block, and notices two calls that share a worker.
+type tally struct {
+	runs   []int
+	busy   []atomic.Bool
+	shared atomic.Bool
+	inner  func()
+}
+
+func newTally(threads, blocks int) *tally {
+	return &tally{runs: make([]int, blocks), busy: make([]atomic.Bool, threads)}
+}
+
+func (t *tally) Run(block, worker int) {
+	if t.busy[worker].Swap(true) {
+		t.shared.Store(true)
+	}
+	t.runs[block]++
+	if t.inner != nil {
+		t.inner()
+	}
+	t.busy[worker].Store(false)
+}
+
+func (t *tally) check(test *testing.T, want int) {
+	for block, runs := range t.runs {
+		if runs != want {
+			test.Errorf("block %d ran %d times, want %d", block, runs, want)
+		}
+	}
+	if t.shared.Load() {
+		test.Error("two calls shared a worker")
+	}
+}
+
+func TestEveryBlockRunsOnce(t *testing.T) {
+	team := &Team{Context: context.Background()}
+	for _, ctx := range []context.Context{context.Background(), team} {
+		for _, threads := range []int{1, 4, 2} {
+			for _, blocks := range []int{0, 1, 3, 200} {
+				task := newTally(threads, blocks)
+				For(ctx, threads, blocks, task)
+				task.check(t, 1)
+			}
+		}
+		team.Dismiss()
+	}
+}
+
+func TestLoopsNest(t *testing.T) {
+	team := &Team{Context: context.Background()}
+	defer team.Dismiss()
+	outer := newTally(2, 6)
+	outer.inner = func() {
+		inner := newTally(2, 5)
+		For(team, 2, 5, inner)
+		inner.check(t, 1)
+	}
+	For(team, 2, 6, outer)
+	outer.check(t, 1)
+}
+
+func TestTeamAllocatesOnce(t *testing.T) {
+	team := &Team{Context: context.Background()}
+	defer team.Dismiss()
+	ctx, cancel := context.WithCancel(team)
+	defer cancel()
+	task := newTally(2, 8)
+	if allocs := testing.AllocsPerRun(20, func() { For(ctx, 2, 8, task) }); allocs > 0 {
+		t.Errorf("%v allocations a loop", allocs)
+	}
+	task.check(t, 21)
+}
