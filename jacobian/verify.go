@@ -1,0 +1,175 @@
+package jacobian
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"gonum.org/v1/gonum/mat"
+)
+
+// A Mismatch is an entry of a Jacobian that finite differences contradict.
+type Mismatch struct {
+	Row, Col  int
+	Given     float64 // zero if the entry is not stored
+	Estimated float64
+}
+
+// String describes the mismatch in one line.
+func (m Mismatch) String() string {
+	return fmt.Sprintf("entry (%d, %d) is %.6g, but differences give %.6g", m.Row, m.Col, m.Given, m.Estimated)
+}
+
+const (
+	maxMismatches   = 10
+	verifyStep      = 1e-5
+	verifyTolerance = 1e-5
+)
+
+// Verify compares j with finite differences of f at x. It returns up to ten
+// entries that disagree by more than one part in 1e5 and by more than the error
+// of the differences, the largest disagreement first. Entries missing from j's
+// pattern are found too.
+//
+// Columns that share no row are tested together and a failure is traced to its
+// column by bisection, so a sparse Jacobian takes few evaluations at any order.
+// Of the wrong entries in one row of one such group, only one is named.
+func Verify(ctx context.Context, f Func, j mat.Matrix, x, lower, upper []float64) ([]Mismatch, error) {
+	a, err := csr.From(j)
+	if err != nil {
+		return nil, fmt.Errorf("jacobian: %w", err)
+	}
+	v, err := newVerifier(f, a, x, lower, upper)
+	if err != nil {
+		return nil, err
+	}
+	suspects, err := v.screen(ctx, groupColumns(a, v.byColumn))
+	if err != nil {
+		return nil, err
+	}
+	var found []Mismatch
+	for _, s := range suspects {
+		if s, err = v.bisect(ctx, s); err != nil {
+			return nil, err
+		}
+		if s.excess > 0 {
+			given := a.At(s.row, s.cols[0])
+			found = append(found, Mismatch{s.row, s.cols[0], given, given + s.slopeError})
+		}
+	}
+	slices.SortStableFunc(found, func(a, b Mismatch) int {
+		return cmp.Compare(math.Abs(b.Given-b.Estimated), math.Abs(a.Given-a.Estimated))
+	})
+	return found, nil
+}
+
+type verifier struct {
+	*probe
+	byColumn  *csr.Matrix
+	fx        []float64
+	noise     []float64 // the rounding error to expect in each component of f
+	halfway   []float64 // f at half the step
+	predicted []float64 // J·step
+}
+
+// A suspect is a row whose change the Jacobian mispredicts when cols move.
+type suspect struct {
+	row        int
+	cols       []int
+	excess     float64 // the misprediction beyond what is allowed
+	slopeError float64 // the misprediction over the step of cols[0]
+}
+
+func newVerifier(f Func, a *csr.Matrix, x, lower, upper []float64) (*verifier, error) {
+	p, err := newProbe(a.Rows, a.Cols, lower, upper)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.center(f, x); err != nil {
+		return nil, err
+	}
+	fx, err := p.valueAtCenter()
+	if err != nil {
+		return nil, err
+	}
+	v := &verifier{p, a.Transpose(), fx, make([]float64, a.Rows), make([]float64, a.Rows), make([]float64, a.Rows)}
+	for i := range a.Rows {
+		size := math.Abs(fx[i])
+		col, val := a.Row(i)
+		for k, j := range col {
+			size += math.Abs(val[k]) * max(math.Abs(x[j]), 1)
+		}
+		v.noise[i] = 1e-13 * size
+	}
+	return v, nil
+}
+
+// screen returns the worst suspects of all groups.
+func (v *verifier) screen(ctx context.Context, groups [][]int) (worst []suspect, err error) {
+	keep := func(s suspect) {
+		k := len(worst)
+		for k > 0 && worst[k-1].excess < s.excess {
+			k--
+		}
+		if k < maxMismatches {
+			worst = slices.Insert(worst[:min(len(worst), maxMismatches-1)], k, s)
+		}
+	}
+	for _, group := range groups {
+		if err := v.compare(ctx, group, keep); err != nil {
+			return nil, err
+		}
+	}
+	return worst, nil
+}
+
+// bisect narrows s to one column, or to no excess if no column alone is at fault.
+func (v *verifier) bisect(ctx context.Context, s suspect) (suspect, error) {
+	for len(s.cols) > 1 {
+		cols := s.cols
+		s = suspect{row: s.row}
+		keep := func(t suspect) {
+			if t.row == s.row && t.excess > s.excess {
+				s = t
+			}
+		}
+		for _, half := range [][]int{cols[:len(cols)/2], cols[len(cols)/2:]} {
+			if err := v.compare(ctx, half, keep); err != nil {
+				return s, err
+			}
+		}
+	}
+	return s, nil
+}
+
+// compare moves cols and reports each row that does not change as predicted. A
+// whole and a half step to one side give a second-order estimate even at a
+// bound, and their disagreement bounds its error.
+func (v *verifier) compare(ctx context.Context, cols []int, report func(suspect)) error {
+	size := func(j int) float64 { return verifyStep * jitter(j) }
+	return v.move(ctx, cols, size, func(cols []int) error {
+		clear(v.predicted)
+		for _, j := range cols {
+			v.trial[j] += v.step[j] / 2
+			rows, val := v.byColumn.Row(j)
+			for k, i := range rows {
+				v.predicted[i] += val[k] * v.step[j]
+			}
+		}
+		if err := v.evaluate(v.halfway, cols); err != nil {
+			return fmt.Errorf("jacobian: evaluating next to x: %w", err)
+		}
+		for i, predicted := range v.predicted {
+			whole, half := v.value[i]-v.fx[i], v.halfway[i]-v.fx[i]
+			miss := 4*half - whole - predicted
+			allowed := verifyTolerance*math.Abs(predicted) + math.Abs(whole-2*half) + v.noise[i]
+			if math.Abs(miss) > allowed {
+				report(suspect{i, cols, math.Abs(miss) - allowed, miss / v.step[cols[0]]})
+			}
+		}
+		return nil
+	})
+}
