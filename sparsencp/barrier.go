@@ -1,0 +1,283 @@
+package sparsencp
+
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// A side is one finite bound of a variable. At a solution its slack s is
+// sign·(x − bound), F is the sum of sign·z over the variable's sides, and s·z = 0.
+// The iterates keep s and z positive, and meet the equations only in the limit.
+type side struct {
+	variable    int
+	sign, bound float64
+	s, z        float64
+	ds, dz      float64
+	// target is the change in s·z that the next direction aims at.
+	target float64
+	// active guesses that s, and not z, is on its way to zero.
+	active bool
+}
+
+// barrier is the state of the interior-point method.
+type barrier struct {
+	*run
+	sides []side
+	fixed []bool
+	// size is that of x according to the data.
+	size float64
+	// settled says that the latest step changed few guesses.
+	settled bool
+
+	shift, rhs, dx []float64
+	// share is the part of the equations' residual that a direction removes.
+	share float64
+	// drag weighs a proximal term that fades with the gap.
+	drag      float64
+	ridge     float64
+	forcing   linstep.Forcing
+	tol       float64
+	saved     model.Point
+	lastDx    []float64
+	lastSides []side
+}
+
+func newBarrier(r *run) *barrier {
+	n := r.p.N
+	b := &barrier{run: r, fixed: make([]bool, n), shift: make([]float64, n), rhs: make([]float64, n), dx: make([]float64, n)}
+	for i := range n {
+		lower, upper := r.p.Bounds(i)
+		if b.fixed[i] = lower == upper; b.fixed[i] {
+			continue
+		}
+		if !math.IsInf(lower, 0) {
+			b.sides = append(b.sides, side{variable: i, sign: 1, bound: lower})
+		}
+		if !math.IsInf(upper, 0) {
+			b.sides = append(b.sides, side{variable: i, sign: -1, bound: upper})
+		}
+	}
+	r.activeSet.reserve(r)
+	b.size = r.p.DataSize(r.ctx, r.activeSet.units(r).Row, &b.saved)
+	return b
+}
+
+// start takes x from a least-squares problem that pulls it to the bounds, and
+// shifts the slacks and multipliers there into the positive orthant.
+func (b *barrier) start(reach float64) error {
+	b.ridge, b.forcing = 1e-10, linstep.Forcing{}
+	clear(b.shift)
+	x, units := b.trial.X, b.activeSet.units(b.run).Row
+	clear(x)
+	b.p.Project(x, x)
+	if err := b.moveTo(x); err != nil {
+		return err
+	}
+	for _, k := range b.sides {
+		b.shift[k.variable] = units[k.variable]
+	}
+	vec.Scale(b.rhs, -1, b.at.F)
+	b.factor()
+	if err := b.solve(1e-4); err != nil {
+		return err
+	}
+	if vec.Axpy(x, 1, b.dx); !(vec.MaxAbs(b.dx) < 1e8*b.size) {
+		copy(x, b.at.X) // The matrix is not monotone, and the shift has made it singular.
+	}
+	if err := b.moveTo(x); err != nil {
+		return err
+	}
+	lift := 1e-2 * b.size
+	for i := range b.sides {
+		k := &b.sides[i]
+		k.s, k.z = k.sign*(x[k.variable]-k.bound), k.sign*b.at.F[k.variable]/units[k.variable]
+		lift = max(lift, -1.5*k.s, -1.5*k.z)
+	}
+	lift *= reach
+	for i := range b.sides {
+		k := &b.sides[i]
+		k.s = max(k.s, 0) + lift
+		// A far bound gets a small multiplier, so that its product does not dwarf the rest.
+		k.z = (max(k.z, 0) + lift) * min(1, 10*lift/k.s) * units[k.variable]
+	}
+	return nil
+}
+
+// advance leaves the next iterate in the trial point, and returns its step length.
+func (b *barrier) advance() (float64, error) {
+	clear(b.shift)
+	for i := range b.sides {
+		k := &b.sides[i]
+		b.shift[k.variable] += k.z / k.s
+		k.target = -k.s * k.z
+	}
+	mu := b.gap(0)
+	vec.Axpy(b.shift, b.drag*min(1, mu/square(b.size)), b.activeSet.units(b.run).Row)
+	b.factor()
+	b.share = 1
+	b.tol = 1e-3 * b.forcing.Next(b.distance(), 0)
+
+	// The predictor aims at s·z = 0, and shows how far the barrier can fall.
+	if err := b.direction(); err != nil {
+		return 0, err
+	}
+	t := min(1, b.longestStep())
+	if len(b.sides) > 0 {
+		centre := mu * min(1, math.Pow(b.gap(t)/mu, 3))
+		// The corrector adds centring and the predictor's second-order error,
+		// which says little if the predictor could hardly move.
+		// If the equations were met ahead of the gap, a variable that can grow
+		// without leaving the solution set would run away.
+		b.share = 1 - centre/mu
+		trust := min(1, 10*t)
+		for i := range b.sides {
+			k := &b.sides[i]
+			k.target += centre - trust*trust*k.ds*k.dz
+		}
+		if err := b.direction(); err != nil {
+			return 0, err
+		}
+		if err := b.centre(centre); err != nil {
+			return 0, err
+		}
+		t = b.safeStep()
+	}
+	// A ridge that refinement cannot take out hides the slowest modes of the problem.
+	if b.step.Shortfall > 1e-9 {
+		b.ridge = max(b.ridge/100, 1e-16)
+	}
+	b.move(t)
+	return t, b.evaluate(&b.trial)
+}
+
+// centre lengthens a short step by correcting the products that a longer one
+// would leave far from mu: Gondzio, Multiple centrality corrections (1996).
+func (b *barrier) centre(mu float64) error {
+	const corrections, longEnough = 3, 0.5
+	for range corrections {
+		t := b.longestStep()
+		if t > longEnough {
+			return nil
+		}
+		aim := min(1, 1.5*t+0.2)
+		b.lastDx = append(b.lastDx[:0], b.dx...)
+		b.lastSides = append(b.lastSides[:0], b.sides...)
+		for i := range b.sides {
+			k := &b.sides[i]
+			product := (k.s + aim*k.ds) * (k.z + aim*k.dz)
+			k.target += max(min(max(product, 0.1*mu), 10*mu)-product, -10*mu)
+		}
+		if err := b.direction(); err != nil {
+			return err
+		}
+		if b.longestStep() < 1.01*t {
+			copy(b.dx, b.lastDx)
+			copy(b.sides, b.lastSides)
+			return nil
+		}
+	}
+	return nil
+}
+
+// safeStep stops further short of the boundary the shorter the step is, so that a
+// blocked pair does not block the next step too.
+func (b *barrier) safeStep() float64 {
+	const cautious, bold = 0.8, 0.997
+	t := b.longestStep()
+	return min(1, t*(cautious+(bold-cautious)*min(1, t)))
+}
+
+func (b *barrier) factor() {
+	b.step.Set(linstep.Restriction{J: b.p.Linear().Matrix(), Shift: b.shift, Held: b.fixed, Ridge: b.ridge})
+}
+
+func (b *barrier) solve(tol float64) error {
+	for i, fixed := range b.fixed {
+		if fixed {
+			b.rhs[i] = 0
+		}
+	}
+	return b.step.Solve(b.ctx, b.dx, b.rhs, tol)
+}
+
+// direction solves the Newton system for the sides' targets.
+func (b *barrier) direction() error {
+	x := b.at.X
+	vec.Scale(b.rhs, -b.share, b.at.F)
+	for i := range b.sides {
+		k := &b.sides[i]
+		k.ds = b.share * (k.sign*(x[k.variable]-k.bound) - k.s)
+		b.rhs[k.variable] += k.sign * (b.share*k.z + (k.target-k.z*k.ds)/k.s)
+	}
+	if err := b.solve(b.tol); err != nil {
+		return err
+	}
+	for i := range b.sides {
+		k := &b.sides[i]
+		k.ds += k.sign * b.dx[k.variable]
+		k.dz = (k.target - k.z*k.ds) / k.s
+	}
+	return nil
+}
+
+// longestStep returns the step at which the first slack or multiplier reaches zero.
+func (b *barrier) longestStep() float64 {
+	t := math.Inf(1)
+	for i := range b.sides {
+		k := &b.sides[i]
+		if k.s+t*k.ds < 0 {
+			t = -k.s / k.ds
+		}
+		if k.z+t*k.dz < 0 {
+			t = -k.z / k.dz
+		}
+	}
+	return t
+}
+
+// gap returns the mean of s·z after a step of t.
+func (b *barrier) gap(t float64) float64 {
+	sum := 0.0
+	for i := range b.sides {
+		k := &b.sides[i]
+		sum += (k.s + t*k.ds) * (k.z + t*k.dz)
+	}
+	return sum / float64(max(1, len(b.sides)))
+}
+
+func (b *barrier) move(t float64) {
+	changes := 0
+	for i := range b.sides {
+		k := &b.sides[i]
+		// Tapia's indicator: the member of the pair that shrinks faster goes to zero.
+		if active := k.ds/k.s < k.dz/k.z; active != k.active {
+			k.active = active
+			changes++
+		}
+		k.s, k.z = k.s+t*k.ds, k.z+t*k.dz
+	}
+	b.settled = changes <= len(b.sides)/100
+	vec.AddScaled(b.trial.X, b.at.X, t, b.dx)
+}
+
+// distance measures how far the iterate is from a solution, relative to the data.
+func (b *barrier) distance() float64 {
+	units := b.activeSet.units(b.run).Row
+	copy(b.rhs, b.at.F)
+	worst, gap := 0.0, 0.0
+	for i := range b.sides {
+		k := &b.sides[i]
+		b.rhs[k.variable] -= k.sign * k.z
+		worst = max(worst, math.Abs(k.sign*(b.at.X[k.variable]-k.bound)-k.s))
+		gap += k.s * k.z / units[k.variable]
+	}
+	for i, left := range b.rhs {
+		if !b.fixed[i] {
+			worst = max(worst, math.Abs(left)/units[i])
+		}
+	}
+	return max(worst, gap/float64(max(1, len(b.sides)))/b.size) / b.size
+}

@@ -1,0 +1,215 @@
+package sparsencp
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+func badInput(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w: %w", ErrInput, err)
+}
+
+// load checks p and makes it the solver's problem.
+func (s *Solver) load(p Problem) (err error) {
+	if isNil(p.F) {
+		return errors.New("Problem.F is nil")
+	}
+	n := p.F.Len()
+	if n < 0 {
+		return fmt.Errorf("F.N is %d", n)
+	}
+	if p.Names != nil && len(p.Names) != n {
+		return fmt.Errorf("there are %d Names for %d variables", len(p.Names), n)
+	}
+	s.names, s.problem.N = p.Names, n
+	if s.problem.F, err = s.loadMap("F", p.F); err != nil {
+		return err
+	}
+	if !isNil(p.G) {
+		if p.G.Len() != n {
+			return fmt.Errorf("Problem.G has %d components and F has %d", p.G.Len(), n)
+		}
+		if s.problem.G, err = s.loadMap("G", p.G); err != nil {
+			return err
+		}
+	}
+	return s.loadBounds(p.Lower, p.Upper)
+}
+
+func isNil(x any) bool {
+	v := reflect.ValueOf(x)
+	return x == nil || v.Kind() == reflect.Pointer && v.IsNil()
+}
+
+func (s *Solver) loadMap(name string, m Map) (model.Map, error) {
+	switch m := m.(type) {
+	case *Affine:
+		return s.loadMap(name, *m)
+	case *Nonlinear:
+		return s.loadMap(name, *m)
+	case Affine:
+		matrix, err := checkMatrix(new(csr.Matrix), m.M, len(m.Q))
+		if err != nil {
+			return nil, fmt.Errorf("%s.M: %w", name, err)
+		}
+		if err := s.checkVector(m.Q); err != nil {
+			return nil, fmt.Errorf("%s.Q: %w", name, err)
+		}
+		return &model.Affine{M: matrix, Q: m.Q, Threads: s.settings.Threads}, nil
+	case Nonlinear:
+		return s.loadNonlinear(name, m)
+	}
+	return nil, fmt.Errorf("%s is a %T, want an Affine or a Nonlinear", name, m)
+}
+
+func (s *Solver) loadNonlinear(name string, m Nonlinear) (model.Map, error) {
+	if m.Value == nil {
+		return nil, fmt.Errorf("%s.Value is nil", name)
+	}
+	f := &model.Nonlinear{Name: name, Label: func(i int) string { return s.names.of(i) }, Func: m.Value, Derivative: m.Jacobian, Domain: &s.problem}
+	switch {
+	case m.Jacobian != nil:
+	case !isNil(m.Pattern):
+		pattern, err := checkMatrix(new(csr.Matrix), m.Pattern, m.N)
+		if err != nil {
+			return nil, fmt.Errorf("%s.Pattern: %w", name, err)
+		}
+		f.Pattern = pattern.Clone()
+	default:
+		f.Free = m.N > largestDetected && s.settings.allowJacobianFree()
+	}
+	return f, nil
+}
+
+// allowJacobianFree reports whether the settings need nothing but products with the Jacobian.
+func (s *Settings) allowJacobianFree() bool {
+	switch s.Method.String() {
+	case SmoothingLM{}.String(), TrustRegion{}.String(), PiecewiseBroyden{}.String():
+		return false
+	}
+	return (s.Linear == LinearAuto || s.Linear == LinearGMRES) && (s.Precond == PrecondAuto || s.Precond == PrecondNone) &&
+		s.LinearSolver == nil && s.Preconditioner == nil
+}
+
+// checkMatrix returns m in checked form, in room.
+func checkMatrix(room *csr.Matrix, m mat.Matrix, n int) (*csr.Matrix, error) {
+	if isNil(m) {
+		return nil, errors.New("the matrix is nil")
+	}
+	if rows, cols := m.Dims(); rows != n || cols != n {
+		return nil, fmt.Errorf("the matrix is %d×%d, but there are %d variables", rows, cols, n)
+	}
+	return room, room.Load(m)
+}
+
+func (s *Solver) checkVector(v []float64) error { return checkVector(v, s.problem.N, s.names) }
+
+func checkVector(v []float64, n int, names labels) error {
+	if len(v) != n {
+		return fmt.Errorf("the length is %d, but there are %d variables", len(v), n)
+	}
+	if i := csr.FirstNotFinite(v); i >= 0 {
+		return fmt.Errorf("component %s is %v", names.of(i), v[i])
+	}
+	return nil
+}
+
+// labels holds the names of the variables, or is nil.
+type labels []string
+
+// of is how errors speak of variable i.
+func (names labels) of(i int) string {
+	if names == nil {
+		return fmt.Sprint(i)
+	}
+	return fmt.Sprintf("%d (%s)", i, names[i])
+}
+
+// loadBounds copies the bounds, unless one is wrong.
+func (s *Solver) loadBounds(lower, upper []float64) error {
+	p := &s.problem
+	switch {
+	case lower != nil && len(lower) != p.N:
+		return fmt.Errorf("there are %d Lower bounds for %d variables", len(lower), p.N)
+	case upper != nil && len(upper) != p.N:
+		return fmt.Errorf("there are %d Upper bounds for %d variables", len(upper), p.N)
+	}
+	given := model.Problem{Lower: lower, Upper: upper}
+	for i := range max(len(lower), len(upper)) {
+		l, u := given.Bounds(i)
+		if !(l <= u) || math.IsInf(widen(l), 1) || math.IsInf(widen(u), -1) {
+			return fmt.Errorf("no number lies between Lower %v and Upper %v of variable %s", l, u, s.names.of(i))
+		}
+	}
+	p.Lower, p.Upper = copyBounds(p.Lower, lower), copyBounds(p.Upper, upper)
+	return nil
+}
+
+// widen makes a bound of 1e20 or more infinite.
+func widen(bound float64) float64 {
+	if math.Abs(bound) >= 1e20 {
+		return bound * math.Inf(1)
+	}
+	return bound
+}
+
+func copyBounds(dst, bounds []float64) []float64 {
+	if bounds == nil {
+		return nil
+	}
+	dst = slices.Grow(dst[:0], len(bounds))
+	for _, b := range bounds {
+		dst = append(dst, widen(b))
+	}
+	return dst
+}
+
+// resolve checks the settings and fills in their defaults.
+func (s *Settings) resolve() error {
+	if isNil(s.Method) {
+		s.Method = Auto{}
+	}
+	s.Linear, s.Precond = cmp.Or(s.Linear, LinearAuto), cmp.Or(s.Precond, PrecondAuto)
+	preconditioned := s.Preconditioner != nil || s.Precond != PrecondAuto && s.Precond != PrecondNone
+	switch {
+	case !(s.Tolerance >= 0) || math.IsInf(s.Tolerance, 1):
+		return fmt.Errorf("Settings.Tolerance is %v, want a positive number", s.Tolerance)
+	case s.MaxIterations < 0:
+		return fmt.Errorf("Settings.MaxIterations is %d, which is negative", s.MaxIterations)
+	case s.TimeLimit < 0:
+		return fmt.Errorf("Settings.TimeLimit is %v, which is negative", s.TimeLimit)
+	case s.Threads < 0:
+		return fmt.Errorf("Settings.Threads is %d, which is negative", s.Threads)
+	case s.MemoryLimit < 0:
+		return fmt.Errorf("Settings.MemoryLimit is %d, which is negative", s.MemoryLimit)
+	case !slices.Contains([]Linear{LinearAuto, LinearDirect, LinearCG, LinearGMRES, LinearBiCGStab, LinearLSMR}, s.Linear):
+		return fmt.Errorf("Settings.Linear is %q, want auto, direct, cg, gmres, bicgstab or lsmr", s.Linear)
+	case !slices.Contains([]Precond{PrecondAuto, PrecondNone, PrecondJacobi, PrecondIC, PrecondILU, PrecondAMG}, s.Precond):
+		return fmt.Errorf("Settings.Precond is %q, want auto, none, jacobi, ic, ilu or amg", s.Precond)
+	case s.LinearSolver != nil && (s.Linear != LinearAuto || preconditioned):
+		return errors.New("Settings.LinearSolver leaves no use for Linear, Precond or Preconditioner")
+	case s.Preconditioner != nil && s.Precond != PrecondAuto:
+		return errors.New("Settings.Preconditioner leaves no use for Precond")
+	case s.Linear == LinearDirect && preconditioned:
+		return errors.New("a direct linear solver takes no preconditioner")
+	case s.Linear == LinearLSMR && preconditioned && s.Precond != PrecondJacobi:
+		return errors.New("lsmr takes only the preconditioners none and jacobi")
+	}
+	s.Tolerance = cmp.Or(s.Tolerance, DefaultTolerance)
+	s.MemoryLimit = cmp.Or(s.MemoryLimit, 4<<30)
+	s.Threads = parallel.Threads(s.Threads)
+	return nil
+}

@@ -1,0 +1,83 @@
+// Package linstep is the linear step that every method shares: it solves
+// (Da·JG + Db·JF)·d = r, or its damped least-squares form, by factorization or
+// by a preconditioned Krylov method.
+//
+// A Step keeps its patterns, analyses and workspaces for as long as the
+// Jacobians keep their patterns, and then allocates nothing.
+package linstep
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// The names of the solvers and preconditioners. The empty name leaves the choice to the Step.
+const (
+	Direct   = "direct"
+	CG       = "cg"
+	GMRES    = "gmres"
+	BiCGStab = "bicgstab"
+	LSMR     = "lsmr"
+
+	None   = "none"
+	Jacobi = "jacobi"
+	IC     = "ic"
+	ILU    = "ilu"
+	AMG    = "amg"
+)
+
+// Config is shared by all the Steps of one solve.
+type Config struct {
+	Solver, Precond string
+	Custom          Solver
+	CustomPrecond   Preconditioner
+	Threads         int
+	MemoryLimit     int64
+	// Progress sees each Krylov iteration.
+	Progress func(iteration int, relative float64)
+	Stats    *Stats
+}
+
+// A Solver is a caller's own linear solver.
+type Solver interface {
+	Setup(ctx context.Context, a mat.Matrix) error
+	Solve(ctx context.Context, x, b []float64, tol float64) (int, error)
+}
+
+// A Preconditioner is a caller's own, or one of package precond.
+type Preconditioner interface {
+	Setup(ctx context.Context, a mat.Matrix) error
+	Apply(dst, r []float64)
+}
+
+// Stats accumulates the work of the Steps.
+type Stats struct {
+	Iterations             int
+	Analyze, Factor, Solve time.Duration
+	// Solver, Precond and Tolerance describe the latest solve. The last two
+	// are zero for a factorization.
+	Solver, Precond string
+	Tolerance       float64
+
+	named [2]string
+	name  string
+}
+
+// charge adds the time since began to a phase. It is meant to be deferred.
+func charge(phase *time.Duration, began time.Time) { *phase += time.Since(began) }
+
+var errNotFinite = errors.New("the solution of the linear system is not finite")
+
+// Name names the latest solver, as in "lu" or "cg+amg".
+func (s *Stats) Name() string {
+	if s.Precond == "" || s.Precond == None {
+		return s.Solver
+	}
+	if key := [2]string{s.Solver, s.Precond}; key != s.named {
+		s.named, s.name = key, s.Solver+"+"+s.Precond
+	}
+	return s.name
+}

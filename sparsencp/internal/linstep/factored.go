@@ -1,0 +1,207 @@
+package linstep
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/sparsencp/ncp/direct"
+	"github.com/sparsencp/ncp/internal/vec"
+)
+
+// factors is the state of a Square's direct solves.
+type factors struct {
+	analysis *direct.Analysis
+	sparse   *direct.Factor
+	dense    direct.Dense
+	kind     direct.Kind
+	// pivoting says that a symmetric factorization has proved unstable.
+	pivoting bool
+	tooLarge bool
+
+	packed, residual, correction, previous []float64
+}
+
+// kind prefers the symmetric factorizations, which take half the work.
+func (s *Square) kind() direct.Kind {
+	switch {
+	case s.structure.Narrow || s.factors.pivoting || s.signs() == nil:
+		return direct.LU
+	case !s.structure.Dense:
+		return direct.LDL
+	case s.definite():
+		return direct.Cholesky
+	}
+	return direct.LU
+}
+
+func (s *Square) analyze(ctx context.Context) (err error) {
+	f, kind := &s.factors, s.kind()
+	if f.analysis != nil && kind == f.kind {
+		return nil
+	}
+	defer charge(&s.Config.Stats.Analyze, time.Now())
+	opts := direct.Options{Threads: s.Config.Threads, MemoryLimit: s.Config.MemoryLimit}
+	if kind == direct.LDL {
+		opts.Signs, opts.PivotFloor = s.signs(), 1e-15
+	}
+	f.kind, f.sparse = kind, nil
+	if f.analysis, err = direct.Analyze(ctx, s.matrix.base, kind, &opts); err == nil {
+		err = s.fits(f.analysis.Bytes())
+	}
+	if err != nil {
+		f.analysis, f.tooLarge = nil, errors.Is(err, direct.ErrMemory)
+	}
+	return err
+}
+
+func (s *Square) fits(bytes int64) error {
+	if bytes > s.Config.MemoryLimit {
+		return fmt.Errorf("%w: it needs %d bytes, and the limit is %d", direct.ErrMemory, bytes, s.Config.MemoryLimit)
+	}
+	return nil
+}
+
+// factor factorizes the matrix, as often as it takes.
+func (s *Square) factor(ctx context.Context) error {
+	for {
+		err := s.factorOnce(ctx)
+		failed := errors.Is(err, direct.ErrSingular) || errors.Is(err, direct.ErrNotPositiveDefinite)
+		if s.ready = err == nil; !failed || !s.strengthen() {
+			return err
+		}
+	}
+}
+
+// strengthen follows a factorization that failed or proved inaccurate, with a
+// ridge, then pivoting, then a larger ridge. It reports whether anything was left to try.
+func (s *Square) strengthen() bool {
+	const firstRidge, lastRidge = 1e-10, 1e-4
+	switch m := &s.matrix; {
+	case m.Ridge == 0:
+		m.Ridge = firstRidge
+	case s.factors.kind != direct.LU:
+		s.factors.pivoting = true
+	case m.Ridge < lastRidge:
+		m.Ridge *= 100
+	default:
+		return false
+	}
+	s.ready = false
+	return true
+}
+
+func (s *Square) factorOnce(ctx context.Context) error {
+	f := &s.factors
+	if s.structure.Dense {
+		defer charge(&s.Config.Stats.Factor, time.Now())
+		a := s.matrix.submatrix(s.matrix.Ridge)
+		if err := s.fits(8 * int64(a.Rows) * int64(a.Rows)); err != nil {
+			return err
+		}
+		f.kind = s.kind()
+		return f.dense.Factorize(ctx, a, f.kind, s.Config.Threads)
+	}
+	if err := s.analyze(ctx); err != nil {
+		return err
+	}
+	defer charge(&s.Config.Stats.Factor, time.Now())
+	if f.sparse == nil {
+		f.sparse = direct.NewFactor(f.analysis)
+	}
+	return f.sparse.Factorize(ctx, s.matrix.fixed(ctx, s.Config.Threads, s.rowSigns(), s.matrix.Ridge))
+}
+
+// rowSigns returns the signs that the factored matrix's rows carry, or nil for none.
+func (s *Square) rowSigns() []int8 {
+	if s.factors.kind != direct.LDL || s.symmetry.definite {
+		return nil
+	}
+	return s.symmetry.signs
+}
+
+var kindNames = [...]string{direct.LU: "lu", direct.Cholesky: "cholesky", direct.LDL: "ldl"}
+
+func (s *Square) solveDirect(ctx context.Context, x, b []float64) error {
+	for {
+		if !s.ready {
+			if err := s.factor(ctx); err != nil {
+				return err
+			}
+		}
+		stats := s.Config.Stats
+		stats.Solver, stats.Precond, stats.Tolerance = kindNames[s.factors.kind], "", 0
+		stable, err := s.refine(x, b)
+		if stable || !s.strengthen() {
+			return err
+		}
+	}
+}
+
+// refine solves and refines. It reports whether the factorization is accurate:
+// whether the residual that remains is due to the ridge or to rounding.
+func (s *Square) refine(x, b []float64) (stable bool, err error) {
+	const (
+		goal      = 1e-11
+		tolerable = 1e-5
+		steps     = 12
+	)
+	defer charge(&s.Config.Stats.Solve, time.Now())
+	f, m := &s.factors, &s.matrix
+	if err := s.substitute(x, b); err != nil {
+		return false, err
+	}
+	if f.kind == direct.LU && m.Ridge == 0 && (s.structure.Narrow || s.structure.Dense) {
+		return true, nil // These pivot on the largest entry, where sparse LU settles for less.
+	}
+	n := len(x)
+	f.residual, f.correction, f.previous = vec.Resize(f.residual, n), vec.Resize(f.correction, n), vec.Resize(f.previous, n)
+	copy(f.correction, x)
+	size := vec.MaxAbs(b)
+	last := size
+	for step := 0; ; step++ {
+		m.residual(f.residual, x, b)
+		left := vec.MaxAbs(f.residual)
+		if left <= goal*size {
+			return true, nil
+		}
+		if step == steps || step > 0 && !(left < last/2) {
+			unexplained := 0.0
+			for i, r := range f.residual {
+				unexplained = max(unexplained, math.Abs(r-m.ridge(i)*f.correction[i]))
+			}
+			if !(left < last) {
+				copy(x, f.previous)
+				left = last
+			}
+			s.Shortfall = left / size
+			return f.kind == direct.LU || s.Shortfall <= tolerable || unexplained <= 0.1*left, nil
+		}
+		last = left
+		copy(f.previous, x)
+		if err := s.substitute(f.correction, f.residual); err != nil {
+			return false, err
+		}
+		vec.Axpy(x, 1, f.correction)
+	}
+}
+
+// substitute applies the inverse of the factored matrix.
+func (s *Square) substitute(x, b []float64) error {
+	f, m := &s.factors, &s.matrix
+	if !s.structure.Dense {
+		if signs := s.rowSigns(); signs != nil {
+			for i, sign := range signs {
+				x[i] = float64(sign) * b[i]
+			}
+			b = x
+		}
+		return f.sparse.Solve(x, b)
+	}
+	f.packed = m.pack(f.packed, b)
+	err := f.dense.Solve(f.packed, f.packed)
+	m.unpack(x, f.packed)
+	return err
+}

@@ -1,0 +1,188 @@
+package linstep
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/krylov"
+	"github.com/sparsencp/ncp/precond"
+)
+
+// iteration runs Krylov solves and keeps their preconditioner.
+type iteration struct {
+	cg       krylov.CG
+	gmres    krylov.GMRES
+	bicgstab krylov.BiCGStab
+	product  product
+	x, b     []float64 // Without the held variables.
+
+	name    string
+	precond Preconditioner
+	// pace is the iterations that a digit took right after the last full set-up,
+	// and reusable says that later solves have kept near it.
+	pace     float64
+	reusable bool
+}
+
+// product is a threaded matrix product as a krylov.Operator.
+type product struct {
+	csr.Product
+	ctx context.Context
+}
+
+func (p *product) MulVec(dst, x []float64) { p.Product.MulVec(p.ctx, dst, x) }
+
+func (it *iteration) forget() { it.reusable = false }
+
+// setup readies the preconditioner for a; suggestion names it if the caller has not.
+func (it *iteration) setup(ctx context.Context, c *Config, a *csr.Matrix, suggestion string, definite bool) error {
+	if c.CustomPrecond != nil {
+		it.name, it.precond = "custom", c.CustomPrecond
+		if err := it.precond.Setup(ctx, a.CSR()); err != nil {
+			return fmt.Errorf("Preconditioner.Setup: %w", err)
+		}
+		return nil
+	}
+	name := cmp.Or(c.Precond, suggestion)
+	if name == ILU && definite {
+		name = IC // The same factorization, except that it stays definite.
+	}
+	if name != it.name {
+		it.name, it.precond, it.reusable = name, newPreconditioner(name, c.Threads), false
+	}
+	if amg, ok := it.precond.(*precond.AMG); ok && it.reusable {
+		return amg.Refresh(ctx, a)
+	}
+	if it.precond == nil {
+		return nil
+	}
+	it.pace = 0
+	return it.precond.Setup(ctx, a)
+}
+
+func newPreconditioner(name string, threads int) Preconditioner {
+	switch name {
+	case Jacobi:
+		return new(precond.Jacobi)
+	case IC:
+		return new(precond.IC)
+	case ILU:
+		return new(precond.ILU)
+	case AMG:
+		return &precond.AMG{Threads: threads}
+	}
+	return nil
+}
+
+// run improves x with the named solver. Only the end of ctx is an error: a
+// solver that breaks down or runs out of iterations has just not converged.
+func (it *iteration) run(ctx context.Context, c *Config, solver string, a krylov.Operator, x, b []float64, tol float64, limit int) (relative float64, converged bool, err error) {
+	defer charge(&c.Stats.Solve, time.Now())
+	c.Stats.Solver, c.Stats.Precond, c.Stats.Tolerance = solver, it.name, tol
+	settings := krylov.Settings{Tolerance: tol, MaxIterations: limit, Preconditioner: it.precond, Progress: c.Progress}
+	var result krylov.Result
+	switch solver {
+	case CG:
+		result, err = it.cg.Solve(ctx, a, x, b, &settings)
+	case BiCGStab:
+		result, err = it.bicgstab.Solve(ctx, a, x, b, &settings)
+	default:
+		// Restarts slow GMRES down, so it keeps as long a basis as is cheap.
+		it.gmres.Restart = min(max(30, 500_000/max(1, len(b))), 200)
+		result, err = it.gmres.Solve(ctx, a, x, b, &settings)
+	}
+	// A tolerance below the rounding floor is no reason to turn to a factorization.
+	const floor = 1e-8
+	converged = err == nil || errors.Is(err, krylov.ErrBreakdown) && result.Residual <= floor
+	c.Stats.Iterations += result.Iterations
+	it.observe(result, converged)
+	return result.Residual, converged, ctx.Err()
+}
+
+// observe decides from a solve whether the next may keep the coarse levels.
+func (it *iteration) observe(result krylov.Result, converged bool) {
+	// What a set-up costs, in iterations; and the pace of a healthy multigrid.
+	const setupCost, goodPace = 12, 1.5
+	digits := max(-math.Log10(result.Residual+1e-16), 0.5)
+	if it.pace == 0 {
+		it.pace = max(float64(result.Iterations)/digits, goodPace)
+	}
+	it.reusable = converged && float64(result.Iterations)-it.pace*digits < setupCost
+}
+
+// iterate improves x by the Krylov method and preconditioner that suit the matrix.
+func (s *Square) iterate(ctx context.Context, x, b []float64, tol float64) (converged bool, err error) {
+	c, it := s.Config, &s.krylov
+	solver, suggestion := GMRES, ILU
+	switch {
+	case s.definite():
+		solver, suggestion = CG, IC
+	case s.patience == firstPatience:
+		solver = BiCGStab // Cheaper while convergence is quick, and less sure when it is not.
+	}
+	if s.structure.Diffusive {
+		suggestion = AMG
+	}
+	solver = cmp.Or(c.Solver, solver)
+	squared := solver == LSMR || solver == CG && !s.definite()
+	if !s.ready {
+		began := time.Now()
+		if squared {
+			err = s.setupNormal(ctx)
+		} else {
+			it.product.A = s.operator(ctx, cmp.Or(c.Precond, suggestion) == AMG)
+			err = it.setup(ctx, c, it.product.A, suggestion, solver == CG)
+		}
+		charge(&c.Stats.Factor, began)
+		if err != nil {
+			return false, err
+		}
+		s.ready, s.spent = true, 0
+	}
+	if squared {
+		s.Shortfall, converged, err = s.normal.solve(ctx, x, b, tol)
+		return converged, err
+	}
+	it.product.ctx, it.product.Threads = ctx, c.Threads
+	if it.product.A.Rows < len(x) {
+		it.x, it.b = s.matrix.pack(it.x, x), s.matrix.pack(it.b, b)
+		defer s.matrix.unpack(x, it.x)
+		x, b = it.x, it.b
+	}
+	limit, before := s.patience, c.Stats.Iterations
+	if s.patience == firstPatience && s.matrix.Shift != nil {
+		limit = max(1, limit-s.spent) // One factorization would serve all solves with this matrix.
+	}
+	s.Shortfall, converged, err = it.run(ctx, c, solver, &it.product, x, b, tol, limit)
+	s.spent += c.Stats.Iterations - before
+	return converged, err
+}
+
+// operator returns the matrix in the form that is cheapest to iterate with.
+// Multigrid keeps its coarse levels only if the variables keep their numbers.
+func (s *Square) operator(ctx context.Context, multigrid bool) *csr.Matrix {
+	switch m := &s.matrix; {
+	case m.Shift != nil:
+		s.krylov.forget() // A shift can change the diagonal by orders of magnitude.
+		return m.fixed(ctx, s.Config.Threads, nil, 0)
+	case m.Held == nil:
+		return m.base
+	case multigrid:
+		return m.pruned()
+	default:
+		return m.submatrix(0)
+	}
+}
+
+func (s *Square) setupNormal(ctx context.Context) error {
+	a := s.matrix.fixed(ctx, s.Config.Threads, nil, 0)
+	if s.normal == nil {
+		s.normal = &normalEquations{config: s.Config, mirror: newMirror(a)}
+	}
+	return s.normal.set(ctx, a, 0)
+}

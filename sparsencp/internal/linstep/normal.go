@@ -1,0 +1,188 @@
+package linstep
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"time"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/krylov"
+)
+
+// mirror keeps the transpose of a matrix whose pattern is fixed.
+type mirror struct {
+	*csr.Matrix
+	cursor []int
+}
+
+func newMirror(a *csr.Matrix) *mirror { return &mirror{a.Transpose(), make([]int, a.Cols)} }
+
+func (m *mirror) reflect(a *csr.Matrix) {
+	copy(m.cursor, m.Start)
+	for k, j := range a.Col {
+		m.Val[m.cursor[j]] = a.Val[k]
+		m.cursor[j]++
+	}
+}
+
+// normalEquations minimizes ‖H·x − b‖² + μ‖x‖² iteratively. It multiplies by H
+// and Hᵀ in turn, and forms HᵀH only for a preconditioner, without the dense rows.
+type normalEquations struct {
+	config *Config
+	mirror *mirror
+	mu     float64
+
+	h, ht     product
+	gram      *csr.Matrix
+	iteration iteration
+	work, rhs []float64
+	stacked   stacked
+	lsmr      krylov.LSMR
+}
+
+func (e *normalEquations) set(ctx context.Context, h *csr.Matrix, mu float64) error {
+	c := e.config
+	e.mirror.reflect(h)
+	e.mu, e.work, e.rhs = mu, vec.Resize(e.work, h.Rows), vec.Resize(e.rhs, h.Rows)
+	e.h.A, e.ht.A = h, e.mirror.Matrix
+	e.h.Threads, e.ht.Threads = c.Threads, c.Threads
+	if c.Solver == LSMR {
+		e.stacked.set(e)
+		return nil
+	}
+	if e.gram == nil {
+		e.gram = e.gramPattern()
+	}
+	e.fillGram()
+	e.iteration.forget()
+	return e.iteration.setup(ctx, c, e.gram, IC, true)
+}
+
+// crowded reports whether row i of H is too long to take part in the Gram
+// matrix beyond its diagonal: a row of k entries would put k² there.
+func (e *normalEquations) crowded(i int) bool {
+	const longest = 64
+	c := e.config
+	return e.h.A.Start[i+1]-e.h.A.Start[i] > longest || c.CustomPrecond == nil && (c.Precond == None || c.Precond == Jacobi)
+}
+
+func (e *normalEquations) gramPattern() *csr.Matrix {
+	h := e.h.A
+	b := csr.NewBuilder(h.Rows, h.Cols)
+	for i := range h.Rows {
+		if col, _ := h.Row(i); !e.crowded(i) {
+			for _, j := range col {
+				b.Add(i, j, 1)
+			}
+		}
+	}
+	short := b.Matrix()
+	return csr.Mul(short.Transpose(), short).WithDiagonal()
+}
+
+func (e *normalEquations) fillGram() {
+	sum := e.work
+	clear(sum)
+	for i := range e.gram.Rows {
+		sum[i] = e.mu
+		rows, weights := e.mirror.Row(i)
+		for k, row := range rows {
+			if e.crowded(row) {
+				sum[i] += weights[k] * weights[k]
+				continue
+			}
+			col, val := e.h.A.Row(row)
+			for p, j := range col {
+				sum[j] += weights[k] * val[p]
+			}
+		}
+		col, val := e.gram.Row(i)
+		for k, j := range col {
+			val[k], sum[j] = sum[j], 0
+		}
+	}
+}
+
+// MulVec sets dst = (HᵀH + μI)·x.
+func (e *normalEquations) MulVec(dst, x []float64) {
+	e.h.MulVec(e.work, x)
+	e.ht.MulVec(dst, e.work)
+	vec.Axpy(dst, e.mu, x)
+}
+
+// solve stops once ‖H·x − b‖ ≤ tol·‖b‖, or once it is near the minimum. A small
+// gradient alone shows neither if H is ill-conditioned, so the gradient is
+// reduced in rounds, for as long as they pay.
+func (e *normalEquations) solve(ctx context.Context, x, b []float64, tol float64) (relative float64, converged bool, err error) {
+	const perRound, tightest, paying = 1e-4, 1e-14, 0.98
+	e.h.ctx, e.ht.ctx = ctx, ctx
+	clear(x)
+	size := vec.Norm(b)
+	last := size
+	for goal := tol; ; goal *= perRound {
+		converged, err = e.reduceGradient(ctx, x, b, max(goal, tightest))
+		e.config.Stats.Tolerance = tol
+		e.h.MulVec(e.work, x)
+		vec.Axpy(e.work, -1, b)
+		left := vec.Norm(e.work)
+		objective := math.Hypot(left, math.Sqrt(e.mu)*vec.Norm(x))
+		if !converged || left <= tol*size || goal <= tightest || goal < tol && objective > paying*last {
+			return left / max(size, math.SmallestNonzeroFloat64), converged, err
+		}
+		last = objective
+	}
+}
+
+func (e *normalEquations) reduceGradient(ctx context.Context, x, b []float64, tol float64) (converged bool, err error) {
+	c := e.config
+	if c.Solver != LSMR {
+		e.ht.MulVec(e.rhs, b)
+		_, converged, err = e.iteration.run(ctx, c, cmp.Or(c.Solver, CG), e, x, e.rhs, tol, mostPatience)
+		return converged, err
+	}
+	defer charge(&c.Stats.Solve, time.Now())
+	c.Stats.Solver, c.Stats.Precond = LSMR, cmp.Or(c.Precond, Jacobi)
+	copy(e.stacked.rhs, b)
+	for i, scale := range e.stacked.scale {
+		x[i] /= scale
+	}
+	result, err := e.lsmr.Solve(ctx, &e.stacked, x, e.stacked.rhs, &krylov.Settings{Tolerance: tol, MaxIterations: mostPatience, Progress: c.Progress})
+	c.Stats.Iterations += result.Iterations
+	vec.Mul(x, x, e.stacked.scale)
+	return err == nil, ctx.Err()
+}
+
+// stacked is [H; √μ·I] with its columns scaled to length one, which is LSMR's
+// form of a Jacobi preconditioner.
+type stacked struct {
+	*normalEquations
+	scale, rhs []float64
+}
+
+func (s *stacked) set(e *normalEquations) {
+	n := len(e.work)
+	s.normalEquations, s.scale, s.rhs = e, vec.Resize(s.scale, n), vec.Resize(s.rhs, 2*n)
+	for j := range n {
+		_, column := e.mirror.Row(j)
+		s.scale[j] = 1
+		if length := math.Hypot(vec.Norm(column), math.Sqrt(e.mu)); length > 0 && e.config.Precond != None {
+			s.scale[j] = 1 / length
+		}
+	}
+}
+
+func (s *stacked) MulVec(dst, x []float64) {
+	n := len(x)
+	vec.Mul(s.work, s.scale, x)
+	s.h.MulVec(dst[:n], s.work)
+	vec.Scale(dst[n:], math.Sqrt(s.mu), s.work)
+}
+
+func (s *stacked) MulTransVec(dst, y []float64) {
+	n := len(dst)
+	s.ht.MulVec(dst, y[:n])
+	vec.Axpy(dst, math.Sqrt(s.mu), y[n:])
+	vec.Mul(dst, dst, s.scale)
+}

@@ -1,0 +1,212 @@
+package linstep
+
+import (
+	"context"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// A Restriction is the matrix J + diag(Shift), without the rows and columns of
+// the held variables. Vectors keep their full length, and are zero where held.
+type Restriction struct {
+	J     model.Jacobian
+	Shift []float64 // Nil for none.
+	Held  []bool    // Nil for none.
+	// Ridge, times a row's largest entry, is added to the diagonal of a
+	// factorization, and refinement takes it out again. It keeps the solution of
+	// a singular system short.
+	Ridge float64
+}
+
+// assembly writes a Restriction out as a matrix.
+type assembly struct {
+	Restriction
+	base    *csr.Matrix // J, with its whole diagonal stored.
+	applied float64     // The ridge in out.
+	signs   []int8      // Nil for all +1.
+
+	out    csr.Matrix
+	values []float64
+	start  []int
+	col    []int
+	place  []int // For a submatrix, the new number of each variable,
+	kept   []int // and the old one of each that is not held.
+	units  model.Units
+}
+
+// entriesPerBlock is enough work to be worth handing to another thread.
+const entriesPerBlock = 1 << 16
+
+func (a *assembly) held(i int) bool { return a.Held != nil && a.Held[i] }
+
+func (a *assembly) plain() bool { return a.Shift == nil && a.Held == nil }
+
+func (a *assembly) ridge(i int) float64 {
+	if a.applied == 0 {
+		return 0
+	}
+	return a.applied * a.units.Row[i]
+}
+
+func (a *assembly) shift(i int) float64 {
+	if a.Shift == nil {
+		return 0
+	}
+	return a.Shift[i]
+}
+
+// fixed returns the matrix, with a ridge and times signs, in the pattern of
+// base: a held variable has an identity row and column, with explicit zeros.
+func (a *assembly) fixed(ctx context.Context, threads int, signs []int8, ridge float64) *csr.Matrix {
+	if a.useRidge(ridge); a.plain() && ridge == 0 && signs == nil {
+		return a.base
+	}
+	a.signs, a.values = signs, vec.Resize(a.values, len(a.base.Val))
+	a.out = *a.base
+	a.out.Val = a.values
+	parallel.For(ctx, threads, a.blocks(), a)
+	return &a.out
+}
+
+func (a *assembly) useRidge(ridge float64) {
+	if a.applied = ridge; ridge > 0 {
+		a.units.Measure(a.J, a.base.Rows)
+	}
+}
+
+func (a *assembly) blocks() int { return 1 + len(a.base.Val)/entriesPerBlock }
+
+// Run fills one block of rows for fixed.
+func (a *assembly) Run(block, _ int) {
+	n := a.base.Rows
+	rows := (n + a.blocks() - 1) / a.blocks()
+	for i := block * rows; i < min(n, (block+1)*rows); i++ {
+		col, val := a.base.Row(i)
+		out := a.values[a.base.Start[i]:][:len(col)]
+		sign, held := 1.0, a.held(i)
+		if a.signs != nil {
+			sign = float64(a.signs[i])
+		}
+		for k, j := range col {
+			switch {
+			case j == i && held:
+				out[k] = sign
+			case j == i:
+				out[k] = sign * (val[k] + a.shift(i) + a.ridge(i))
+			case held || a.held(j):
+				out[k] = 0
+			default:
+				out[k] = sign * val[k]
+			}
+		}
+	}
+}
+
+// pruned returns the matrix without its shift and without the explicit zeros of
+// fixed, which would cost an iterative solver time in every product.
+func (a *assembly) pruned() *csr.Matrix {
+	n := a.base.Rows
+	a.reserve(len(a.base.Col))
+	start, outCol, outVal, p := a.start, a.col, a.values, 0
+	for i := range n {
+		if a.held(i) {
+			outCol[p], outVal[p] = i, 1
+			p++
+			start[i+1] = p
+			continue
+		}
+		col, val := a.base.Row(i)
+		for k, j := range col {
+			outCol[p], outVal[p] = j, val[k]
+			// Writing first and advancing after spares an unpredictable branch.
+			p += one(!a.held(j))
+		}
+		start[i+1] = p
+	}
+	a.out = csr.Matrix{Rows: n, Cols: n, Start: start, Col: outCol[:p], Val: outVal[:p]}
+	return &a.out
+}
+
+// submatrix returns the matrix, with a ridge, on the variables that are not held, renumbered.
+func (a *assembly) submatrix(ridge float64) *csr.Matrix {
+	a.useRidge(ridge)
+	a.place = vec.Resize(a.place, a.base.Rows)
+	a.kept = vec.Resize(a.kept, a.base.Rows+1)
+	order := 0
+	for i := range a.place {
+		a.place[i], a.kept[order] = order, i
+		order += one(!a.held(i))
+	}
+	// A dense matrix rarely needs room for all of itself, but the next set may be a little larger.
+	if need := min(len(a.base.Col), order*order+1); need > len(a.col) || a.start == nil {
+		a.reserve(min(len(a.base.Col), need+need/4))
+	}
+	outCol, outVal, p := a.col, a.values, 0
+	kept := a.kept[:order]
+	for row, i := range kept {
+		col, val := a.base.Row(i)
+		if len(col) == a.base.Cols {
+			rowCol, rowVal := outCol[p:][:order], outVal[p:][:order]
+			for k, j := range kept {
+				rowCol[k], rowVal[k] = k, val[j]
+			}
+			rowVal[row] += a.shift(i) + a.ridge(i)
+			col, p = nil, p+order
+		}
+		for k, j := range col {
+			outCol[p], outVal[p] = a.place[j], val[k]
+			if j == i {
+				outVal[p] += a.shift(i) + a.ridge(i)
+			}
+			p += one(!a.held(j))
+		}
+		a.start[row+1] = p
+	}
+	a.out = csr.Matrix{Rows: order, Cols: order, Start: a.start[:order+1], Col: outCol[:p], Val: outVal[:p]}
+	return &a.out
+}
+
+// pack returns the components of v that are not held, in dst's storage.
+func (a *assembly) pack(dst, v []float64) []float64 {
+	dst = vec.Resize(dst, len(v)+1)
+	for i, place := range a.place {
+		dst[place] = v[i] // The next that is not held overwrites one that is.
+	}
+	return dst[:a.out.Rows]
+}
+
+// unpack undoes pack, with zeros where held.
+func (a *assembly) unpack(dst, packed []float64) {
+	for i, place := range a.place {
+		if dst[i] = 0; !a.held(i) {
+			dst[i] = packed[place]
+		}
+	}
+}
+
+func (a *assembly) reserve(entries int) {
+	a.start = vec.Resize(a.start, a.base.Rows+1)
+	a.col = vec.Resize(a.col, entries)
+	a.values = vec.Resize(a.values, entries)
+}
+
+// residual sets dst = b − A·x, where A has no ridge.
+func (a *assembly) residual(dst, x, b []float64) {
+	a.base.MulVec(dst, x)
+	for i := range dst {
+		dst[i] = b[i] - dst[i] - a.shift(i)*x[i]
+		if a.held(i) {
+			dst[i] = 0
+		}
+	}
+}
+
+func one(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}

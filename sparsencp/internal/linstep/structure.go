@@ -1,0 +1,172 @@
+package linstep
+
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/vec"
+)
+
+// Structure is what one pass over a square matrix tells about how to solve with it.
+type Structure struct {
+	// FullDiagonal says that every diagonal entry is stored.
+	FullDiagonal     bool
+	PositiveDiagonal bool
+	// Narrow says that the band is so thin that nothing beats factoring it.
+	Narrow bool
+	Dense  bool
+	// Diffusive says that the matrix looks like a discretized diffusion: nearly
+	// all rows are short, mostly negative off the diagonal, and sum to about zero.
+	// Such a matrix has smooth near-null vectors, which coarse levels capture.
+	Diffusive bool
+}
+
+// Inspect returns the structure of a, leaving Diffusive to IsDiffusive if a is Narrow.
+func Inspect(a *csr.Matrix) Structure {
+	const narrowBand = 8
+	n := a.Rows
+	s := Structure{FullDiagonal: true, PositiveDiagonal: true, Dense: float64(len(a.Col)) > 0.25*float64(n)*float64(n)}
+	band := 0
+	for i := range n {
+		k, end := a.Start[i], a.Start[i+1]
+		if k < end {
+			band = max(band, i-a.Col[k], a.Col[end-1]-i)
+		}
+		if end-k > 32 {
+			k = a.Find(i, i)
+		}
+		for k >= 0 && k < end && a.Col[k] < i {
+			k++
+		}
+		if k < 0 || k == end || a.Col[k] != i {
+			s.FullDiagonal, s.PositiveDiagonal = false, false
+		} else if a.Val[k] <= 0 {
+			s.PositiveDiagonal = false
+		}
+	}
+	s.Narrow = band <= narrowBand
+	s.Dense = s.Dense && !s.Narrow
+	s.Diffusive = s.PositiveDiagonal && !s.Narrow && !s.Dense && IsDiffusive(a)
+	return s
+}
+
+// IsDiffusive decides Structure.Diffusive from an even sample of the rows.
+func IsDiffusive(a *csr.Matrix) bool {
+	const (
+		samples    = 2000
+		longestRow = 130
+	)
+	fit, seen := 0, 0
+	// An irrational stride cannot fall in step with the lines of a grid.
+	for at := 0.0; at < float64(a.Rows); at += max(1, math.Phi*float64(a.Rows)/samples) {
+		i := int(at)
+		var diagonal, negative, positive float64
+		col, val := a.Row(i)
+		for k, v := range val {
+			switch {
+			case col[k] == i:
+				diagonal = v
+			case v < 0:
+				negative -= v
+			default:
+				positive += v
+			}
+		}
+		if negative+positive == 0 {
+			continue // An identity row, such as that of a boundary value.
+		}
+		seen++
+		if sum := diagonal + positive - negative; len(col) <= longestRow && positive <= 0.4*negative && sum >= -0.05*diagonal && sum <= 0.2*diagonal {
+			fit++
+		}
+	}
+	return seen > 0 && float64(fit) >= 0.75*float64(seen)
+}
+
+// symmetry finds row signs that make a matrix symmetric. All are +1 for a
+// symmetric matrix. The optimality conditions of a quadratic program have −1 on
+// the constraints, and with those signs are quasi-definite.
+type symmetry struct {
+	signs    []int8
+	definite bool // No sign is −1.
+	cursor   []int
+}
+
+// holds reports whether a is symmetric, up to rounding, with the present signs.
+// If not, hopeless says that no other signs would do either.
+func (s *symmetry) holds(a *csr.Matrix) (ok, hopeless bool) {
+	// Rows are visited in order, so each row's entries left of the diagonal are met in order too.
+	s.cursor = vec.Resize(s.cursor, a.Rows)
+	copy(s.cursor, a.Start)
+	for i := range a.Rows {
+		diagonal := 0.0
+		for k := s.cursor[i]; k < a.Start[i+1]; k++ {
+			j := a.Col[k]
+			if j == i {
+				diagonal = math.Abs(a.Val[k])
+				continue
+			}
+			mirror := s.cursor[j]
+			if j < i || mirror == a.Start[j+1] || a.Col[mirror] != i {
+				return false, true
+			}
+			s.cursor[j]++
+			v, w := a.Val[k], a.Val[mirror]*float64(s.signs[i]*s.signs[j])
+			if math.Abs(v-w) <= 1e-12*math.Abs(v) {
+				continue
+			}
+			// An entry that is a sum has the rounding error of its terms, which the diagonal bounds.
+			if slack := 1e-12 * max(math.Abs(v), min(diagonal, math.Abs(a.At(j, j)))); math.Abs(v-w) > slack {
+				return false, math.Abs(v+w) > slack
+			}
+		}
+	}
+	return true, false
+}
+
+// find reports whether any signs make a symmetric, and whether they are new.
+func (s *symmetry) find(a *csr.Matrix) (ok, changed bool) {
+	if len(s.signs) != a.Rows {
+		s.signs, s.definite, changed = make([]int8, a.Rows), true, true
+		for i := range s.signs {
+			s.signs[i] = 1
+		}
+	}
+	if ok, hopeless := s.holds(a); ok || hopeless {
+		return ok, changed
+	}
+	if s.spread(a) {
+		ok, _ = s.holds(a)
+	}
+	return ok, true
+}
+
+// spread hands signs along the nonzero entries, breadth first, until two clearly conflict.
+func (s *symmetry) spread(a *csr.Matrix) (done bool) {
+	s.signs, s.definite = make([]int8, a.Rows), true
+	for root := range a.Rows {
+		if s.signs[root] != 0 {
+			continue
+		}
+		s.signs[root] = 1
+		for queue := append(s.cursor[:0], root); len(queue) > 0; queue = queue[1:] {
+			i := queue[0]
+			col, val := a.Row(i)
+			for k, j := range col {
+				if val[k] == 0 {
+					continue
+				}
+				sign, mirror := s.signs[i], a.At(j, i)
+				if (val[k] < 0) != (mirror < 0) {
+					sign = -sign
+				}
+				if s.signs[j] == 0 {
+					s.signs[j], s.definite, queue = sign, s.definite && sign > 0, append(queue, j)
+				} else if s.signs[j] != sign && math.Abs(val[k]) == math.Abs(mirror) {
+					return false
+				}
+			}
+		}
+	}
+	return true
+}

@@ -1,0 +1,172 @@
+// Package model holds a checked complementarity problem: its maps, its bounds,
+// and the measures of how well a point solves it.
+package model
+
+import (
+	"context"
+	"math"
+
+	"github.com/sparsencp/ncp/internal/csr"
+)
+
+// A Map is a function from Rⁿ to Rⁿ.
+type Map interface {
+	// Value sets dst to the map at x. Unless it fails, all of dst is finite.
+	Value(ctx context.Context, dst, x []float64) error
+	// Jacobian returns the derivative at x, where the map's value is fx. It is
+	// valid until the next call.
+	Jacobian(ctx context.Context, x, fx []float64) (Jacobian, error)
+}
+
+// A Jacobian is a matrix that its owner refills. The owner never changes index
+// arrays it has handed out, and changes Version whenever it changes the values.
+type Jacobian struct {
+	*csr.Matrix
+	Version int
+	// Matrix is nil for a map that is used Jacobian-free. Sketch may then hold
+	// its products with a few vectors of size 1, which show how large each row is.
+	Sketch *csr.Matrix
+}
+
+// Problem is F(x) ⟂ G(x) in [Lower, Upper].
+type Problem struct {
+	N int
+	// G is nil for the identity.
+	F, G Map
+	// Nil bounds mean 0 and +Inf, and cost a large problem no memory.
+	Lower, Upper []float64
+}
+
+// A Point is x with the maps' values there. G is X itself if the problem has no G.
+type Point struct{ X, F, G []float64 }
+
+// Reserve gives pt its storage, unless it has some.
+func (p *Problem) Reserve(pt *Point) {
+	if pt.X != nil {
+		return
+	}
+	pt.X, pt.F = make([]float64, p.N), make([]float64, p.N)
+	pt.G = pt.X
+	if p.G != nil {
+		pt.G = make([]float64, p.N)
+	}
+}
+
+// Evaluate brings pt's values up to date with pt.X.
+func (p *Problem) Evaluate(ctx context.Context, pt *Point) error {
+	if i := csr.FirstNotFinite(pt.X); i >= 0 {
+		return ErrOverflow
+	}
+	if err := p.F.Value(ctx, pt.F, pt.X); err != nil || p.G == nil {
+		return err
+	}
+	return p.G.Value(ctx, pt.G, pt.X)
+}
+
+// Linear returns F if the problem is linear and has no G, and nil otherwise.
+func (p *Problem) Linear() *Affine {
+	if f, ok := p.F.(*Affine); ok && p.G == nil {
+		return f
+	}
+	return nil
+}
+
+// Unfixed returns p with nonlinear maps that start afresh, and whose differences
+// also move the variables that the bounds fix.
+func (p *Problem) Unfixed() *Problem {
+	domain := &Problem{N: p.N, G: p.G, Lower: make([]float64, p.N), Upper: make([]float64, p.N)}
+	for i := range p.N {
+		if domain.Lower[i], domain.Upper[i] = p.Bounds(i); domain.Lower[i] == domain.Upper[i] {
+			domain.Lower[i], domain.Upper[i] = -inf, inf
+		}
+	}
+	unfixed := *p
+	for _, m := range []*Map{&unfixed.F, &unfixed.G} {
+		if f, ok := (*m).(*Nonlinear); ok {
+			*m = f.over(domain)
+		}
+	}
+	return &unfixed
+}
+
+// Bounds returns those of variable i.
+func (p *Problem) Bounds(i int) (lower, upper float64) {
+	upper = inf
+	if p.Lower != nil {
+		lower = p.Lower[i]
+	}
+	if p.Upper != nil {
+		upper = p.Upper[i]
+	}
+	return lower, upper
+}
+
+var inf = math.Inf(1)
+
+// Clamp returns the value within the bounds of variable i that is nearest to v.
+func (p *Problem) Clamp(i int, v float64) float64 {
+	lower, upper := p.Bounds(i)
+	if v < lower {
+		return lower
+	}
+	if v > upper {
+		return upper
+	}
+	return v
+}
+
+// Project sets dst to the point within the bounds that is nearest to x.
+func (p *Problem) Project(dst, x []float64) {
+	for i, v := range x {
+		dst[i] = p.Clamp(i, v)
+	}
+}
+
+// Contains reports whether x is within the bounds.
+func (p *Problem) Contains(x []float64) bool {
+	for i, v := range x {
+		if p.Clamp(i, v) != v {
+			return false
+		}
+	}
+	return true
+}
+
+// Inset sets dst to x moved inside the bounds, to a distance from each of at
+// least share times the smaller of the box's width and the bound's size.
+func (p *Problem) Inset(dst, x []float64, share float64) {
+	for i, v := range x {
+		lower, upper := p.Bounds(i)
+		half := (upper - lower) / 2
+		if lower > -inf {
+			v = max(v, lower+share*min(half, max(1, math.Abs(lower))))
+		}
+		if upper < inf {
+			v = min(v, upper-share*min(half, max(1, math.Abs(upper))))
+		}
+		dst[i] = v
+	}
+}
+
+// Violation is the residual of variable i where it has the value x and F has f.
+func (p *Problem) Violation(i int, x, f float64) float64 {
+	lower, upper := p.Bounds(i)
+	if f < x-upper {
+		f = x - upper
+	}
+	if f > x-lower {
+		f = x - lower
+	}
+	return math.Abs(f)
+}
+
+// Residual returns the largest violation at an evaluated point.
+func (p *Problem) Residual(pt *Point) float64 {
+	worst := 0.0
+	for i, f := range pt.F {
+		if v := p.Violation(i, pt.G[i], f); v > worst {
+			worst = v
+		}
+	}
+	return worst
+}

@@ -1,0 +1,136 @@
+package model
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/vec"
+)
+
+// Units holds the largest magnitude in each row of a Jacobian. Dividing a map's
+// components by these equilibrates it: it puts them in the units of x, whatever
+// units the caller chose for the rows.
+type Units struct {
+	Row               []float64
+	Smallest, Largest float64
+	// Flat lists the rows that are all zero.
+	Flat []int
+
+	of                Jacobian
+	smallest, largest float64 // Of the other rows.
+}
+
+// Measure takes the units of j, which has n rows. A flat row has no unit of its
+// own, and borrows the largest.
+func (u *Units) Measure(j Jacobian, n int) {
+	if j.Matrix == nil || j != u.of {
+		u.measureRows(j, n)
+	}
+	u.Smallest, u.Largest = u.smallest, u.largest
+	if u.largest == 0 {
+		u.Smallest, u.Largest = 1, 1
+	}
+	for _, i := range u.Flat {
+		u.Row[i] = u.Largest
+	}
+}
+
+// MeasureAt is Measure for a map with the given values. A flat row takes its value
+// as its unit, since only its sign counts, unless that is rounding dust beside the rest.
+func (u *Units) MeasureAt(j Jacobian, values []float64) {
+	if u.Measure(j, len(values)); len(u.Flat) == 0 {
+		return
+	}
+	dust := 16 * Epsilon * max(u.largest, vec.MaxAbs(values))
+	for _, i := range u.Flat {
+		if v := math.Abs(values[i]); v > dust {
+			u.Row[i], u.Smallest = v, min(u.Smallest, v)
+		}
+	}
+}
+
+func (u *Units) measureRows(j Jacobian, n int) {
+	u.Row, u.Flat, u.of = vec.Resize(u.Row, n), u.Flat[:0], j
+	u.smallest, u.largest = inf, 0
+	m := cmp.Or(j.Matrix, j.Sketch)
+	if m == nil {
+		vec.Fill(u.Row, 1)
+		return
+	}
+	for i := range u.Row {
+		unit := RowUnit(m.Val[m.Start[i]:m.Start[i+1]])
+		u.Row[i] = unit
+		if unit == 0 {
+			u.Flat = append(u.Flat, i)
+		} else if unit < u.smallest {
+			u.smallest = unit
+		}
+		if unit > u.largest {
+			u.largest = unit
+		}
+	}
+}
+
+// RowUnit returns the largest magnitude among a row's finite values.
+func RowUnit(val []float64) float64 {
+	if len(val) > 32 {
+		return vec.MaxAbs(val)
+	}
+	// Magnitudes order as their bit patterns do, and integer max does not branch.
+	var bits uint64
+	for _, v := range val {
+		bits = max(bits, math.Float64bits(v)&^(1<<63))
+	}
+	return math.Float64frombits(bits)
+}
+
+// DataSize returns the size that a linear problem's data suggests for x: that of
+// the point within the bounds nearest to zero or, if larger, of the residual
+// there with rows in the given units. It is 1 if both are zero. It leaves
+// each variable's own such size in origin.X.
+func (p *Problem) DataSize(ctx context.Context, units []float64, origin *Point) float64 {
+	p.Reserve(origin)
+	clear(origin.X)
+	p.Project(origin.X, origin.X)
+	if p.Evaluate(ctx, origin) == nil {
+		for i, x := range origin.X {
+			origin.X[i] = max(math.Abs(x), p.Violation(i, x, origin.F[i]/units[i]))
+		}
+	}
+	if size := vec.MaxAbs(origin.X); size > 0 && size < inf {
+		return size
+	}
+	return 1
+}
+
+// Upstream returns, for each variable, the largest magnitude in v among those that it
+// depends on through any chain of rows, itself included. Those form a problem
+// of their own, on which the size of the others has no bearing. transposed is Mᵀ.
+func Upstream(transposed *csr.Matrix, v []float64) []float64 {
+	order, largest := make([]int, len(v)), make([]float64, len(v))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(v[b]), math.Abs(v[a])) })
+	var pending []int
+	for _, source := range order {
+		size := math.Abs(v[source])
+		if size == 0 || largest[source] > 0 {
+			continue
+		}
+		largest[source] = size
+		for pending = append(pending, source); len(pending) > 0; {
+			rows, val := transposed.Row(pending[len(pending)-1])
+			pending = pending[:len(pending)-1]
+			for k, i := range rows {
+				if largest[i] == 0 && val[k] != 0 {
+					largest[i], pending = size, append(pending, i)
+				}
+			}
+		}
+	}
+	return largest
+}

@@ -1,0 +1,81 @@
+package presolve
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/vec"
+)
+
+// Equilibrate returns diag(row)·m·diag(column), in which the largest entry of
+// each row and column is near 1: Ruiz, A scaling algorithm to equilibrate both rows
+// and columns norms in matrices (2001). The factors are powers of two, and rows and
+// columns get the same if m is symmetric up to signs.
+func Equilibrate(m *csr.Matrix) (scaled *csr.Matrix, row, column []float64) {
+	const sweeps = 12
+	scaled = &csr.Matrix{Rows: m.Rows, Cols: m.Cols, Start: m.Start, Col: m.Col, Val: slices.Clone(m.Val)}
+	row, column = make([]float64, m.Rows), make([]float64, m.Cols)
+	vec.Fill(row, 1)
+	vec.Fill(column, 1)
+	rowStep, columnStep := make([]float64, m.Rows), make([]float64, m.Cols)
+	for sweep := range sweeps {
+		largest(scaled, rowStep, columnStep)
+		if sweep == 0 && !alike(rowStep, columnStep) {
+			// Rows go first, so that the outcome does not depend on their units.
+			vec.Mul(rowStep, rowStep, rowStep)
+			vec.Fill(columnStep, 1)
+		} else if sweep == 0 {
+			copy(columnStep, rowStep)
+		}
+		if rows, columns := invertRoots(rowStep), invertRoots(columnStep); !rows && !columns && sweep > 0 {
+			break
+		}
+		vec.Mul(row, row, rowStep)
+		vec.Mul(column, column, columnStep)
+		for i := range m.Rows {
+			col, val := scaled.Row(i)
+			for k, j := range col {
+				val[k] *= rowStep[i] * columnStep[j]
+			}
+		}
+	}
+	return scaled, row, column
+}
+
+func largest(m *csr.Matrix, row, column []float64) {
+	clear(row)
+	clear(column)
+	for i := range m.Rows {
+		col, val := m.Row(i)
+		for k, j := range col {
+			v := math.Abs(val[k])
+			if v > row[i] {
+				row[i] = v
+			}
+			if v > column[j] {
+				column[j] = v
+			}
+		}
+	}
+}
+
+func alike(a, b []float64) bool {
+	return slices.EqualFunc(a, b, func(x, y float64) bool { return math.Abs(x-y) <= 1e-10*x })
+}
+
+// invertRoots replaces each size by about its inverse square root, and reports whether any is not 1.
+func invertRoots(sizes []float64) (changed bool) {
+	for i, size := range sizes {
+		if sizes[i] = 1; size > 0 && (size > 2 || size < 0.5) {
+			sizes[i], changed = powerOfTwo(1/math.Sqrt(size)), true
+		}
+	}
+	return changed
+}
+
+// powerOfTwo returns the one nearest to a positive x, short of the extremes.
+func powerOfTwo(x float64) float64 {
+	_, exponent := math.Frexp(min(max(x, 1e-150), 1e150) * math.Sqrt2)
+	return math.Ldexp(0.5, exponent)
+}

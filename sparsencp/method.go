@@ -1,0 +1,67 @@
+package sparsencp
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// A Method is one of [Auto], [SmoothingLM], [TrustRegion], [PenalizedNewton],
+// [Continuation], [PiecewiseBroyden], [ActiveSet], [InteriorPoint] and [Lemke].
+// Any but Auto is that method alone: it does not scale the problem or fall back
+// on another, and may leave the bounds on its way.
+type Method interface {
+	// String returns the method's name, as ncpsolve spells it.
+	String() string
+
+	// check reports a parameter out of range, or a problem the method cannot take.
+	check(p *model.Problem) error
+	// iterate moves r from its evaluated start, and returns why it stopped.
+	iterate(r *run) error
+}
+
+// defaultBudget bounds the iterations of a method chosen by name.
+const defaultBudget = 2000
+
+// parameter is a value with the interval that it must lie in. The ends are
+// spelled as in mathematics: '(' and ')' are open, '[' and ']' closed.
+type parameter struct {
+	name   string
+	value  float64
+	left   byte
+	lo, hi float64
+	right  byte
+}
+
+func fraction(name string, v float64) parameter { return parameter{name, v, '(', 0, 1, ')'} }
+
+func positive(name string, v float64) parameter {
+	return parameter{name, v, '(', 0, math.Inf(1), ')'}
+}
+
+// optional is for a parameter whose default depends on the problem, and so is still zero.
+func optional(p parameter) parameter {
+	if p.value == 0 {
+		p.left = '['
+	}
+	return p
+}
+
+func checkParameters(m Method, parameters ...parameter) error {
+	for _, p := range parameters {
+		above := p.value > p.lo || p.left == '[' && p.value == p.lo
+		below := p.value < p.hi || p.right == ']' && p.value == p.hi
+		if !above || !below {
+			return fmt.Errorf("%s: %s is %v, outside %c%v, %v%c", m, p.name, p.value, p.left, p.lo, p.hi, p.right)
+		}
+	}
+	return nil
+}
+
+func requireLinear(m Method, p *model.Problem) error {
+	if p.Linear() == nil {
+		return fmt.Errorf("%s takes only a linear problem without G", m)
+	}
+	return nil
+}

@@ -1,0 +1,100 @@
+package sparsencp
+
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// proof cleans and verifies candidates for Result.Farkas.
+type proof struct {
+	*run
+	// transposed is y ↦ Mᵀy.
+	transposed model.Affine
+	y          []float64
+}
+
+func newProof(r *run) *proof {
+	return &proof{r, model.Affine{M: r.p.Linear().M.Transpose(), Q: make([]float64, r.p.N)}, make([]float64, r.p.N)}
+}
+
+const (
+	// A component of Mᵀy that is within exactly of the size of its terms counts as
+	// zero. So the proof is exact for a matrix that differs from M in the last digit at most.
+	exactly = 8 * model.Epsilon
+	nearly  = 1e-8
+)
+
+// extract reports whether a multiplier of the feasibility program, less its dust, gives a proof in f.y.
+func (f *proof) extract(multiplier, rowScale []float64) bool {
+	for _, dust := range [...]float64{1e-3, 1e-8, 1e-13} {
+		for i, v := range multiplier {
+			lower, upper := f.p.Bounds(i)
+			if f.y[i] = 0; v > dust && math.IsInf(upper, 0) || v < -dust && math.IsInf(lower, 0) {
+				f.y[i] = v * rowScale[i]
+			}
+		}
+		if f.holds(exactly) || f.holds(nearly) && f.sharpen() && f.holds(exactly) {
+			return true
+		}
+	}
+	return false
+}
+
+// holds reports whether yᵀ(M·x + q) < 0 for all x within the bounds.
+func (f *proof) holds(slack float64) bool {
+	const margin = 1e-11
+	var most, terms float64
+	for j, q := range f.p.Linear().Q {
+		most, terms = most+f.y[j]*q, terms+math.Abs(f.y[j]*q)
+		slope, size := f.transposed.Exact(j, f.y)
+		bound, upper := f.p.Bounds(j)
+		if slope > 0 {
+			bound = upper
+		}
+		if math.IsInf(bound, 0) {
+			if math.Abs(slope) > slack*size {
+				return false
+			}
+			bound = f.p.Clamp(j, 0)
+		}
+		most, terms = most+slope*bound, terms+size*math.Abs(bound)
+	}
+	return most < -margin*terms
+}
+
+// sharpen makes the least relative change δ in y that zeroes the components of Mᵀy
+// which are nearly zero, from [I −B; Bᵀ 0]·[δ; λ] = [0; −error]. It reports whether y kept its signs.
+func (f *proof) sharpen() bool {
+	n := f.p.N
+	system, b, delta := csr.NewBuilder(2*n, 2*n), make([]float64, 2*n), make([]float64, 2*n)
+	for j := range n {
+		system.Add(j, j, 1)
+		slope, size := f.transposed.Exact(j, f.y)
+		if size == 0 || math.Abs(slope) > nearly*size {
+			continue
+		}
+		b[n+j] = -slope / size
+		rows, val := f.transposed.M.Row(j)
+		for k, i := range rows {
+			if f.y[i] != 0 {
+				system.Add(n+j, i, val[k]*f.y[i]/size)
+				system.Add(i, n+j, -val[k]*f.y[i]/size)
+			}
+		}
+	}
+	square := linstep.Square{Config: f.linear}
+	square.Set(linstep.Restriction{J: model.Jacobian{Matrix: system.Matrix()}, Ridge: 1e-10})
+	if square.Solve(f.ctx, delta, b, nearly) != nil {
+		return false
+	}
+	for i := range f.y {
+		if delta[i] < -1 {
+			return false
+		}
+		f.y[i] += f.y[i] * delta[i]
+	}
+	return true
+}

@@ -1,0 +1,96 @@
+package sparsencp
+
+import (
+	"errors"
+	"time"
+)
+
+// Result is the outcome of a solve.
+type Result struct {
+	// X is the solution or, failing that, the best point seen. F is F(X).
+	X, F   []float64
+	Status Status
+	// Residual is max |min(x − lower, max(x − upper, F))| at X, in the caller's
+	// units. It is +Inf if no point could be evaluated.
+	Residual float64
+	// Method names the method that was asked for.
+	Method string
+	// Iterations, LinearIterations (Krylov) and Evaluations (of F) are totals over all stages.
+	Iterations, LinearIterations, Evaluations int
+	// Stages lists what ran, in order.
+	Stages []Stage
+	// Times says where the time went.
+	Times Times
+
+	// Violations lists the worst few variables of an unsolved problem, worst first.
+	Violations []Violation
+	// Advice is a sentence on what to try next, if the problem is unsolved.
+	Advice string
+	// Farkas proves an Infeasible problem so. It is a vector y with y_i > 0 only
+	// where x_i has no upper bound, and y_i < 0 only where it has no lower one,
+	// so that a solution would have yᵀF(x) ≥ 0; yet yᵀF(x) < 0 for all x within the bounds.
+	Farkas []float64
+}
+
+// Stage records one stage of a solve.
+type Stage struct {
+	Name string
+	// Outcome says why the stage ended.
+	Outcome    string
+	Iterations int
+	// Residual is the best one reached by the end of the stage.
+	Residual float64
+	Elapsed  time.Duration
+}
+
+// Times splits the time of a solve by phase. What the parts leave of Total went
+// to checking, scaling and vector work.
+type Times struct {
+	Total time.Duration
+	// Evaluate is spent in the functions of a Nonlinear map.
+	Evaluate time.Duration
+	// Analyze covers orderings and symbolic factorization, Factor assembly,
+	// factorization and preconditioner set-up, and Solve substitution and Krylov iterations.
+	Analyze, Factor, Solve time.Duration
+}
+
+// Violation describes a variable whose condition does not hold.
+type Violation struct {
+	Index int
+	// Name comes from Problem.Names, or is "x[Index]".
+	Name           string
+	X, F, Residual float64
+}
+
+// Status says how a solve ended.
+type Status string
+
+// The statuses. Each but Solved has an error that errors.Is finds.
+const (
+	// Solved means that the residual at Result.X is within the tolerance.
+	Solved Status = "solved"
+	// Infeasible means that Result.Farkas proves there is no solution.
+	Infeasible Status = "infeasible"
+	// Stalled means that the method can make no more progress.
+	Stalled Status = "stalled"
+	// RoundingLimited means that X is as good as floating point allows, but
+	// the size of the data keeps the residual above the tolerance.
+	RoundingLimited Status = "rounding-limited"
+	IterationLimit  Status = "iteration-limit"
+	TimeLimit       Status = "time-limit"
+	Canceled        Status = "canceled"
+	// EvaluationError means that a map failed where the step could not be shortened.
+	EvaluationError Status = "evaluation-error"
+)
+
+// The causes that errors.Is tells apart. With ErrInput there is no Result.
+var (
+	ErrInput           = errors.New("bad input")
+	ErrInfeasible      = errors.New("infeasible")
+	ErrStalled         = errors.New("stalled")
+	ErrRoundingLimited = errors.New("rounding-limited")
+	ErrIterationLimit  = errors.New("iteration limit reached")
+	ErrTimeLimit       = errors.New("time limit reached")
+	ErrCanceled        = errors.New("canceled")
+	ErrEvaluation      = errors.New("evaluation failed")
+)

@@ -1,0 +1,220 @@
+package sparsencp
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// ErrSingular says that a solution has no derivative, because the Jacobian of its
+// active equations is singular: a change in the data leaves many solutions nearby, or none.
+var ErrSingular = errors.New("the Jacobian at the solution is singular")
+
+// Sensitivity differentiates a solution with respect to the data. Each
+// derivative costs one linear solve, on a factorization that is kept. It stays
+// valid when its Solver moves on, and serves one goroutine at a time.
+type Sensitivity struct {
+	// Degenerate lists the variables that are at a bound with F zero too, within
+	// the tolerance. The derivative does not exist if there are any. Those
+	// returned keep such variables at their bounds, and so hold only for changes that do.
+	Degenerate []int
+
+	x    []float64
+	side []int8 // −1 at the lower bound, +1 at the upper, 0 between.
+	// h has G's gradient in the rows at a bound, and F's in the rest. Without G,
+	// it is F's Jacobian, and held takes the rows at a bound out.
+	h                model.Jacobian
+	held             []bool
+	forward, adjoint linstep.Square
+	transposed       model.Jacobian
+}
+
+// Change is a direction in the data. Nil fields do not change.
+type Change struct {
+	// F is the change in F at the fixed solution: that of Q for an Affine map,
+	// and ∂F/∂p times the change in its parameters p for a Nonlinear one. G is the same for G.
+	F, G []float64
+	// M is the change in the matrix of an Affine F.
+	M            mat.Matrix
+	Lower, Upper []float64
+}
+
+// Gradient is the derivative of a scalar loss with respect to the data.
+type Gradient struct {
+	// F is the gradient with respect to Q for an Affine map. For a Nonlinear one
+	// with parameters p, the gradient is (∂F/∂p)ᵀ·F. G is the same for G, and nil without one.
+	F, G         []float64
+	Lower, Upper []float64
+
+	x []float64
+}
+
+// M returns the derivative with respect to entry (i, j) of the matrix of an Affine F.
+func (g *Gradient) M(i, j int) float64 { return g.F[i] * g.x[j] }
+
+// Sensitivity prepares the derivatives of the solution that the latest call to
+// Solve found. The data must not have been changed since.
+func (s *Solver) Sensitivity(ctx context.Context) (*Sensitivity, error) {
+	if !s.current {
+		return nil, badInput(errors.New("there is no sensitivity: the problem as it stands has not been solved"))
+	}
+	p := s.problem.Unfixed()
+	s.ctx = ctx
+	r := &run{session: &s.session, p: p, parent: &s.root} // A parent keeps its evaluations out of the result.
+	err := r.moveTo(s.result.X)
+	if err == nil {
+		err = r.differentiate()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrEvaluation, err)
+	}
+	config := s.config
+	config.Stats, config.Progress = new(linstep.Stats), nil
+	config.Custom, config.CustomPrecond = nil, nil // Each holds one matrix, which is the Solver's.
+	d := &Sensitivity{x: slices.Clone(r.at.X), forward: linstep.Square{Config: &config}, adjoint: linstep.Square{Config: &config}}
+	d.classify(r)
+	if p.G == nil {
+		d.h.Take(r.jf.Matrix)
+		return d, nil
+	}
+	da, db := make([]float64, p.N), make([]float64, p.N)
+	for i, side := range d.side {
+		da[i] = math.Abs(float64(side))
+		db[i] = 1 - da[i]
+	}
+	d.held = nil
+	d.h, err = new(linstep.Sum).Of(ctx, config.Threads, da, r.jg.Matrix, db, r.jf.Matrix)
+	return d, err
+}
+
+// classify finds the bound that each variable is at: where G is nearer to one
+// than F is to zero, in equilibrated units.
+func (d *Sensitivity) classify(r *run) {
+	n, tol := r.p.N, r.settings.Tolerance
+	var unitsF, unitsG model.Units
+	unitsF.MeasureAt(r.jf, r.at.F)
+	unitsG.Measure(r.jg, n)
+	d.side, d.held = make([]int8, n), make([]bool, n)
+	for i, g := range r.at.G {
+		lower, upper := r.p.Bounds(i)
+		f, side, gap := r.at.F[i], int8(-1), g-lower
+		if upper-g < gap || lower == upper && f < 0 {
+			side, gap = 1, upper-g
+		}
+		rate := unitsF.Row[i] / unitsG.Row[i]
+		degenerate := math.Abs(f) <= tol*min(1, rate) && gap*max(1, rate) <= tol && lower != upper
+		if degenerate {
+			d.Degenerate = append(d.Degenerate, i)
+		}
+		if degenerate || lower == upper || gap*rate <= -float64(side)*f {
+			d.side[i], d.held[i] = side, true
+		}
+	}
+}
+
+// Derivative returns that of the solution along a change in the data.
+func (d *Sensitivity) Derivative(ctx context.Context, change Change) ([]float64, error) {
+	n := len(d.x)
+	b, dx := make([]float64, n), make([]float64, n)
+	if !isNil(change.M) {
+		m, err := checkMatrix(new(csr.Matrix), change.M, n)
+		if err != nil {
+			return nil, badInput(fmt.Errorf("the change in M: %w", err))
+		}
+		m.MulVec(b, d.x)
+	}
+	if change.G != nil && d.held != nil {
+		return nil, badInput(errors.New("there is a Change.G, but the problem has no G"))
+	}
+	names := [...]string{"F", "G", "Lower", "Upper"}
+	for k, v := range [...]*[]float64{&change.F, &change.G, &change.Lower, &change.Upper} {
+		if *v == nil {
+			*v = make([]float64, n)
+		} else if err := checkVector(*v, n, nil); err != nil {
+			return nil, badInput(fmt.Errorf("the change in %s: %w", names[k], err))
+		}
+	}
+	for i, side := range d.side {
+		b[i] = [...]float64{change.Lower[i] - change.G[i], -b[i] - change.F[i], change.Upper[i] - change.G[i]}[side+1]
+	}
+	// Held variables move with their bounds, and the others make up for it.
+	moved, push := make([]float64, n), make([]float64, n)
+	for i, held := range d.held {
+		if held {
+			moved[i] = b[i]
+		}
+	}
+	d.h.MulVec(push, moved)
+	vec.Axpy(b, -1, push)
+	if err := d.solve(ctx, &d.forward, d.h, dx, b); err != nil {
+		return nil, err
+	}
+	vec.Axpy(dx, 1, moved)
+	return dx, nil
+}
+
+// Gradient returns that of a scalar loss with respect to the data, given its gradient with respect to x.
+func (d *Sensitivity) Gradient(ctx context.Context, loss []float64) (*Gradient, error) {
+	n := len(d.x)
+	if err := checkVector(loss, n, nil); err != nil {
+		return nil, badInput(fmt.Errorf("the gradient of the loss: %w", err))
+	}
+	if d.transposed.Matrix == nil {
+		d.transposed.Matrix = d.h.Transpose()
+	}
+	w, push := make([]float64, n), make([]float64, n)
+	if err := d.solve(ctx, &d.adjoint, d.transposed, w, slices.Clone(loss)); err != nil {
+		return nil, err
+	}
+	d.transposed.MulVec(push, w)
+	g := &Gradient{F: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n), x: d.x}
+	for i, side := range d.side {
+		if d.held != nil && d.held[i] {
+			w[i] = loss[i] - push[i]
+		}
+		switch side {
+		case -1:
+			g.Lower[i] = w[i]
+		case 1:
+			g.Upper[i] = w[i]
+		default:
+			g.F[i] = -w[i]
+		}
+	}
+	if d.held == nil {
+		g.G = make([]float64, n)
+		vec.Axpy(g.G, -1, g.Lower)
+		vec.Axpy(g.G, -1, g.Upper)
+	}
+	return g, nil
+}
+
+// solve solves with a on the variables that are not held. It overwrites b.
+func (d *Sensitivity) solve(ctx context.Context, s *linstep.Square, a model.Jacobian, x, b []float64) error {
+	const accuracy, acceptable = 1e-11, 1e-7
+	for i, held := range d.held {
+		if held {
+			b[i] = 0
+		}
+	}
+	if vec.MaxAbs(b) == 0 {
+		return nil
+	}
+	s.Set(linstep.Restriction{J: a, Held: d.held})
+	if err := s.Solve(ctx, x, b, accuracy); err != nil {
+		return err
+	}
+	if s.Missed(x, b) > acceptable {
+		return ErrSingular
+	}
+	return nil
+}

@@ -1,0 +1,117 @@
+package sparsencp
+
+import (
+	"context"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Settings adjusts a solve. Nil, and every zero field, means the default.
+type Settings struct {
+	// Method is [Auto] if nil.
+	Method Method
+	// X0 is the starting point. The default is the point within the bounds
+	// that is nearest to zero.
+	X0 []float64
+	// Tolerance bounds the residual of a solution. The default is [DefaultTolerance].
+	Tolerance float64
+	// MaxIterations bounds the iterations of all stages together. By default
+	// each method and each stage has a budget of its own.
+	MaxIterations int
+	// TimeLimit bounds the whole solve. The default is no limit.
+	TimeLimit time.Duration
+	// Threads bounds the goroutines that work at once. The default is
+	// GOMAXPROCS. The answer does not depend on it.
+	Threads int
+	// MemoryLimit bounds the bytes of one factorization. The default is 4 GiB.
+	// Beyond it LinearAuto solves iteratively, and LinearDirect fails.
+	MemoryLimit int64
+
+	// Linear picks a built-in solver for the linear systems, and Precond a
+	// built-in preconditioner for the iterative ones.
+	Linear  Linear
+	Precond Precond
+	// LinearSolver and Preconditioner, if not nil, are the caller's own, and
+	// take the place of Linear and Precond.
+	LinearSolver   LinearSolver
+	Preconditioner Preconditioner
+
+	// OnIteration, if not nil, sees the start of each stage, each iteration,
+	// and about once a second the progress of a long iterative linear solve.
+	OnIteration func(Iteration)
+	// OnStage, if not nil, sees each stage as it ends.
+	OnStage func(Stage)
+}
+
+// DefaultTolerance is the residual that a solution may have unless the settings say otherwise.
+const DefaultTolerance = 1e-8
+
+// Linear names a built-in linear solver.
+type Linear string
+
+// The built-in linear solvers. On a nonsymmetric system, CG works on the normal equations.
+const (
+	LinearAuto     Linear = "auto"
+	LinearDirect   Linear = "direct"
+	LinearCG       Linear = "cg"
+	LinearGMRES    Linear = "gmres"
+	LinearBiCGStab Linear = "bicgstab"
+	LinearLSMR     Linear = "lsmr"
+)
+
+// Precond names a built-in preconditioner.
+type Precond string
+
+// The built-in preconditioners. LSMR takes only none and Jacobi.
+const (
+	PrecondAuto   Precond = "auto"
+	PrecondNone   Precond = "none"
+	PrecondJacobi Precond = "jacobi"
+	PrecondIC     Precond = "ic"
+	PrecondILU    Precond = "ilu"
+	PrecondAMG    Precond = "amg"
+)
+
+// A LinearSolver solves the square systems that a method meets. Their order and
+// pattern can change from one Setup to the next.
+type LinearSolver interface {
+	// Setup receives a *sparse.CSR that is valid until the next Setup, and must not change it.
+	Setup(ctx context.Context, a mat.Matrix) error
+	// Solve sets x so that ‖b − A·x‖ ≤ tol·‖b‖, and returns the iterations that took.
+	Solve(ctx context.Context, x, b []float64, tol float64) (iterations int, err error)
+}
+
+// A Preconditioner approximates the inverse of the matrices that an iterative
+// solver meets. Those of package precond implement it.
+type Preconditioner interface {
+	// Setup is as for a LinearSolver.
+	Setup(ctx context.Context, a mat.Matrix) error
+	// Apply sets dst to about A⁻¹·r.
+	Apply(dst, r []float64)
+}
+
+// Iteration is the state of a solve, as Settings.OnIteration sees it.
+type Iteration struct {
+	// Stage names the method, or the stage of Auto, that is running.
+	Stage string
+	// Number counts the iterations of all stages so far.
+	Number int
+	// Residual is that of the current point.
+	Residual float64
+	// Step is the share of its direction that the iteration took: zero at the
+	// start of a stage.
+	Step float64
+	// Smoothing is the smoothing or barrier parameter, if the method has one.
+	Smoothing float64
+	// Linear names the linear solver in use, such as "cholesky" or "cg+amg".
+	Linear string
+	// LinearIterations and LinearTolerance are the Krylov iterations and the
+	// forcing term of this iteration: zero for a factorization.
+	LinearIterations int
+	LinearTolerance  float64
+	// Unfinished marks a report from within a long linear solve.
+	Unfinished bool
+	// Elapsed is the time since the solve began.
+	Elapsed time.Duration
+}

@@ -1,0 +1,111 @@
+package sparsencp
+
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// linearScales is what the judge knows of a linear problem's sizes. All but units waits until it is needed.
+type linearScales struct {
+	units  model.Units
+	origin model.Point
+	size   float64
+	// upstream is size for each variable and those it depends on.
+	upstream   []float64
+	transposed *csr.Matrix
+}
+
+func (s *linearScales) reset() { s.size, s.upstream, s.transposed = -1, nil, nil }
+
+const (
+	// roundings is how many a row's sum may be off by.
+	roundings = 16
+	// Where the noise is more than this share of the data, x has run off and says nothing.
+	drowned = 1e-6
+)
+
+// dataSize is the size that the data suggests for x.
+func (j *judge) dataSize() float64 {
+	s := &j.linear
+	if s.size < 0 {
+		s.size = j.root.p.DataSize(j.ctx, s.units.Row, &s.origin)
+	}
+	return s.size
+}
+
+// farOut reports whether the problem is linear, and x far larger than its data.
+func (j *judge) farOut(x []float64) bool {
+	return j.root.p.Linear() != nil && vec.MaxAbs(x) > 1e3*j.dataSize()
+}
+
+func (j *judge) weighLinear(f *model.Affine, pt *model.Point, residual float64) finding {
+	tol, units, largest := j.settings.Tolerance, &j.linear.units, vec.MaxAbs(pt.X)
+	units.MeasureAt(f.Matrix(), f.Q)
+	// No sum of a row's terms is rounded by much more than this.
+	noise := 1e3 * model.Epsilon * units.Largest * largest
+	switch {
+	case residual > max(tol, noise):
+		return finding{residual: residual}
+	case residual+noise <= tol && (!j.strict || residual <= tol*min(1, units.Smallest)*min(1, largest)):
+		return finding{solved: true, residual: residual}
+	}
+	v := j.weighRows(f, pt, residual, func(int) (x, data float64) { return largest, j.dataSize() })
+	if !v.limited {
+		return v
+	}
+	// A large variable excuses only the rows that depend on it.
+	s := &j.linear
+	if s.upstream == nil {
+		s.transposed = f.M.Transpose()
+		s.upstream = model.Upstream(s.transposed, s.origin.X)
+	}
+	reach := model.Upstream(s.transposed, pt.X)
+	v.limited = j.weighRows(f, pt, residual, func(i int) (x, data float64) {
+		switch { // A part whose data is zero, or dust, has no size of its own.
+		case s.upstream[i] == 0:
+			return largest, s.size
+		case s.upstream[i] <= model.Epsilon*s.size:
+			return reach[i], s.size
+		}
+		return reach[i], s.upstream[i]
+	}).limited
+	return v
+}
+
+// weighRows goes through the rows of a point that is close, given the sizes of x
+// and of the data that bear on each. It recomputes F exactly where rounding could
+// hide a violation, as it does far out along a ray of an infeasible problem.
+func (j *judge) weighRows(f *model.Affine, pt *model.Point, residual float64, sizes func(i int) (x, data float64)) finding {
+	p, tol := j.root.p, j.settings.Tolerance
+	largest, goal := vec.MaxAbs(pt.X), tol
+	if largest < 1 {
+		goal *= min(1, max(j.dataSize(), largest))
+	}
+	v := finding{solved: residual <= tol, limited: true, residual: residual}
+	for i, x := range pt.X {
+		unit, value := j.linear.units.Row[i], pt.F[i]
+		var terms float64
+		if roundings*model.Epsilon*unit*largest*float64(f.M.Start[i+1]-f.M.Start[i]) > tol-p.Violation(i, x, value) {
+			var exact float64
+			if exact, terms = f.Exact(i, pt.X); p.Violation(i, x, exact) > p.Violation(i, x, value) {
+				value = exact
+			}
+		}
+		raw, scaled := p.Violation(i, x, value), p.Violation(i, x, value/unit)
+		if raw <= tol && (!j.strict || scaled <= goal) {
+			continue
+		}
+		reach, data := sizes(i)
+		noise := roundings * model.Epsilon * max(unit*reach, terms)
+		if raw <= tol && math.Abs(value) <= noise && scaled <= drowned*data {
+			continue
+		}
+		v.solved, v.residual = false, max(v.residual, raw)
+		v.limited = v.limited && raw <= noise && scaled <= drowned*data
+	}
+	v.limited = v.limited && !v.solved
+	return v
+}
