@@ -1,0 +1,138 @@
+package match
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/sparsencp/ncp/internal/csr"
+)
+
+// checkRestores shuffles a, forgets the partners and signs of the rows from
+// known on, and wants them all back.
+func checkRestores(t *testing.T, rng *rand.Rand, a *csr.Matrix, known int) {
+	t.Helper()
+	n := a.Rows
+	rowAt, colAt := rng.Perm(n), rng.Perm(n)
+	b, partner, flip := csr.NewBuilder(n, n), make([]int, n), make([]float64, n)
+	for i := range n {
+		if partner[rowAt[i]], flip[i] = colAt[i], 1; i >= known {
+			partner[rowAt[i]], flip[i] = Open, float64(2*rng.IntN(2)-1)
+		}
+		cols, vals := a.Row(i)
+		for k, j := range cols {
+			b.Add(rowAt[i], colAt[j], flip[i]*vals[k])
+		}
+	}
+	sign := Complete(b.Matrix(), partner)
+	for i := range n {
+		if partner[rowAt[i]] != colAt[i] || sign[rowAt[i]] != flip[i] {
+			t.Fatalf("with %d known, row %d has column %d and the sign %v", known, i, slices.Index(colAt, partner[rowAt[i]]), sign[rowAt[i]]*flip[i])
+		}
+	}
+}
+
+// kkt returns [Q Aᵀ; −A 0], where A's entries are larger than Q's.
+func kkt(rng *rand.Rand, n, m int, skew, rowScale float64) *csr.Matrix {
+	b := csr.NewBuilder(n+m, n+m)
+	for i := range n {
+		b.Add(i, i, 1)
+		if i > 0 {
+			b.Add(i, i-1, -0.3-skew)
+			b.Add(i-1, i, -0.3+skew)
+		}
+	}
+	for i := n; i < n+m; i++ {
+		for _, j := range rng.Perm(n)[:4] {
+			v := 10 * rng.NormFloat64()
+			b.Add(j, i, v)
+			b.Add(i, j, -v*rowScale)
+		}
+	}
+	return b.Matrix()
+}
+
+func TestRestoresKKTSystems(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 20 {
+		for _, known := range []int{0, 30, 60} {
+			checkRestores(t, rng, kkt(rng, 60, 25, 0, 1), known)
+			checkRestores(t, rng, kkt(rng, 60, 25, 0.2, 3), known)
+		}
+	}
+}
+
+// With one pattern, multipliers differ only in their coefficients.
+func TestRestoresDenseConstraints(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 1))
+	checkRestores(t, rng, kkt(rng, 4, 3, 0, 1), 4)
+	checkRestores(t, rng, kkt(rng, 4, 2, 0, 1), 0)
+}
+
+func TestRestoresDominantDiagonals(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 1))
+	for n := 1; n < 60; n++ {
+		upwind, scattered := csr.NewBuilder(n, n), csr.NewBuilder(n, n)
+		for i := range n {
+			upwind.Add(i, i, 3)
+			upwind.Add(i, max(i-1, 0), -2*float64(min(i, 1)))
+			upwind.Add(max(i-1, 0), i, -float64(min(i, 1)))
+			scale := 1 + 1000*rng.Float64()
+			scattered.Add(i, i, 5*scale)
+			for range rng.IntN(3) {
+				scattered.Add(i, rng.IntN(n), scale*rng.Float64())
+			}
+		}
+		checkRestores(t, rng, upwind.Matrix(), 0)
+		if n >= 10 { // a tiny triangle is also a KKT pattern
+			checkRestores(t, rng, scattered.Matrix(), 0)
+		}
+	}
+}
+
+func TestFillsTheDiagonalWhereGreedCannot(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 1))
+	const n = 2000
+	b := csr.NewBuilder(n, n)
+	for i, j := range rng.Perm(n) {
+		b.Add(i, j, 0.01)
+		b.Add(i, rng.IntN(n), 1+rng.Float64())
+		b.Add(i, rng.IntN(n), 1+rng.Float64())
+	}
+	a, partner := b.Matrix(), slices.Repeat([]int{Open}, n)
+	Complete(a, partner)
+	for i, j := range partner {
+		if a.At(i, j) == 0 {
+			t.Fatalf("row %d does not contain its column %d", i, j)
+		}
+	}
+	if slices.Sort(partner); len(slices.Compact(partner)) != n {
+		t.Error("rows share a column")
+	}
+}
+
+// The constraints are x+y, x−y and z+w, each twice, so no mirror image is unique.
+func TestRepeatedConstraintsStaySkew(t *testing.T) {
+	constraints := [][4]float64{{1, 1, 0, 0}, {1, -1, 0, 0}, {0, 0, 1, 1}}
+	rng := rand.New(rand.NewPCG(5, 1))
+	for range 20 {
+		b, rowAt := csr.NewBuilder(10, 10), rng.Perm(6)
+		for c, i := range rowAt {
+			for j, v := range constraints[c%3] {
+				if v != 0 {
+					b.Add(j, 4+c, v)
+					b.Add(4+i, j, v*float64(1-c%2*2))
+				}
+			}
+		}
+		a, partner := b.Matrix(), append([]int{0, 1, 2, 3}, slices.Repeat([]int{Open}, 6)...)
+		sign := Complete(a, partner)
+		for i := 4; i < 10; i++ {
+			for j := range 4 {
+				if sign[i]*a.At(i, j) != -a.At(j, partner[i]) {
+					t.Fatalf("row %d is not minus column %d", i, partner[i])
+				}
+			}
+		}
+	}
+}

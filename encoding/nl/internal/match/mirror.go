@@ -1,0 +1,131 @@
+package match
+
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/internal/csr"
+)
+
+// A detail is what two entries must share to be images of each other. Single
+// precision forgives rounding.
+type detail func(v float64) uint32
+
+func byPattern(float64) uint32     { return 0 }
+func byMagnitude(v float64) uint32 { return math.Float32bits(float32(math.Abs(v))) }
+
+func byValue(v float64) uint32 {
+	if v < 0 {
+		return ^byMagnitude(v)
+	}
+	return byMagnitude(v)
+}
+
+// joinMirrors joins each row to the one column that is its mirror image across
+// the pairs made so far. That is how a constraint finds its multiplier, which it
+// does not contain. Each detail serves where those before it cannot decide.
+func (m *matching) joinMirrors(details ...detail) {
+	// Each round can uncover more, but a long chain is joinLargest's work.
+	const rounds = 4
+	for range rounds {
+		gained := false
+		for _, d := range details {
+			gained = m.joinImages(d, 1) || gained
+		}
+		if !gained {
+			return
+		}
+	}
+}
+
+// joinImages joins, in order, the rows and columns of each image that at most
+// the given number of each have. It reports any gain.
+func (m *matching) joinImages(d detail, most int) (gained bool) {
+	pairOfColumn := func(j int) int {
+		if m.owner[j] == Open {
+			return Open
+		}
+		return j
+	}
+	rowsWith := images(m.a, m.partner, pairOfColumn, d)
+	for image, cols := range images(m.transpose, m.owner, func(i int) int { return m.partner[i] }, d) {
+		if rows := rowsWith[image]; max(len(rows), len(cols)) <= most {
+			for k := range min(len(rows), len(cols)) {
+				m.join(rows[k], cols[k])
+				gained = true
+			}
+		}
+	}
+	return gained
+}
+
+// images groups the open rows of a that touch a pair, by a hash that a row
+// shares with its negative.
+func images(a *csr.Matrix, partner []int, pairOf func(int) int, d detail) map[uint64][]int {
+	groups := map[uint64][]int{}
+	for i, p := range partner {
+		if p != Open {
+			continue
+		}
+		var plus, minus uint64
+		touches := false
+		cols, vals := a.Row(i)
+		for k, j := range cols {
+			place := mix(uint64(pairOf(j)))
+			plus += mix(place + uint64(d(vals[k])))
+			minus += mix(place + uint64(d(-vals[k])))
+			touches = touches || pairOf(j) != Open
+		}
+		if image := mix(plus) + mix(minus); touches {
+			groups[image] = append(groups[image], i)
+		}
+	}
+	return groups
+}
+
+// shapes hashes the pattern around each row and column by colour refinement.
+func (m *matching) shapes() (rows, cols []uint64) {
+	rows, cols = make([]uint64, m.a.Rows), make([]uint64, m.a.Cols)
+	for i, j := range m.partner {
+		if j != Open {
+			rows[i], cols[j] = mix(uint64(j)), mix(uint64(j))
+		}
+	}
+	const depth = 3
+	for range depth {
+		rows, cols = refine(m.a, m.partner, rows, cols), refine(m.transpose, m.owner, cols, rows)
+	}
+	return rows, cols
+}
+
+func refine(a *csr.Matrix, partner []int, own, across []uint64) []uint64 {
+	refined := make([]uint64, len(own))
+	for i, p := range partner {
+		if refined[i] = own[i]; p == Open {
+			cols, _ := a.Row(i)
+			for _, j := range cols {
+				refined[i] += mix(across[j])
+			}
+		}
+	}
+	return refined
+}
+
+// sameShapes reports whether each shape is as common among rows as among columns.
+func sameShapes(rows, cols []uint64) bool {
+	var balance uint64
+	for _, shape := range rows {
+		balance += mix(shape)
+	}
+	for _, shape := range cols {
+		balance -= mix(shape)
+	}
+	return balance == 0
+}
+
+// mix is one step of the SplitMix64 generator.
+func mix(x uint64) uint64 {
+	x += 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
