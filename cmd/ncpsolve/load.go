@@ -1,0 +1,115 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/encoding/mtx"
+	"github.com/sparsencp/ncp/encoding/nl"
+	"github.com/sparsencp/ncp/lcpgen"
+	"github.com/sparsencp/ncp/sparsencp"
+)
+
+// A task is a problem that has been loaded.
+type task struct {
+	name        string
+	description string   // the first line of the log
+	inputs      []string // the files that no output may replace
+	problem     sparsencp.Problem
+	model       *nl.Model // if not nil, it takes the place of problem
+
+	// n is the length of x0, and of the X that solve returns and -o writes.
+	n     int
+	x0    []float64
+	solve func(context.Context, *sparsencp.Settings) (*sparsencp.Result, error)
+}
+
+func newTask(name string, p sparsencp.Problem, x0 []float64) *task {
+	return &task{
+		name: name, description: name + ": " + describe(p), problem: p, n: p.F.Len(), x0: x0,
+		solve: func(ctx context.Context, s *sparsencp.Settings) (*sparsencp.Result, error) {
+			return sparsencp.Solve(ctx, p, s)
+		},
+	}
+}
+
+func load(o *options, operands []string) (*task, error) {
+	switch {
+	case o.example != "" && len(operands) > 0:
+		return nil, fmt.Errorf("give --example or %s, not both", operands[0])
+	case o.example != "":
+		return loadExample(o)
+	case o.generate != lcpgen.Options{}:
+		return nil, errors.New("-n and --seed go with --example")
+	case len(operands) == 1 && isModel(operands[0]):
+		return loadModel(o, operands[0])
+	case len(operands) == 1:
+		return loadFolder(o, operands[0])
+	case len(operands) == 2:
+		return loadFiles(o, operands[0], mtx.Files{M: operands[0], Q: operands[1]})
+	}
+	return nil, fmt.Errorf("want a folder, M.mtx q.mtx, model.nl or --example NAME, but got %d operands; --help shows how", len(operands))
+}
+
+func loadFolder(o *options, folder string) (*task, error) {
+	if info, err := os.Stat(folder); err == nil && !info.IsDir() {
+		return nil, fmt.Errorf("%s is not a folder; a matrix needs its q, as in ncpsolve M.mtx q.mtx", folder)
+	}
+	files, err := mtx.FindFiles(folder)
+	if err != nil {
+		return nil, err
+	}
+	return loadFiles(o, folder, files)
+}
+
+func loadFiles(o *options, name string, files mtx.Files) (*task, error) {
+	files.X0 = cmp.Or(o.x0, files.X0)
+	p, x0, err := files.Read(o.limits)
+	if err != nil {
+		return nil, err
+	}
+	t := newTask(name, p, x0)
+	t.inputs = []string{files.M, files.Q, files.Lower, files.Upper}
+	if x0 != nil {
+		t.description += "; starting from " + files.X0
+	}
+	return t, nil
+}
+
+func loadExample(o *options) (*task, error) {
+	instance, err := lcpgen.Generate(o.example, o.generate)
+	if err != nil {
+		return nil, err
+	}
+	t := newTask(o.example, instance.Problem, nil)
+	if instance.Starts != nil {
+		t.x0 = instance.Starts[0]
+	}
+	if asked := o.generate.N; asked != 0 && asked != t.n {
+		t.description += fmt.Sprintf("; n is rounded from %d to fill the grid", asked)
+	}
+	if o.x0 != "" {
+		t.x0, err = readStart(o.x0, t.n, o.limits)
+	}
+	return t, err
+}
+
+func readStart(path string, n int, limits encoding.Limits) ([]float64, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	x0, err := mtx.ReadVector(file, limits)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", path, err)
+	case len(x0) != n:
+		return nil, fmt.Errorf("%s: the vector has length %d, but the problem has %d variables", path, len(x0), n)
+	}
+	return x0, nil
+}

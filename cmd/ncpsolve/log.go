@@ -1,0 +1,177 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/sparsencp/ncp/sparsencp"
+)
+
+const (
+	// Printing a line takes as long as an iteration of a small problem, so the
+	// log only records until a solve has lasted for holdBack.
+	holdBack = 50 * time.Millisecond
+	// After this much silence, as in a long factorization, the log shows a sign of life.
+	patience = 5 * time.Second
+	// Past the first fullRows iterations of a stage, the log shows every
+	// hundredth, and one a second.
+	fullRows = 200
+)
+
+const (
+	heading   = " iter   residual      step  smoothing  linear solver    inner tol  krylov     time\n"
+	rowFormat = "%5s  %9s  %8s  %9s  %-15s  %9s  %6s  %7s\n"
+)
+
+// An iterationLog records the events of a solve and prints them as a table.
+type iterationLog struct {
+	mu      sync.Mutex
+	timer   *time.Timer
+	began   time.Time
+	live    bool // whether events are printed as they come
+	done    bool
+	history []sparsencp.Iteration
+	endings []ending
+
+	// What follows is the state of the printing.
+	w                     *bufio.Writer
+	everyRow              bool
+	printed, printedEnds  int
+	current               string // the stage whose rows are being printed
+	rowsInStage           int
+	lastRow, lastActivity time.Duration
+}
+
+// An ending is the end of a stage, after so many entries of the history.
+type ending struct {
+	sparsencp.Stage
+	after int
+}
+
+func startLog(w io.Writer, everyRow bool) *iterationLog {
+	l := &iterationLog{
+		w: bufio.NewWriter(w), everyRow: everyRow, began: time.Now(),
+		history: make([]sparsencp.Iteration, 0, 32), endings: make([]ending, 0, 8),
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.timer = time.AfterFunc(holdBack, l.wake)
+	return l
+}
+
+func (l *iterationLog) iteration(it sparsencp.Iteration) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.history = append(l.history, it); l.live {
+		l.flush()
+	}
+}
+
+func (l *iterationLog) stage(s sparsencp.Stage) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.endings = append(l.endings, ending{s, len(l.history)}); l.live {
+		l.flush()
+	}
+}
+
+func (l *iterationLog) wake() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.done {
+		return
+	}
+	if now := time.Since(l.began); now-l.lastActivity >= patience {
+		fmt.Fprintf(l.w, rowFormat, "...", "", "", "", "working", "", "", seconds(now))
+	}
+	l.live = true
+	l.flush()
+	l.timer.Reset(time.Second)
+}
+
+// finish prints what is left. Nothing is printed after it.
+func (l *iterationLog) finish() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.done = true
+	l.timer.Stop()
+	if l.flush(); len(l.history) > 0 {
+		fmt.Fprintln(l.w)
+		l.w.Flush()
+	}
+}
+
+func (l *iterationLog) flush() {
+	for ; l.printedEnds < len(l.endings); l.printedEnds++ {
+		e := l.endings[l.printedEnds]
+		if e.Iterations == 0 {
+			l.printed = e.after // A table of the start alone says nothing.
+		}
+		l.printUpTo(e.after)
+		l.printEnding(e.Stage)
+	}
+	l.printUpTo(len(l.history))
+	if l.w.Buffered() > 0 {
+		l.lastActivity = time.Since(l.began)
+		l.w.Flush()
+	}
+}
+
+func (l *iterationLog) printUpTo(end int) {
+	for ; l.printed < end; l.printed++ {
+		l.printIteration(l.history[l.printed])
+	}
+}
+
+func (l *iterationLog) printIteration(it sparsencp.Iteration) {
+	if it.Stage != l.current {
+		l.current, l.rowsInStage = it.Stage, 0
+		fmt.Fprintf(l.w, "\n%s\n%s", it.Stage, heading)
+	}
+	l.rowsInStage++
+	if !l.everyRow && l.rowsInStage > fullRows+1 && it.Number%100 != 0 && it.Elapsed-l.lastRow < time.Second {
+		return
+	}
+	l.lastRow = it.Elapsed
+	number, residual := fmt.Sprint(it.Number), fmt.Sprintf("%.2e", it.Residual)
+	if it.Unfinished {
+		number, residual = "...", ""
+	}
+	fmt.Fprintf(l.w, rowFormat, number, residual, unlessZero("%.2g", it.Step), unlessZero("%.2e", it.Smoothing),
+		it.Linear, unlessZero("%.2e", it.LinearTolerance), unlessZero("%d", it.LinearIterations), seconds(it.Elapsed))
+}
+
+func (l *iterationLog) printEnding(s sparsencp.Stage) {
+	if l.current == "" {
+		fmt.Fprintln(l.w)
+	}
+	l.current = ""
+	if s.Iterations == 0 {
+		fmt.Fprintf(l.w, "%s: %s\n", s.Name, s.Outcome)
+		return
+	}
+	fmt.Fprintf(l.w, "%s ended after %s: %s\n", s.Name, plural(s.Iterations, "iteration"), s.Outcome)
+}
+
+func unlessZero[T int | float64](format string, v T) string {
+	if v == 0 {
+		return "-"
+	}
+	return fmt.Sprintf(format, v)
+}
+
+// seconds shows three digits of d, in a unit that needs no exponent.
+func seconds(d time.Duration) string {
+	switch {
+	case d < 999500*time.Nanosecond:
+		return fmt.Sprintf("%.3fms", 1e3*d.Seconds())
+	case d < 999500*time.Microsecond:
+		return fmt.Sprintf("%.3gms", 1e3*d.Seconds())
+	case d < 100*time.Second:
+		return fmt.Sprintf("%.3gs", d.Seconds())
+	}
+	return fmt.Sprintf("%.0fs", d.Seconds())
+}

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/sparsencp/ncp/cmd/internal/cli"
+	"github.com/sparsencp/ncp/sparsencp"
+)
+
+// methods is all that the command knows of them: names, parameters and
+// defaults come from the types.
+var methods = []sparsencp.Method{
+	sparsencp.Auto{},
+	sparsencp.SmoothingLM{},
+	sparsencp.TrustRegion{},
+	sparsencp.PenalizedNewton{},
+	sparsencp.Continuation{},
+	sparsencp.PiecewiseBroyden{},
+	sparsencp.ActiveSet{},
+	sparsencp.InteriorPoint{},
+	sparsencp.Lemke{},
+}
+
+func methodNames() (names []string) {
+	for _, m := range methods {
+		names = append(names, m.String())
+	}
+	return names
+}
+
+// newMethod takes one of methodNames, and KEY=VALUE pairs. The library checks the ranges.
+func newMethod(name string, pairs []string) (sparsencp.Method, error) {
+	m := reflect.New(reflect.TypeOf(methods[slices.Index(methodNames(), name)])).Elem()
+	for _, pair := range pairs {
+		if err := setParameter(m, name, pair); err != nil {
+			return nil, fmt.Errorf("--opt %s: %w", pair, err)
+		}
+	}
+	return m.Interface().(sparsencp.Method), nil
+}
+
+func parameterKeys(method reflect.Value) (keys []string) {
+	for i := range method.NumField() {
+		keys = append(keys, strings.ToLower(method.Type().Field(i).Name))
+	}
+	return keys
+}
+
+func setParameter(method reflect.Value, name, pair string) error {
+	key, text, ok := strings.Cut(strings.ToLower(pair), "=")
+	keys := parameterKeys(method)
+	switch {
+	case !ok:
+		return errors.New("want KEY=VALUE")
+	case len(keys) == 0:
+		return fmt.Errorf("%s has no parameters; --help lists those of the other methods", name)
+	case !slices.Contains(keys, key):
+		return fmt.Errorf("%s has no parameter %q; it has %s", name, key, cli.List(keys))
+	}
+	v, err := cli.Number(text)
+	if err != nil {
+		return err
+	}
+	switch field := method.Field(slices.Index(keys, key)).Addr().Interface().(type) {
+	case **float64:
+		*field = &v
+	case *[]float64:
+		*field = []float64{v}
+	case *int:
+		if *field, err = cli.Count(text); err != nil {
+			return fmt.Errorf("%s is out of range: %w", key, err)
+		}
+	case *float64:
+		// The library would take zero for the default.
+		if v == 0 && !zeroIsDefault(name, key) {
+			return fmt.Errorf("%s is out of range: it cannot be 0", key)
+		}
+		*field = v
+	default:
+		return fmt.Errorf("%s can be set only from Go", key)
+	}
+	return nil
+}
+
+// parameters lists m's parameters as KEY=VALUE, with the defaults filled in.
+// A default that depends on the problem is shown as the key alone.
+func parameters(m sparsencp.Method) []string {
+	method := reflect.ValueOf(m)
+	if defaults := method.MethodByName("Defaults"); defaults.IsValid() {
+		method = defaults.Call(nil)[0]
+	}
+	pairs := parameterKeys(method)
+	for i, key := range pairs {
+		field := method.Field(i)
+		switch {
+		case field.IsZero() && !zeroIsDefault(m.String(), key):
+			continue
+		case field.Kind() == reflect.Slice:
+			field = field.Index(0)
+		}
+		pairs[i] = fmt.Sprintf("%s=%v", key, reflect.Indirect(field))
+	}
+	return pairs
+}
+
+func zeroIsDefault(method, key string) bool { return method == "smoothing-lm" && key == "theta" }

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/sparsencp/ncp/encoding/nl"
+	"github.com/sparsencp/ncp/sparsencp"
+)
+
+func isModel(path string) bool {
+	info, err := os.Stat(path)
+	return strings.EqualFold(filepath.Ext(path), ".nl") && (err != nil || !info.IsDir())
+}
+
+func loadModel(o *options, path string) (*task, error) {
+	model, err := nl.ReadFile(path, o.limits)
+	if err != nil {
+		return nil, err
+	}
+	rows, variables := model.Dims()
+	stub := strings.TrimSuffix(path, filepath.Ext(path))
+	t := &task{
+		name: path, description: fmt.Sprintf("%s: model, %s, %s", path, plural(variables, "variable"), plural(rows, "row")),
+		inputs: []string{path, stub + ".col", stub + ".row"}, model: model, n: variables,
+		solve: func(ctx context.Context, s *sparsencp.Settings) (*sparsencp.Result, error) {
+			res, err := model.Solve(ctx, s)
+			if res == nil {
+				err = fmt.Errorf("%s: %w", path, err)
+			}
+			return res, err
+		},
+	}
+	if o.x0 != "" {
+		t.description += "; starting from " + o.x0
+		t.x0, err = readStart(o.x0, t.n, o.limits)
+	}
+	return t, err
+}
+
+// printModelPoint shows the variables by name, which the file that -o writes does not.
+func printModelPoint(w io.Writer, model *nl.Model, x []float64) {
+	const most = 200
+	shown, width := x[:min(len(x), most)], 20
+	for j := range shown {
+		width = max(width, len(model.Name(j)))
+	}
+	fmt.Fprintf(w, "\n%-*s %16s\n", width, "variable", "value")
+	for j, value := range shown {
+		fmt.Fprintf(w, "%-*s %16.9g\n", width, model.Name(j), value)
+	}
+	if len(x) > most {
+		fmt.Fprintf(w, "Add -o FILE to save all %d variables.\n", len(x))
+	}
+}

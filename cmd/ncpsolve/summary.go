@@ -1,0 +1,86 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/sparsencp/ncp/sparsencp"
+)
+
+// report gives standard output to the JSON or to a file that asks for it, and
+// otherwise to the summary.
+func (o *options) report(t *task, out outcome, stdout, log io.Writer) error {
+	if !o.json && !isStream(o.output, stdout) && !isStream(o.plot, stdout) {
+		return printSummary(stdout, t, out, o.output == "" && !o.quiet)
+	}
+	_ = printSummary(log, t, out, false) // As with the rest of the log, nothing depends on it.
+	if o.json {
+		return printJSON(stdout, t, out)
+	}
+	return nil
+}
+
+func printSummary(dst io.Writer, t *task, out outcome, showPoint bool) error {
+	w := bufio.NewWriter(dst)
+	fmt.Fprintf(w, "%s: residual %.2e after %s", out.Status, out.Residual, plural(out.Iterations, "iteration"))
+	if out.LinearIterations > 0 {
+		fmt.Fprintf(w, " (%d Krylov)", out.LinearIterations)
+	}
+	fmt.Fprintf(w, " in %s\n", seconds(out.Times.Total))
+	if out.err != nil {
+		fmt.Fprintln(w, "cause:", out.err)
+	}
+	if len(out.Violations) > 0 {
+		width := 20
+		for _, v := range out.Violations {
+			width = max(width, len(v.Name))
+		}
+		fmt.Fprintf(w, "\n%-*s %16s %16s %10s\n", width, "worst violations", "x", "F", "residual")
+		for _, v := range out.Violations {
+			fmt.Fprintf(w, "%-*s %16.9g %16.9g %10.2e\n", width, v.Name, v.X, v.F, v.Residual)
+		}
+	}
+	if out.Advice != "" {
+		fmt.Fprintf(w, "\n%s\n", out.Advice)
+	}
+	if showPoint && out.Status == sparsencp.Solved && len(out.X) > 0 {
+		printPoint(w, t, out)
+	}
+	return w.Flush()
+}
+
+// printPoint shows a solution that fits on a screen.
+func printPoint(w io.Writer, t *task, out outcome) {
+	if t.model != nil {
+		printModelPoint(w, t.model, out.X)
+		return
+	}
+	const screen = 20
+	if len(out.X) > screen {
+		fmt.Fprintln(w, "Add -o FILE to save x.")
+		return
+	}
+	fmt.Fprintf(w, "\n%-20s %16s %16s\n", "variable", "x", "F")
+	for i, x := range out.X {
+		name := fmt.Sprintf("x[%d]", i)
+		if t.problem.Names != nil {
+			name = t.problem.Names[i]
+		}
+		fmt.Fprintf(w, "%-20s %16.9g %16.9g\n", name, x, out.F[i])
+	}
+}
+
+func printTimes(w io.Writer, t sparsencp.Times) {
+	row := func(phase string, d time.Duration) {
+		fmt.Fprintf(w, "  %-13s %8s %4.0f%%\n", phase, seconds(d), 100*d.Seconds()/max(t.Total, 1).Seconds())
+	}
+	fmt.Fprintln(w, "\ntime by phase")
+	row("evaluate", t.Evaluate)
+	row("analyze", t.Analyze)
+	row("factor", t.Factor)
+	row("solve", t.Solve)
+	row("other", max(t.Total-t.Evaluate-t.Analyze-t.Factor-t.Solve, 0))
+	row("total", t.Total)
+}
