@@ -1,0 +1,51 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"image/png"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestSmallestStudy(t *testing.T) {
+	var records []record
+	for _, r := range plan(300) {
+		request, err := json.Marshal(r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var answer bytes.Buffer
+		var got record
+		if err := serve(string(request), &answer); err != nil || json.Unmarshal(answer.Bytes(), &got) != nil || got.run != r {
+			t.Fatalf("%v: %v, %s", r, err, answer.Bytes())
+		}
+		if r.Study == "default" && !got.solved() {
+			t.Errorf("%v", got)
+		}
+		records = append(records, got)
+	}
+	folder := t.TempDir()
+	if err := write(folder, records); err != nil {
+		t.Fatal(err)
+	}
+	picture, err := os.ReadFile(filepath.Join(folder, "default.png"))
+	if err == nil {
+		_, err = png.Decode(bytes.NewReader(picture))
+	}
+	if err != nil {
+		t.Error(err)
+	}
+}
+
+func TestAPeerCountsOnlyIfItsResidualPasses(t *testing.T) {
+	cell := func(series, configuration string, seconds, residual float64) record {
+		return record{run: run{Series: series, Family: "f", N: 9, Threads: 1}, Status: "solved", Seconds: seconds, Residual: residual, Configuration: configuration}
+	}
+	got := peerTable([]record{cell("ours", "", 0.5, 0), cell("good", "a", 2, 1e-9), cell("bad", "b", 1, 1e-7)})
+	if want := "| f, n = 9 | 500 ms | 2 s, **4.0×** (a) | not solved |\n"; !strings.HasSuffix(got, want) {
+		t.Errorf("got\n%s", got)
+	}
+}

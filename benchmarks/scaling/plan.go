@@ -1,0 +1,80 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sparsencp/ncp/sparsencp"
+)
+
+// A run is one cell of a study.
+type run struct {
+	Study  string `json:"study"`
+	Series string `json:"series"`
+	Family string `json:"family"`
+	N      int    `json:"n"`
+
+	Method  string           `json:"method,omitempty"`
+	Linear  sparsencp.Linear `json:"linear,omitempty"`
+	Threads int              `json:"threads"`
+}
+
+// A record is a run with its outcome.
+type record struct {
+	run
+	Status     string  `json:"status"`
+	Residual   float64 `json:"residual"`
+	Iterations int     `json:"iterations"`
+	Seconds    float64 `json:"seconds"`
+	// Megabytes is the peak of the whole process, the problem included.
+	Megabytes float64 `json:"megabytes"`
+	// Configuration is a peer's fastest.
+	Configuration string `json:"configuration,omitempty"`
+}
+
+const tolerance = 1e-8
+
+func (r record) solved() bool { return r.Status == "solved" && r.Residual <= 1.01*tolerance }
+
+func (r record) String() string {
+	return fmt.Sprintf("%s: %s, %s n=%d: %s in %.3g s, %.0f MB %s", r.Study, r.Series, r.Family, r.N, r.Status, r.Seconds, r.Megabytes, r.Configuration)
+}
+
+var methods = []sparsencp.Method{
+	sparsencp.Auto{}, sparsencp.ActiveSet{}, sparsencp.InteriorPoint{}, sparsencp.Lemke{}, sparsencp.SmoothingLM{},
+	sparsencp.TrustRegion{}, sparsencp.PenalizedNewton{}, sparsencp.Continuation{}, sparsencp.PiecewiseBroyden{},
+}
+
+func plan(largest int) (runs []run) {
+	add := func(r run, sizes ...int) {
+		for _, r.N = range sizes {
+			runs = append(runs, r)
+		}
+	}
+	for _, family := range []string{"ahn", "definite"} {
+		for _, method := range methods {
+			name := method.String()
+			add(run{Study: "methods-" + family, Series: name, Family: family, Method: name, Threads: 1}, 300, 500, 1000, 2000, 3000)
+		}
+	}
+	for _, c := range []struct {
+		family string
+		sizes  []int
+	}{{"obstacle2d", []int{1000, 10_000, 100_000}}, {"definite", []int{1000, 3000, 10_000}}} {
+		for _, linear := range []sparsencp.Linear{sparsencp.LinearDirect, sparsencp.LinearGMRES, sparsencp.LinearAuto} {
+			add(run{Study: "linear-solvers", Series: fmt.Sprint(c.family, ", ", linear), Family: c.family, Linear: linear, Threads: 1}, c.sizes...)
+		}
+	}
+	for threads := 1; threads <= 2; threads++ {
+		add(run{Study: "threads", Series: fmt.Sprint("p0, ", threads), Family: "p0", Threads: threads}, 300, 3000, 10_000)
+		add(run{Study: "threads", Series: fmt.Sprint("obstacle2d, ", threads), Family: "obstacle2d", Threads: threads}, 300, 10_000, 1_000_000)
+		add(run{Study: "threads", Series: fmt.Sprint("obstacle3d direct, ", threads), Family: "obstacle3d", Linear: sparsencp.LinearDirect, Threads: threads}, 300, 10_000, 100_000)
+	}
+	for _, family := range []string{"ahn", "obstacle2d", "obstacle3d", "definite", "obstacle-exp"} {
+		add(run{Study: "default", Series: family, Family: family, Threads: 1}, 300, 3000, 10_000, 100_000, 1_000_000)
+		if family == "ahn" || family == "obstacle2d" {
+			add(run{Study: "default", Series: family, Family: family, Threads: 1}, 4_000_000)
+		}
+	}
+	return slices.DeleteFunc(runs, func(r run) bool { return r.N > largest })
+}
