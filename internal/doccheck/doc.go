@@ -1,0 +1,3 @@
+// Package doccheck holds only tests: they run the Go programs in the README and
+// under docs, and follow the links there.
+package doccheck
