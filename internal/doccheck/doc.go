@@ -1,3 +1,3 @@
-// Package doccheck holds only tests: they run the Go programs in the README and
+// Package doccheck holds only tests: they run the programs in the README and
 // under docs, and follow the links there.
 package doccheck

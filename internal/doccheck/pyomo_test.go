@@ -1,0 +1,45 @@
+package doccheck
+
+import (
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+var (
+	script       = regexp.MustCompile("(?s)```python\n(.*?)```")
+	scriptPrints = regexp.MustCompile(`# Prints: (.*)`)
+)
+
+func TestPyomoScriptsPrintWhatTheySay(t *testing.T) {
+	python := os.Getenv("SPARSENCP_PYTHON")
+	if python == "" {
+		t.Skip("SPARSENCP_PYTHON is not set")
+	}
+	bin := t.TempDir()
+	if out, err := exec.Command("go", "build", "-o", bin, "../../cmd/ncpsolve").CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
+
+	ran := 0
+	for path, text := range pages(t) {
+		for _, block := range script.FindAllStringSubmatch(text, -1) {
+			want := scriptPrints.FindStringSubmatch(block[1])
+			if want == nil {
+				t.Fatalf("%s: a script does not say what it prints", path)
+			}
+			// The solver's log comes first.
+			got, err := exec.Command(python, "-c", block[1]).CombinedOutput()
+			if err != nil || !strings.HasSuffix(strings.TrimSpace(string(got)), "\n"+want[1]) {
+				t.Errorf("%s: %v\ngot:\n%swant it to end with:\n%s", path, err, got, want[1])
+			}
+			ran++
+		}
+	}
+	if ran == 0 {
+		t.Error("no scripts")
+	}
+}
