@@ -20,7 +20,7 @@ func (m *Model) readNames(stub string, limits encoding.Limits) (err error) {
 	if m.variableNames, err = readNameFile(stub+".col", m.variables, m.defined, "variable", limits); err != nil {
 		return err
 	}
-	m.rowNames, err = readNameFile(stub+".row", m.rows, m.logicalRows+m.objectives, "rows", limits)
+	m.rowNames, err = readNameFile(stub+".row", m.rows, m.logicalRows+m.objectives, "row", limits)
 	return err
 }
 

@@ -154,7 +154,8 @@ func TestNames(t *testing.T) {
 	}
 	for _, c := range [][4]string{
 		{everything, "x\ny\n", "f\ng\nh\n", "a.b.col: line 2: 2 names for the model's 3 variables"},
-		{everything, "x\ny\nz\n", "a\nb\nc\nd\ne\n", "a.b.row: line 5: more names than the model's 3 rows"},
+		{everything, "x\ny\nz\n", "a\nb\nc\nd\ne\n", "a.b.row: line 5: more names than the model's 3 rows: write"},
+		{formula("v0"), "x\ny\n", "\n", "0 names for the model's 1 row: write"},
 		{formula("o58|v0|n1"), "x\ny\n", "balance\n", "a.b.nl: line 12: row balance uses"},
 	} {
 		if _, err := read(c[0], c[1], c[2]); err == nil || !strings.Contains(err.Error(), c[3]) {
