@@ -147,7 +147,7 @@ func (a *activeSet) predict(r *run) (changes int, norm float64) {
 // An iterative solve is rough until the set has settled.
 func (a *activeSet) step(r *run, ridge float64, settled bool) error {
 	f, b := r.p.Linear(), r.trial.F
-	if moved := !slices.Equal(r.trial.X, r.at.X); !moved {
+	if slices.Equal(r.trial.X, r.at.X) {
 		copy(b, r.at.F)
 	} else if err := r.evaluate(&r.trial); err != nil {
 		return err

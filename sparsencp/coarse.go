@@ -87,11 +87,12 @@ func coarsen(r *run) *level {
 		return nil
 	}
 	f := r.p.Linear()
-	aggregateOf, count := aggregate.Coarsen(f.M)
+	aggregateOf, p := aggregate.Coarsen(f.M)
+	count := p.Cols
 	if count == 0 || 3*count > 2*r.p.N {
 		return nil
 	}
-	l := &level{base: baseOf(r), aggregateOf: aggregateOf, p: aggregate.Prolongator(f.M, aggregateOf, count)}
+	l := &level{base: baseOf(r), aggregateOf: aggregateOf, p: p}
 	for k, v := range l.p.Val {
 		l.p.Val[k] = max(v, 0) // So that y ≥ 0 gives P·y ≥ 0.
 	}

@@ -93,12 +93,18 @@ func (m *merit) accept(t, smoothing, value float64) error {
 	return nil
 }
 
-// gap returns ‖Φ‖ without smoothing at pt, and its distance from Φ with it.
-func (m *merit) gap(phi *smooth.Theta, pt *model.Point) (exact, distance float64) {
+// unsmoothed returns ‖Φ‖ without smoothing at pt, and leaves that Φ in rhs.
+func (m *merit) unsmoothed(phi *smooth.Theta, pt *model.Point) float64 {
 	tau := phi.Tau
 	phi.Tau = 0
-	exact = m.normOf(phi, m.rhs, pt.G, pt.F)
+	exact := m.normOf(phi, m.rhs, pt.G, pt.F)
 	phi.Tau = tau
+	return exact
+}
+
+// gap is unsmoothed, and also returns the distance from Φ with smoothing.
+func (m *merit) gap(phi *smooth.Theta, pt *model.Point) (exact, distance float64) {
+	exact = m.unsmoothed(phi, pt)
 	m.norm(pt)
 	vec.Axpy(m.rhs, -1, m.scratch)
 	return exact, vec.Norm(m.rhs)

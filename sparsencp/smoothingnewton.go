@@ -26,7 +26,7 @@ func (n *smoothingNewton) reduce(factor float64) error {
 	const memory, backtrack, slope = 4, 0.5, 1e-4
 	n.merit.forget()
 	recent, tau := newWindow(memory), math.Inf(1)
-	exact, _ := n.gap(&n.theta, &n.at)
+	exact := n.unsmoothed(&n.theta, &n.at)
 	for goal := factor * exact; exact > goal; {
 		tau = min(tau, n.share*exact*min(1, exact)/math.Sqrt(float64(n.p.N)))
 		n.theta.Tau = tau
@@ -42,7 +42,7 @@ func (n *smoothingNewton) reduce(factor float64) error {
 		if err != nil {
 			return err
 		}
-		exact, _ = n.gap(&n.theta, &n.trial)
+		exact = n.unsmoothed(&n.theta, &n.trial)
 		if err := n.accept(t, tau, exact); err != nil {
 			return err
 		}

@@ -85,10 +85,10 @@ func rowAt(j model.Jacobian, i int, x []float64) (slope, reach float64) {
 			return 1, reach
 		}
 		_, val := j.Sketch.Row(i)
-		return model.RowUnit(val), reach
+		return vec.MaxAbs(val), reach
 	}
 	col, val := j.Row(i)
-	if slope = model.RowUnit(val); slope == 0 {
+	if slope = vec.MaxAbs(val); slope == 0 {
 		return 0, reach
 	}
 	var terms float64

@@ -11,21 +11,16 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// Coarsen groups strongly coupled rows. A row is in no aggregate, -1, if it is
-// isolated or its diagonal dominates so far that relaxation alone solves for it.
-func Coarsen(a *csr.Matrix) (aggregateOf []int32, count int) {
+// Coarsen groups strongly coupled rows, and returns the smoothed interpolation p
+// from the aggregates to the rows. A row is in no aggregate, -1, if it is isolated
+// or its diagonal dominates so far that relaxation alone solves for it.
+func Coarsen(a *csr.Matrix) (aggregateOf []int32, p *csr.Matrix) {
 	var c Coarsener
 	c.Classify(a)
-	return c.Aggregate(a)
-}
-
-// Prolongator returns the smoothed interpolation from the aggregates to the rows.
-func Prolongator(a *csr.Matrix, aggregateOf []int32, count int) *csr.Matrix {
-	var c Coarsener
-	c.Classify(a)
-	p := new(csr.Matrix)
+	aggregateOf, count := c.Aggregate(a)
+	p = new(csr.Matrix)
 	c.Smooth(p, a, aggregateOf, count, c.Symmetric(a))
-	return p
+	return aggregateOf, p
 }
 
 // Galerkin returns PᵀAP.
@@ -92,14 +87,12 @@ func (c *Coarsener) Classify(a *csr.Matrix) {
 	}
 }
 
-// Aggregate is Coarsen. Its result lasts until the next call.
+// Aggregate groups the rows as Coarsen does. Its result lasts until the next call.
 func (c *Coarsener) Aggregate(a *csr.Matrix) (aggregateOf []int32, count int) {
 	const free = -1
 	of := vec.Resize(c.aggregateOf, a.Rows)
 	c.aggregateOf = of
-	for i := range of {
-		of[i] = free
-	}
+	vec.Fill(of, free)
 	// A row whose strong neighbours are all free founds an aggregate with them.
 rows:
 	for i := range of {

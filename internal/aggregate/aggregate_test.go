@@ -41,11 +41,11 @@ func TestLevelOfAGridWithAHole(t *testing.T) {
 	hole := func(i int) bool { return i%side > 5 && i%side < 11 && i/side > 3 && i/side < 9 }
 	for _, sign := range []float64{1, -1e-200} {
 		a := stencil(sign, sign, sign, hole)
-		of, count := Coarsen(a)
+		of, p := Coarsen(a)
+		count := p.Cols
 		if count < a.Rows/10 || count > a.Rows/5 || int(slices.Max(of)) != count-1 {
 			t.Fatalf("%d aggregates of %d rows, the last numbered %d", count, a.Rows, slices.Max(of))
 		}
-		p := Prolongator(a, of, count)
 		for i, g := range of {
 			col, val := p.Row(i)
 			sum := 0.0
@@ -82,8 +82,8 @@ func TestAggregatesFollowStrongCouplings(t *testing.T) {
 
 func TestConvectionStaysUpwind(t *testing.T) {
 	a := stencil(1000, 1e-3, 1e-3, none)
-	of, count := Coarsen(a)
-	coarse := Galerkin(a, Prolongator(a, of, count))
+	_, p := Coarsen(a)
+	count, coarse := p.Cols, Galerkin(a, p)
 	if largest := slices.Max(coarse.Val); largest < 500 {
 		t.Fatalf("the largest coarse entry is %g", largest)
 	}

@@ -31,7 +31,8 @@ func Norm(x []float64) float64 {
 
 // MaxAbs returns ‖x‖∞, and NaN if x holds one.
 func MaxAbs(x []float64) float64 {
-	if AVX2 {
+	const short = 32 // A row of a sparse matrix does not repay the call.
+	if AVX2 && len(x) > short {
 		return maxAbsAVX2(x)
 	}
 	return maxAbsGo(x)
@@ -68,7 +69,7 @@ func Mul(dst, x, y []float64) {
 }
 
 // Fill sets every component of dst to v.
-func Fill(dst []float64, v float64) {
+func Fill[T any](dst []T, v T) {
 	for i := range dst {
 		dst[i] = v
 	}

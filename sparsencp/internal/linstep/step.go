@@ -116,7 +116,6 @@ func (s *Step) Direction(ctx context.Context, d, r []float64, forcing float64) e
 // Damped sets d to the minimizer of ‖H·d − r‖² + mu·‖d‖². An iterative solve
 // stops once it has reduced the gradient by the factor forcing.
 func (s *Step) Damped(ctx context.Context, d []float64, h System, mu float64, r []float64, forcing float64) error {
-	s.system = h
 	sum, err := s.assemble(ctx, h)
 	if err != nil {
 		return err

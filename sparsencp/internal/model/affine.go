@@ -25,7 +25,7 @@ type Affine struct {
 
 // SetM copies m over M, which must be the map's own.
 func (a *Affine) SetM(m *csr.Matrix) {
-	if a.M != nil && a.M.SamePattern(m) && slices.Equal(a.M.Val, m.Val) {
+	if a.M != nil && slices.Equal(a.M.Val, m.Val) && a.M.SamePattern(m) {
 		return
 	}
 	j := a.Matrix()

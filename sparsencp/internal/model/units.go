@@ -61,7 +61,7 @@ func (u *Units) measureRows(j Jacobian, n int) {
 		return
 	}
 	for i := range u.Row {
-		unit := RowUnit(m.Val[m.Start[i]:m.Start[i+1]])
+		unit := vec.MaxAbs(m.Val[m.Start[i]:m.Start[i+1]])
 		u.Row[i] = unit
 		if unit == 0 {
 			u.Flat = append(u.Flat, i)
@@ -72,19 +72,6 @@ func (u *Units) measureRows(j Jacobian, n int) {
 			u.largest = unit
 		}
 	}
-}
-
-// RowUnit returns the largest magnitude among a row's finite values.
-func RowUnit(val []float64) float64 {
-	if len(val) > 32 {
-		return vec.MaxAbs(val)
-	}
-	// Magnitudes order as their bit patterns do, and integer max does not branch.
-	var bits uint64
-	for _, v := range val {
-		bits = max(bits, math.Float64bits(v)&^(1<<63))
-	}
-	return math.Float64frombits(bits)
 }
 
 // DataSize returns the size that a linear problem's data suggests for x: that of

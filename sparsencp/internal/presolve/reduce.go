@@ -136,7 +136,7 @@ func findDefined(m *csr.Matrix, classes []class) []bool {
 	defined, blocked := make([]bool, m.Rows), make([]bool, m.Rows)
 	for i, c := range classes {
 		col, val := m.Row(i)
-		if c != free || blocked[i] || min(len(col), inColumn[i]) > 2 || math.Abs(m.At(i, i)) <= weakestPivot*model.RowUnit(val) {
+		if c != free || blocked[i] || min(len(col), inColumn[i]) > 2 || math.Abs(m.At(i, i)) <= weakestPivot*vec.MaxAbs(val) {
 			continue
 		}
 		if defined[i] = !slices.ContainsFunc(col, func(j int) bool { return defined[j] }); defined[i] {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
 
@@ -59,7 +60,7 @@ func TestEquilibrationKeepsSymmetry(t *testing.T) {
 	}
 	scaled, _, _ := Equilibrate(m)
 	for i := range 3 {
-		if _, val := scaled.Row(i); model.RowUnit(val) < 0.25 || model.RowUnit(val) > 4 {
+		if _, val := scaled.Row(i); vec.MaxAbs(val) < 0.25 || vec.MaxAbs(val) > 4 {
 			t.Errorf("row %d is %v", i, val)
 		}
 	}
