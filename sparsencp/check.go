@@ -158,9 +158,9 @@ func (s *Solver) loadBounds(lower, upper []float64) error {
 	return nil
 }
 
-// widen makes a bound of 1e20 or more infinite.
+// widen makes a bound of InfiniteBound or more infinite.
 func widen(bound float64) float64 {
-	if math.Abs(bound) >= 1e20 {
+	if math.Abs(bound) >= InfiniteBound {
 		return bound * math.Inf(1)
 	}
 	return bound
@@ -209,7 +209,7 @@ func (s *Settings) resolve() error {
 		return errors.New("lsmr takes only the preconditioners none and jacobi")
 	}
 	s.Tolerance = cmp.Or(s.Tolerance, DefaultTolerance)
-	s.MemoryLimit = cmp.Or(s.MemoryLimit, 4<<30)
+	s.MemoryLimit = cmp.Or(s.MemoryLimit, DefaultMemoryLimit)
 	s.Threads = parallel.Threads(s.Threads)
 	return nil
 }

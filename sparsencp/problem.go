@@ -20,6 +20,9 @@ type Problem struct {
 	Names []string
 }
 
+// InfiniteBound is the magnitude from which a bound counts as infinite.
+const InfiniteBound = 1e20
+
 // LCP returns the linear problem x ≥ 0 ⟂ m·x + q ≥ 0. Set Lower and Upper on
 // it for other bounds.
 func LCP(m mat.Matrix, q []float64) Problem {

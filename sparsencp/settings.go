@@ -47,6 +47,9 @@ type Settings struct {
 // DefaultTolerance is the residual that a solution may have unless the settings say otherwise.
 const DefaultTolerance = 1e-8
 
+// DefaultMemoryLimit is the bytes that one factorization may take unless the settings say otherwise.
+const DefaultMemoryLimit = 4 << 30
+
 // Linear names a built-in linear solver.
 type Linear string
 

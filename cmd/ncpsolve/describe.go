@@ -40,7 +40,7 @@ func describeBounds(p sparsencp.Problem) string {
 
 func countFinite(bounds []float64) (count int) {
 	for _, b := range bounds {
-		if math.Abs(b) < 1e20 {
+		if math.Abs(b) < sparsencp.InfiniteBound {
 			count++
 		}
 	}

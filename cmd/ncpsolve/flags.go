@@ -79,7 +79,7 @@ func (o *solverOptions) register(flags *flag.FlagSet) {
 func (o *solverOptions) settings() (s sparsencp.Settings, err error) {
 	s = o.plain
 	s.Tolerance = cmp.Or(s.Tolerance, sparsencp.DefaultTolerance)
-	s.MemoryLimit = cmp.Or(s.MemoryLimit, 4<<30)
+	s.MemoryLimit = cmp.Or(s.MemoryLimit, sparsencp.DefaultMemoryLimit)
 	s.Linear, s.Precond = cmp.Or(s.Linear, sparsencp.LinearAuto), cmp.Or(s.Precond, sparsencp.PrecondAuto)
 	s.Method, err = newMethod(cmp.Or(o.method, "auto"), o.parameters)
 	return s, err

@@ -69,15 +69,14 @@ func scanFile(path string, limits encoding.Limits, finite bool, read func(*scann
 
 // checkBounds finds what the solver would refuse, to say so in terms of the files.
 func (f Files) checkBounds(lower, upper []float64) error {
-	const infinite = 1e20
 	for i, l := range lower {
-		if l >= infinite {
+		if l >= sparsencp.InfiniteBound {
 			return fmt.Errorf("%s: entry %d is %v, but a lower bound cannot be +inf", f.Lower, i+1, l)
 		}
 	}
 	for i, u := range upper {
 		switch {
-		case u <= -infinite:
+		case u <= -sparsencp.InfiniteBound:
 			return fmt.Errorf("%s: entry %d is %v, but an upper bound cannot be -inf", f.Upper, i+1, u)
 		case lower == nil && u < 0:
 			return fmt.Errorf("%s: the bounds cross: entry %d is %v, below the default lower bound 0", f.Upper, i+1, u)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sparsencp/ncp/encoding/nl/internal/tape"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/sparsencp"
 )
 
 // A Model is the content of an .nl file. It never changes, so goroutines may share it.
@@ -41,7 +42,7 @@ func (m *Model) Dims() (rows, variables int) { return m.rows, m.variables }
 const none = -1
 
 // infinity is the magnitude from which the solver takes a bound as absent.
-const infinity = 1e20
+const infinity = sparsencp.InfiniteBound
 
 type interval struct{ lower, upper float64 }
 
