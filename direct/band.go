@@ -59,15 +59,7 @@ func (b *band) solveUpper(x []float64, i int) {
 
 // solveUpperTrans removes x[i] from the components after it, with the transposed unit upper factor.
 func (b *band) solveUpperTrans(x []float64, i int) {
-	subScaled(x[i+1:], x[i], b.span(i, i, b.reach(i))[1:])
-}
-
-// subScaled sets y -= alpha·x over the length of x, which is too short to pay for a call.
-func subScaled(y []float64, alpha float64, x []float64) {
-	y = y[:len(x)]
-	for k, v := range x {
-		y[k] -= alpha * v
-	}
+	dense.SubScaled(x[i+1:], x[i], b.span(i, i, b.reach(i))[1:])
 }
 
 // bandLDL is A = Uᵀ·D·U, with D⁻¹ on the diagonal.
@@ -94,7 +86,7 @@ func (b *bandLDL) factorize(ctx context.Context, a *csr.Matrix) error {
 		row[0] = 1 / d
 		for k := 1; k < len(row); k++ {
 			u := row[k] * row[0]
-			subScaled(b.span(i+k, i+k, len(row)-k), u, row[k:])
+			dense.SubScaled(b.span(i+k, i+k, len(row)-k), u, row[k:])
 			row[k] = u
 		}
 	}
@@ -152,7 +144,7 @@ func (b *bandLU) factorize(ctx context.Context, a *csr.Matrix) error {
 		for r := i + 1; r <= last; r++ {
 			below := b.span(r, i, len(row))
 			below[0], below[p] = below[p], below[0]
-			subScaled(below[1:], below[0], row[1:])
+			dense.SubScaled(below[1:], below[0], row[1:])
 		}
 	}
 	return nil
@@ -179,7 +171,7 @@ func (b *bandLU) solve(x []float64, transposed bool) {
 		for i := b.n - 1; i >= 0; i-- {
 			first, row, inverse := b.rowOfL(i)
 			x[i] *= inverse
-			subScaled(x[first:], x[i], row)
+			dense.SubScaled(x[first:], x[i], row)
 		}
 		return
 	}

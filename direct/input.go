@@ -4,22 +4,15 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// read checks that m suits the kind of factorization. The result may be spare,
-// which saves allocating a header for a *sparse.CSR.
-func read(m mat.Matrix, kind Kind, spare *csr.Matrix) (a *csr.Matrix, err error) {
-	if rows, ok := m.(*sparse.CSR); ok {
-		a, err = spare, spare.Adopt(rows)
-	} else {
-		a, err = csr.From(m)
-	}
-	if err != nil {
+// read loads m into a, and returns a if it suits the kind of factorization.
+func read(m mat.Matrix, kind Kind, a *csr.Matrix) (*csr.Matrix, error) {
+	if err := a.Load(m); err != nil {
 		return nil, fmt.Errorf("direct: %w", err)
 	}
 	if a.Rows != a.Cols {

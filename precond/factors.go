@@ -124,6 +124,13 @@ func (f *factors) flatten() {
 	f.upper.flatten()
 }
 
+// Apply solves with the factors.
+func (f *factors) Apply(dst, r []float64) {
+	if fits(f.order, dst, r) {
+		f.solve(dst, r)
+	}
+}
+
 // solve sets dst = (I + U)⁻¹D⁻¹(I + L)⁻¹r. dst may be r.
 func (f *factors) solve(dst, r []float64) {
 	f.forward(dst, r)

@@ -19,13 +19,6 @@ type IC struct {
 // Setup factors the matrix m.
 func (p *IC) Setup(ctx context.Context, m mat.Matrix) error { return p.setup(ctx, m, p) }
 
-// Apply solves with the factors.
-func (p *IC) Apply(dst, r []float64) {
-	if fits(p.order, dst, r) {
-		p.solve(dst, r)
-	}
-}
-
 func (p *IC) factorize(ctx context.Context, shift float64) error {
 	a, l, w, present := &p.a, &p.lower, p.work, p.present
 	l.reset(a.Rows, max(0, cap(a.Col)-a.Rows)/2)

@@ -19,13 +19,6 @@ type ILU struct {
 // Setup factors the matrix m.
 func (p *ILU) Setup(ctx context.Context, m mat.Matrix) error { return p.setup(ctx, m, p) }
 
-// Apply solves with the factors.
-func (p *ILU) Apply(dst, r []float64) {
-	if fits(p.order, dst, r) {
-		p.solve(dst, r)
-	}
-}
-
 func (p *ILU) factorize(ctx context.Context, shift float64) error {
 	a, l, u, w, present := &p.a, &p.lower, &p.upper, p.work, p.present
 	l.reset(a.Rows, cap(a.Col)/2)

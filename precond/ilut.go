@@ -44,13 +44,6 @@ func (p *ILUT) Setup(ctx context.Context, m mat.Matrix) error {
 	return p.setup(ctx, m, p)
 }
 
-// Apply solves with the factors.
-func (p *ILUT) Apply(dst, r []float64) {
-	if fits(p.order, dst, r) {
-		p.solve(dst, r)
-	}
-}
-
 func (p *ILUT) factorize(ctx context.Context, shift float64) error {
 	a, w := &p.a, p.work
 	drop, fill := cmp.Or(p.Drop, 1e-3), min(cmp.Or(p.Fill, 10), a.Rows)

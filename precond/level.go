@@ -94,9 +94,7 @@ func (l *level) arrange(a *csr.Matrix, skipIsolated bool) {
 		}
 	}
 	l.row = vec.Resize(l.row, end*lanes)
-	for s := range l.row {
-		l.row[s] = -1
-	}
+	vec.Fill(l.row, -1)
 	for i, c := range color {
 		l.slot[i] = 0
 		if c != none {

@@ -41,9 +41,7 @@ type Accumulator struct {
 func (s *Accumulator) Reset(cols int) {
 	s.sum, s.absent, s.columns = vec.Resize(s.sum, cols), vec.Resize(s.absent, cols), vec.Resize(s.columns, cols+1)[:0]
 	clear(s.sum)
-	for j := range s.absent {
-		s.absent[j] = 1
-	}
+	vec.Fill(s.absent, 1)
 }
 
 // AddRows adds weights[k] times row rows[k] of b, for every k.

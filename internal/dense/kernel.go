@@ -81,14 +81,14 @@ func eliminateGo(m, n int, a []float64, aStride int, scale float64, w []float64,
 		x[i] *= scale
 	}
 	for j := range n {
-		subScaled(a[(j+1)*aStride:], w[j*wStride], x)
+		SubScaled(a[(j+1)*aStride:], w[j*wStride], x)
 	}
 }
 
 // subMulVecGo sets y -= A·x.
 func subMulVecGo(y, a []float64, aStride int, x []float64) {
 	for j, v := range x {
-		subScaled(y, v, a[j*aStride:][:len(y)])
+		SubScaled(y, v, a[j*aStride:][:len(y)])
 	}
 }
 
@@ -99,8 +99,8 @@ func subMulTransVecGo(y, a []float64, aStride int, x []float64) {
 	}
 }
 
-// subScaled sets y -= alpha·x, over the length of x.
-func subScaled(y []float64, alpha float64, x []float64) {
+// SubScaled sets y -= alpha·x, over the length of x. It is inlined, for an x too short to pay for a call.
+func SubScaled(y []float64, alpha float64, x []float64) {
 	y = y[:len(x)]
 	for i, v := range x {
 		y[i] -= alpha * v
@@ -121,7 +121,7 @@ func solveStripGo(k, n int, l []float64, lStride int, b []float64, bStride int) 
 	for j := range n {
 		x := b[j*bStride:][:k]
 		for i := range k - 1 {
-			subScaled(x[i+1:], x[i], l[i*lStride+i+1:i*lStride+k])
+			SubScaled(x[i+1:], x[i], l[i*lStride+i+1:i*lStride+k])
 		}
 	}
 }

@@ -56,7 +56,7 @@ func SolveUpper(u *Matrix, x []float64) {
 		for j := hi - 1; j >= lo; j-- {
 			col := u.Data[j*u.Stride:]
 			x[j] /= col[j]
-			subScaled(x[lo:], x[j], col[lo:j])
+			SubScaled(x[lo:], x[j], col[lo:j])
 		}
 		subMulVec(x[:lo], u.from(0, lo), u.Stride, x[lo:hi])
 	}

@@ -3,6 +3,8 @@ package order
 import (
 	"context"
 	"slices"
+
+	"github.com/sparsencp/ncp/internal/vec"
 )
 
 // NestedDissection returns the ordering of George, "Nested dissection of a
@@ -13,7 +15,7 @@ import (
 func NestedDissection(ctx context.Context, g *Graph) ([]int32, error) {
 	n, limit := g.Len(), g.crowded()
 	d := dissection{ctx: ctx, g: g, local: make([]int32, n), leafSize: max(minLeaf, n/maxLeaves)}
-	fill(d.local, none)
+	vec.Fill(d.local, none)
 	nodes := make([]int32, 0, n)
 	var crowded []int32
 	for i := range int32(n) {

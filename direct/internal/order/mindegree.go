@@ -88,8 +88,8 @@ func (q *quotient) load(g *Graph, free int) (crowded []int32) {
 	q.nodes, q.byDegree, q.marks = vec.Resize(q.nodes, n), vec.Resize(q.byDegree, n+1), vec.Resize(q.marks, n)
 	q.byHash = vec.Resize(q.byHash, 1<<min(bits.Len(uint(n)), 12))
 	q.lists = append(slices.Grow(q.lists[:0], 2*len(g.Adjacent)+n), g.Adjacent...)
-	fill(q.byDegree, none)
-	fill(q.byHash, none)
+	vec.Fill(q.byDegree, none)
+	vec.Fill(q.byHash, none)
 	clear(q.marks)
 	q.mark, q.free, q.remaining, q.least = 0, int32(free), int32(n), 0
 	limit := int32(g.crowded())
@@ -300,10 +300,4 @@ func (q *quotient) allMarked(list []int32) bool {
 		}
 	}
 	return true
-}
-
-func fill(s []int32, v int32) {
-	for i := range s {
-		s[i] = v
-	}
 }

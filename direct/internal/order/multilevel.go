@@ -59,7 +59,7 @@ func (s *separator) match(g *level, limit int32) (mate []int32) {
 	n := g.Len()
 	s.distance, s.queue = vec.Resize(s.distance, n), vec.Resize(s.queue, n)
 	mate, visits := s.distance, s.queue
-	fill(mate, none)
+	vec.Fill(mate, none)
 	// Shuffling only within windows keeps the accesses to memory close together.
 	const window = 256
 	for i := range visits {
@@ -98,7 +98,7 @@ func (s *separator) coarsen(coarse, fine *level, limit int32) {
 	adjacent, weight := vec.Resize(coarse.Adjacent, size), vec.Resize(coarse.edgeWeight, size)
 	coarse.Start, coarse.nodeWeight = append(coarse.Start[:0], 0), coarse.nodeWeight[:0]
 	slot, end := s.queue[:n], int32(0) // of each coarse node in the lists so far
-	fill(slot, none)
+	vec.Fill(slot, none)
 	for i, j := range mate {
 		if int(j) < i {
 			continue

@@ -90,7 +90,7 @@ func (s *separator) search(g *Graph, root int32) {
 
 func (s *separator) restart(g *Graph, root int32) {
 	s.queue, s.distance = s.queue[:0], vec.Resize(s.distance, g.Len())
-	fill(s.distance, none)
+	vec.Fill(s.distance, none)
 	s.search(g, root)
 }
 

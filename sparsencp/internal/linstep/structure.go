@@ -128,9 +128,7 @@ func (s *symmetry) holds(a *csr.Matrix) (ok, hopeless bool) {
 func (s *symmetry) find(a *csr.Matrix) (ok, changed bool) {
 	if len(s.signs) != a.Rows {
 		s.signs, s.definite, changed = make([]int8, a.Rows), true, true
-		for i := range s.signs {
-			s.signs[i] = 1
-		}
+		vec.Fill(s.signs, 1)
 	}
 	if ok, hopeless := s.holds(a); ok || hopeless {
 		return ok, changed
