@@ -37,7 +37,7 @@ func (d *Dense) Factorize(ctx context.Context, a mat.Matrix, kind Kind, threads 
 	if err != nil {
 		return err
 	}
-	if n := float64(m.Rows); new(budget).claim(8*n*n) != nil {
+	if n := float64(m.Rows); 8*n*n > addressSpace {
 		return fmt.Errorf("direct: %w: order %d is too large for a dense matrix", ErrMemory, m.Rows)
 	}
 	if err := ctx.Err(); err != nil {
@@ -85,8 +85,12 @@ func (f *full) factorize(ctx context.Context, a *csr.Matrix) error {
 
 // Run copies one thread's share of the matrix.
 func (f *full) Run(block, _ int) {
+	const rowsPerPoll = 256
 	n, blocks := f.a.Rows, f.crew.Threads()
 	for i := block * n / blocks; i < (block+1)*n/blocks; i++ {
+		if i%rowsPerPoll == rowsPerPoll-1 && f.ctx.Err() != nil {
+			return
+		}
 		f.rows[i], f.cols[i] = int32(i), int32(i)
 		dst := f.a.Col(i)
 		if col, val := f.source.Row(i); len(col) == n {
@@ -103,6 +107,9 @@ func (f *full) Run(block, _ int) {
 // Lead implements dense.Leader.
 func (f *full) Lead() error {
 	f.crew.For(f.crew.Threads(), f)
+	if err := f.ctx.Err(); err != nil {
+		return err
+	}
 	f.engine.Start(f.ctx, &f.crew)
 	if f.kind != LU {
 		return f.engine.LDL(f.a, dense.Matrix{}, f.rows, f.rule)
@@ -120,7 +127,7 @@ func (f *full) resize(n int) {
 	data := f.a.Data
 	if cap(data) < stride*n {
 		// Orders that creep upwards should not allocate every time.
-		data = dense.Allocate[float64](max(stride*n, 2*cap(data)))
+		data = dense.Allocate[float64](max(stride*n, min(2*cap(data), addressSpace/8)))
 	}
 	f.a = dense.Matrix{Rows: n, Cols: n, Stride: stride, Data: data[:stride*n]}
 	f.rows, f.cols, f.work = vec.Resize(f.rows, n), vec.Resize(f.cols, n), vec.Resize(f.work, n)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -11,7 +12,9 @@ import (
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sparsencp/ncp/direct/internal/symbolic"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/dense"
 )
 
 func wantError(t *testing.T, err, cause error, words string) {
@@ -161,5 +164,15 @@ func TestCancellationMidway(t *testing.T) {
 		if _, err := Analyze(&countdown{Context: t.Context()}, grid(0, 40, 40), LU, &Options{Ordering: ordering}); err != context.Canceled {
 			t.Errorf("ordering %d: got %v", ordering, err)
 		}
+	}
+}
+
+func TestALargeFrontIsNotSummedAfterCancellation(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	data := slices.Repeat([]float64{1}, pollRows*pollRows)
+	sum := frontSum{multifrontal: &multifrontal{ctx: ctx, sparsePlan: &sparsePlan{assembly: &symbolic.Assembly{Fronts: []symbolic.Front{{Child: symbolic.None}}}}}}
+	if err := sum.run(0, dense.Over(data, pollRows, pollRows), dense.Matrix{}); err != context.Canceled || slices.Contains(data, 0) {
+		t.Errorf("got %v, or the front was cleared", err)
 	}
 }

@@ -144,6 +144,9 @@ func checkLengths(n int, x, b []float64) error {
 	return nil
 }
 
+// addressSpace is the most bytes that one process can be expected to allocate.
+const addressSpace = min(math.MaxInt, 1<<46)
+
 // A budget counts a Factor's bytes against its limit.
 type budget struct {
 	limit int64 // zero for none
@@ -152,7 +155,7 @@ type budget struct {
 
 // claim records more bytes, unless they exceed the limit or the address space.
 func (b *budget) claim(bytes float64) error {
-	limit := int64(min(math.MaxInt, 1<<46))
+	limit := int64(addressSpace)
 	if b.limit > 0 {
 		limit = min(limit, b.limit)
 	}

@@ -9,7 +9,9 @@ func (l *lane) eliminateLDL(s int32) error {
 	f.rows, f.into, f.stacked = structure.Nodes, structure.InParent, border*border
 	f.panel = dense.Over(l.factors.take(size*pivots), size, pivots)
 	f.update = dense.Over(f.stack.take(f.stacked), border, border)
-	l.sum.run(s, f.panel, f.update)
+	if err := l.sum.run(s, f.panel, f.update); err != nil {
+		return err
+	}
 	panel, val := f.panel.Data, l.a.Val
 	for _, e := range structure.Entries {
 		panel[int(e.Row)+int(e.Col)*size] += val[e.Source]

@@ -3,6 +3,7 @@ package direct
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/sparsencp/ncp/direct/internal/symbolic"
@@ -48,6 +49,9 @@ func (l *lane) eliminateLU(s int32) error {
 		}
 	}
 	size := shape.Size() + delayed
+	if order := float64(size); 8*order*order > addressSpace {
+		return fmt.Errorf("direct: %w: delayed pivots make a front of order %d", ErrMemory, size)
+	}
 	// A root delays nothing, so it is factorized in its final place.
 	home, root := f.stack, shape.Border == 0
 	if f.stacked = size * size; root {
@@ -57,7 +61,9 @@ func (l *lane) eliminateLU(s int32) error {
 		return err
 	}
 	whole := dense.Over(home.take(size*size), size, size)
-	l.sum.run(s, whole, dense.Matrix{})
+	if err := l.sum.run(s, whole, dense.Matrix{}); err != nil {
+		return err
+	}
 	for _, e := range l.structures[s].Entries {
 		v := l.a.Val[e.Source]
 		if l.scale != nil {

@@ -19,12 +19,27 @@ type frontSum struct {
 	head, tail dense.Matrix
 }
 
-func (t *frontSum) run(s int32, head, tail dense.Matrix) {
+// pollRows is the order from which a front takes long enough to sum that each block polls the context.
+const pollRows = 1000
+
+// run fails only with the context's error.
+func (t *frontSum) run(s int32, head, tail dense.Matrix) error {
 	t.firstChild, t.head, t.tail = t.assembly.Fronts[s].Child, head, tail
 	t.helpers.For((head.Rows+sumCols-1)/sumCols, t)
+	return t.interruption()
+}
+
+func (t *frontSum) interruption() error {
+	if t.head.Rows < pollRows {
+		return nil
+	}
+	return t.ctx.Err()
 }
 
 func (t *frontSum) Run(block, _ int) {
+	if t.interruption() != nil {
+		return
+	}
 	lo, hi := block*sumCols, min((block+1)*sumCols, t.head.Rows)
 	k, symmetric := t.head.Cols, t.kind != LU
 	clearCols(&t.head, min(lo, k), min(hi, k), symmetric)

@@ -1,6 +1,7 @@
 package direct
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -33,6 +34,9 @@ func (an *Analysis) planSparse(ctx context.Context, a *csr.Matrix) error {
 	p := new(sparsePlan)
 	an.sparse = p
 	p.graph = order.NewGraph(a, nil)
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	if an.kind == LU && needsMatching(a, p.graph) {
 		var m matching.Matching
 		if unmatched, _ := m.Find(ctx, a); unmatched < 0 {
@@ -40,7 +44,7 @@ func (an *Analysis) planSparse(ctx context.Context, a *csr.Matrix) error {
 		}
 	}
 	tree, err := chooseOrdering(ctx, p.graph, an.opts.Ordering, an.kind)
-	if err != nil {
+	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return err
 	}
 	an.flops = an.kind.triangles() * tree.Flops
@@ -81,12 +85,15 @@ func chooseOrdering(ctx context.Context, g *order.Graph, ordering Ordering, kind
 		method = order.NestedDissection
 	}
 	nodes, err := method(ctx, g)
-	if err != nil {
+	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
 	tree := symbolic.NewTree(g, nodes)
 	if ordering != OrderingAuto || !worthDissecting(g, tree, kind) {
 		return tree, nil
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	other, err := chooseOrdering(ctx, g, OrderingNestedDissection, kind)
 	if err != nil || other.Flops < tree.Flops {

@@ -17,6 +17,8 @@ type ActiveSet struct{}
 
 func (ActiveSet) String() string { return "active-set" }
 
+func (m ActiveSet) traits() traits { return traits{copy: m} }
+
 // Defaults returns m, which has no parameters.
 func (m ActiveSet) Defaults() ActiveSet { return m }
 

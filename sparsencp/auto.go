@@ -18,6 +18,8 @@ type Auto struct{}
 
 func (Auto) String() string { return "auto" }
 
+func (m Auto) traits() traits { return traits{copy: m, strict: true} }
+
 // Defaults returns m, which has no parameters.
 func (m Auto) Defaults() Auto { return m }
 

@@ -96,12 +96,8 @@ func (s *Solver) loadNonlinear(name string, m Nonlinear) (model.Map, error) {
 
 // allowJacobianFree reports whether the settings need nothing but products with the Jacobian.
 func (s *Settings) allowJacobianFree() bool {
-	switch s.Method.String() {
-	case SmoothingLM{}.String(), TrustRegion{}.String(), PiecewiseBroyden{}.String():
-		return false
-	}
 	return (s.Linear == LinearAuto || s.Linear == LinearGMRES) && (s.Precond == PrecondAuto || s.Precond == PrecondNone) &&
-		s.LinearSolver == nil && s.Preconditioner == nil
+		s.LinearSolver == nil && s.Preconditioner == nil && !s.Method.traits().needsMatrix
 }
 
 // checkMatrix returns m in checked form, in room.
@@ -209,7 +205,7 @@ func (s *Settings) resolve() error {
 		return errors.New("lsmr takes only the preconditioners none and jacobi")
 	}
 	s.Tolerance = cmp.Or(s.Tolerance, DefaultTolerance)
-	s.MemoryLimit = cmp.Or(s.MemoryLimit, DefaultMemoryLimit)
+	s.MemoryLimit = min(cmp.Or(s.MemoryLimit, DefaultMemoryLimit), math.MaxInt/2) // A 32-bit process has no more.
 	s.Threads = parallel.Threads(s.Threads)
 	return nil
 }

@@ -34,7 +34,9 @@ func solveLevels(r *run) error {
 		if err := l.guess(r); err != nil {
 			return err
 		}
-
+	}
+	if err := r.ctx.Err(); err != nil {
+		return err
 	}
 	return r.activeSet.iterate(r, diffusivePace)
 }
@@ -55,6 +57,9 @@ func (l *level) guess(r *run) error {
 	}
 	_ = coarse.attempt(budget, solveLevels) // Any point will do as a guess.
 	for pass, steps := 0, budget; ; pass++ {
+		if err := r.ctx.Err(); err != nil {
+			return err
+		}
 		l.handUp(r, coarse.at.X)
 		relax(r)
 		if err := cmp.Or(r.ctx.Err(), r.moveTo(r.trial.X)); err != nil || pass == passes || steps < 3 {
@@ -89,7 +94,7 @@ func coarsen(r *run) *level {
 	f := r.p.Linear()
 	aggregateOf, p := aggregate.Coarsen(f.M)
 	count := p.Cols
-	if count == 0 || 3*count > 2*r.p.N {
+	if count == 0 || 3*count > 2*r.p.N || r.ctx.Err() != nil {
 		return nil
 	}
 	l := &level{base: baseOf(r), aggregateOf: aggregateOf, p: p}
@@ -111,7 +116,11 @@ func coarsen(r *run) *level {
 	for a, size := range members {
 		lower[a], upper[a] = lower[a]/size, upper[a]/size
 	}
-	l.problem = model.Problem{N: count, F: &model.Affine{M: aggregate.Galerkin(f.M, l.p), Q: q, Threads: f.Threads}, Lower: lower, Upper: upper}
+	m := aggregate.Galerkin(r.ctx, f.M, l.p)
+	if m == nil {
+		return nil
+	}
+	l.problem = model.Problem{N: count, F: &model.Affine{M: m, Q: q, Threads: f.Threads}, Lower: lower, Upper: upper}
 	return l
 }
 

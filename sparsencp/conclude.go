@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/sparsencp/ncp/direct"
@@ -93,6 +94,15 @@ func (s *Solver) explain(reason error) error {
 		r.Advice = "Try the method auto, which scales the problem and recovers where one method stalls."
 	case r.Residual <= s.settings.Tolerance:
 		r.Advice = "The residual is small only because F is small and flat here: the point may be running off to infinity, or the data is tiny."
+	}
+	if s.unmet != nil {
+		r.Advice = fmt.Sprintf("The parameters are outside the paper's theory, which needs %s. %s", strings.Join(s.unmet, " and "), r.Advice)
+	}
+	if failure := s.stats.CallersFailure; failure != nil {
+		r.Advice = "Your own linear solver or preconditioner failed: mend it, or try a built-in one. " + r.Advice
+		if !errors.Is(reason, failure) {
+			reason = fmt.Errorf("%w, after %w", reason, failure)
+		}
 	}
 	return fmt.Errorf("%w at residual %.3g: %w", cause, r.Residual, reason)
 }

@@ -2,6 +2,7 @@ package sparsencp
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
@@ -24,6 +25,8 @@ type Continuation struct {
 
 func (Continuation) String() string { return "continuation" }
 
+func (m Continuation) traits() traits { return traits{copy: m} }
+
 // Defaults returns m with the defaults that do not depend on the problem filled in.
 func (m Continuation) Defaults() Continuation {
 	m.Sigma, m.Delta, m.Mu0 = cmp.Or(m.Sigma, 0.6), cmp.Or(m.Delta, 0.95), cmp.Or(m.Mu0, 1)
@@ -44,6 +47,7 @@ func (m Continuation) iterate(r *run) error {
 	psi := psiAt(&r.at)
 	eta := math.Sqrt(psi) + 1
 	gamma := cmp.Or(m.Gamma, min(5e-4, 0.25/(m.Mu0*eta)))
+	r.assume(gamma*m.Mu0*eta < 0.5, fmt.Sprintf("gamma < 1/(2·mu0·η) = %.3g", 0.5/(m.Mu0*eta)))
 	for {
 		// Step 1: the Newton direction.
 		if _, err := f.linearize(); err != nil {

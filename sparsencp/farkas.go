@@ -65,7 +65,7 @@ func (f *feasibilityProgram) restore(x, xy []float64) { vec.Mul(x, f.columnScale
 
 func newFeasibilityProgram(ctx context.Context, p *model.Problem) *feasibilityProgram {
 	n, f := p.N, p.Linear()
-	m, rowScale, columnScale := presolve.Equilibrate(f.M)
+	m, rowScale, columnScale := presolve.Equilibrate(ctx, f.M)
 	q, lower, upper := make([]float64, 2*n), make([]float64, 2*n), make([]float64, 2*n)
 	b := csr.NewBuilder(2*n, 2*n)
 	var units model.Units

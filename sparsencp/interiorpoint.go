@@ -15,6 +15,8 @@ type InteriorPoint struct{}
 
 func (InteriorPoint) String() string { return "interior-point" }
 
+func (m InteriorPoint) traits() traits { return traits{copy: m} }
+
 // Defaults returns m, which has no parameters.
 func (m InteriorPoint) Defaults() InteriorPoint { return m }
 

@@ -30,7 +30,7 @@ type finding struct {
 }
 
 func (j *judge) reset(s *session) {
-	j.session, j.strict = s, s.settings.Method.String() == Auto{}.String()
+	j.session, j.strict = s, s.traits.strict
 	j.solved, j.limited, j.idle = false, false, 0
 	j.linear.reset()
 	j.nonlinear.reset()

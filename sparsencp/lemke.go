@@ -18,6 +18,8 @@ type Lemke struct{}
 
 func (Lemke) String() string { return "lemke" }
 
+func (m Lemke) traits() traits { return traits{copy: m, budgetPerVariable: pivotsPerVariable} }
+
 // Defaults returns m, which has no parameters.
 func (m Lemke) Defaults() Lemke { return m }
 

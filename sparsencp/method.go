@@ -19,6 +19,20 @@ type Method interface {
 	check(p *model.Problem) error
 	// iterate moves r from its evaluated start, and returns why it stopped.
 	iterate(r *run) error
+	// traits, unlike String, cannot be overridden by a type that embeds the method.
+	traits() traits
+}
+
+// traits is what the rest of the solver has to know of a method.
+type traits struct {
+	// copy is the method with no storage that the caller can reach.
+	copy Method
+	// strict asks for the judge's further checks, and leaves the stages to the method.
+	strict bool
+	// needsMatrix says that products with the Jacobian are not enough.
+	needsMatrix bool
+	// budgetPerVariable adds to defaultBudget.
+	budgetPerVariable int
 }
 
 // defaultBudget bounds the iterations of a method chosen by name.
@@ -57,6 +71,22 @@ func checkParameters(m Method, parameters ...parameter) error {
 		}
 	}
 	return nil
+}
+
+// assume notes a condition of the paper's theory that does not hold, for the advice after a failure.
+func (r *run) assume(holds bool, condition string) {
+	if !holds {
+		r.unmet = append(r.unmet, condition)
+	}
+}
+
+// clonePointer returns a pointer to a copy of *p, or nil.
+func clonePointer(p *float64) *float64 {
+	if p == nil {
+		return nil
+	}
+	v := *p
+	return &v
 }
 
 func requireLinear(m Method, p *model.Problem) error {

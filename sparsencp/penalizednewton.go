@@ -26,6 +26,11 @@ type PenalizedNewton struct {
 
 func (PenalizedNewton) String() string { return "penalized-newton" }
 
+func (m PenalizedNewton) traits() traits {
+	m.T = clonePointer(m.T)
+	return traits{copy: m}
+}
+
 // Defaults returns m with the defaults that do not depend on the problem filled in.
 func (m PenalizedNewton) Defaults() PenalizedNewton {
 	m.Delta, m.Tau, m.Mu0, m.Sigma = cmp.Or(m.Delta, 0.95), cmp.Or(m.Tau, 0.01), cmp.Or(m.Mu0, 1e-3), cmp.Or(m.Sigma, 0.8)
@@ -51,6 +56,7 @@ func (m PenalizedNewton) iterate(r *run) error {
 	normE := func(pt *model.Point) float64 { return math.Hypot(m.Sigma*phi.Mu, f.norm(pt)) }
 	e := normE(&r.at)
 	gamma := cmp.Or(m.Gamma, min(1e-3, 0.9/e, 0.9/m.Mu0))
+	r.assume(gamma*e < 1, fmt.Sprintf("gamma < 1/‖E₀‖ = %.3g", 1/e))
 	for {
 		// Step 1: the Newton direction, with μ aimed at a share of μ₀.
 		if _, err := f.linearize(); err != nil {

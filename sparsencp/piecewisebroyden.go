@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
@@ -33,6 +34,11 @@ type PiecewiseBroyden struct {
 
 func (PiecewiseBroyden) String() string { return "piecewise-broyden" }
 
+func (m PiecewiseBroyden) traits() traits {
+	m.Lambda, m.S0, m.T0 = clonePointer(m.Lambda), slices.Clone(m.S0), slices.Clone(m.T0)
+	return traits{copy: m, needsMatrix: true}
+}
+
 // Defaults returns m with the defaults that do not depend on the problem filled in.
 func (m PiecewiseBroyden) Defaults() PiecewiseBroyden {
 	lambda := 0.2
@@ -58,6 +64,7 @@ func (m PiecewiseBroyden) check(p *model.Problem) error {
 
 func (m PiecewiseBroyden) iterate(r *run) error {
 	m = m.Defaults()
+	r.assume(*m.Lambda > 0 && *m.Lambda < 1, "0 < lambda < 1")
 	f := newMerit(r, &smooth.Piecewise{})
 	z, next := newSlacked(r.p.N), newSlacked(r.p.N)
 	spread(z.s, m.S0, r.at.F)

@@ -64,6 +64,9 @@ func (g *Gradient) M(i, j int) float64 { return g.F[i] * g.x[j] }
 // Sensitivity prepares the derivatives of the solution that the latest call to
 // Solve found. The data must not have been changed since.
 func (s *Solver) Sensitivity(ctx context.Context) (*Sensitivity, error) {
+	if err := s.checkMade(); err != nil {
+		return nil, err
+	}
 	if !s.current {
 		return nil, badInput(errors.New("there is no sensitivity: the problem as it stands has not been solved"))
 	}
@@ -121,8 +124,18 @@ func (d *Sensitivity) classify(r *run) {
 	}
 }
 
+func (d *Sensitivity) checkMade() error {
+	if d == nil || d.h.Matrix == nil {
+		return badInput(errors.New("the Sensitivity has no solution: get it from Solver.Sensitivity"))
+	}
+	return nil
+}
+
 // Derivative returns that of the solution along a change in the data.
 func (d *Sensitivity) Derivative(ctx context.Context, change Change) ([]float64, error) {
+	if err := d.checkMade(); err != nil {
+		return nil, err
+	}
 	n := len(d.x)
 	b, dx := make([]float64, n), make([]float64, n)
 	if !isNil(change.M) {
@@ -164,6 +177,9 @@ func (d *Sensitivity) Derivative(ctx context.Context, change Change) ([]float64,
 
 // Gradient returns that of a scalar loss with respect to the data, given its gradient with respect to x.
 func (d *Sensitivity) Gradient(ctx context.Context, loss []float64) (*Gradient, error) {
+	if err := d.checkMade(); err != nil {
+		return nil, err
+	}
 	n := len(d.x)
 	if err := checkVector(loss, n, nil); err != nil {
 		return nil, badInput(fmt.Errorf("the gradient of the loss: %w", err))
@@ -200,7 +216,7 @@ func (d *Sensitivity) Gradient(ctx context.Context, loss []float64) (*Gradient, 
 
 // solve solves with a on the variables that are not held. It overwrites b.
 func (d *Sensitivity) solve(ctx context.Context, s *linstep.Square, a model.Jacobian, x, b []float64) error {
-	const accuracy, acceptable = 1e-11, 1e-7
+	const accuracy = 1e-11
 	for i, held := range d.held {
 		if held {
 			b[i] = 0
@@ -213,8 +229,8 @@ func (d *Sensitivity) solve(ctx context.Context, s *linstep.Square, a model.Jaco
 	if err := s.Solve(ctx, x, b, accuracy); err != nil {
 		return err
 	}
-	if s.Missed(x, b) > acceptable {
-		return ErrSingular
+	if answers, err := s.Verify(ctx, x, b); answers || err != nil {
+		return err
 	}
-	return nil
+	return ErrSingular
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -153,4 +154,56 @@ func TestSensitivityToAFixedVariableByDifferences(t *testing.T) {
 		t.Fatal(err)
 	}
 	wantNear(t, dx, []float64{6, 1}, 1e-6)
+}
+
+// laplacian returns the matrix of a weighted path, plus ends on its first and last diagonal entries.
+func laplacian(n int, ends float64, weight func() float64) *csr.Matrix {
+	b := csr.NewBuilder(n, n)
+	b.Add(0, 0, ends)
+	b.Add(n-1, n-1, ends)
+	for i := range n - 1 {
+		w := weight()
+		b.Add(i, i, w)
+		b.Add(i+1, i+1, w)
+		b.Add(i, i+1, -w)
+		b.Add(i+1, i, -w)
+	}
+	return b.Matrix()
+}
+
+func freeAtZero(m *csr.Matrix) sparsencp.Problem {
+	return sparsencp.Problem{F: sparsencp.Affine{M: m.CSR(), Q: filled(m.Rows, 0)}, Lower: filled(m.Rows, -inf)}
+}
+
+func TestAnIllConditionedJacobianIsNotSingular(t *testing.T) {
+	for _, n := range []int{50_000, 400_000} {
+		d := sensitivityOf(t, freeAtZero(laplacian(n, 1, func() float64 { return 1 })))
+		want, size := make([]float64, n), float64(n)*float64(n)/8
+		for i := range want {
+			want[i] = 0.1 * float64(i+1) * float64(n-i) / 2
+		}
+		dx, err := d.Derivative(bg, sparsencp.Change{F: filled(n, -0.1)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantNear(t, dx, want, 1e-9*size)
+		g, err := d.Gradient(bg, filled(n, -0.1))
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantNear(t, g.F, want, 1e-9*size)
+	}
+}
+
+func TestAJacobianThatIsSingularButForRoundingIsSingular(t *testing.T) {
+	for seed := range 40 * *rounds {
+		r := rand.New(rand.NewPCG(11, uint64(seed)))
+		n := 3 + r.IntN(2000)
+		change := filled(n, 0)
+		change[0] = 1
+		_, err := sensitivityOf(t, freeAtZero(laplacian(n, 0, func() float64 { return 0.1 + r.Float64() }))).Derivative(bg, sparsencp.Change{F: change})
+		if !errors.Is(err, sparsencp.ErrSingular) {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
 }

@@ -15,6 +15,7 @@ import (
 // point so far. Methods see it only through a run.
 type session struct {
 	settings Settings
+	traits   traits
 	names    labels
 	linear   *linstep.Config
 	root     run
@@ -32,6 +33,8 @@ type session struct {
 	latest   Iteration
 	// counted is the Krylov iterations of the iterations reported so far.
 	counted int
+	// unmet lists the conditions of the method's theory that its parameters break.
+	unmet []string
 }
 
 // An ending is a reason to stop. A final one ends the solve; any other ends
@@ -75,7 +78,7 @@ func (s *session) isFinal(err error) bool {
 func (s *session) reset(ctx context.Context, began time.Time) {
 	r := &s.result
 	*r = Result{X: r.X, F: r.F, Stages: r.Stages[:0], Residual: math.Inf(1), Method: s.settings.Method.String()}
-	s.ctx, s.began, s.latest, s.counted = ctx, began, Iteration{}, 0
+	s.ctx, s.began, s.latest, s.counted, s.unmet = ctx, began, Iteration{}, 0, nil
 	s.judge.reset(s)
 	for _, f := range s.nonlinearMaps() {
 		if f != nil {
@@ -93,21 +96,18 @@ func (s *session) nonlinearMaps() [2]*model.Nonlinear {
 
 // runMethod runs the method of the settings, and returns why it stopped.
 func (s *session) runMethod() error {
-	r, method := &s.root, s.settings.Method
+	r, method := &s.root, s.traits.copy
 	if err := r.evaluateStart(); err != nil {
 		return err
 	}
 	if s.judge.strict {
 		return method.iterate(r)
 	}
-	budget := defaultBudget
-	if method.String() == (Lemke{}).String() {
-		budget += pivotsPerVariable * r.p.N
-	}
+	budget := defaultBudget + s.traits.budgetPerVariable*r.p.N
 	if s.settings.MaxIterations > 0 {
 		budget = math.MaxInt / 2
 	}
-	return r.stage(method.String(), budget, method.iterate)
+	return r.stage(s.result.Method, budget, method.iterate)
 }
 
 // stage runs body from r's current point, for at most budget iterations, and records it.
@@ -176,7 +176,7 @@ func (s *session) progress(iteration int, _ float64) {
 
 // nested returns a silent session for an auxiliary linear problem.
 func (s *session) nested(p *model.Problem) *session {
-	inner := &session{settings: Settings{Method: Auto{}}, linear: s.linear}
+	inner := &session{settings: Settings{Method: Auto{}}, traits: Auto{}.traits(), linear: s.linear}
 	inner.root = run{session: inner, p: p, step: newStep(s.linear)}
 	return inner
 }

@@ -27,6 +27,8 @@ type SmoothingLM struct {
 
 func (SmoothingLM) String() string { return "smoothing-lm" }
 
+func (m SmoothingLM) traits() traits { return traits{copy: m, needsMatrix: true} }
+
 // Defaults returns m with the defaults that do not depend on the problem filled in.
 func (m SmoothingLM) Defaults() SmoothingLM {
 	m.Alpha, m.Sigma, m.Eta = cmp.Or(m.Alpha, 0.95), cmp.Or(m.Sigma, 0.01), cmp.Or(m.Eta, 0.9)
@@ -44,6 +46,7 @@ func (m SmoothingLM) check(*model.Problem) error {
 func (m SmoothingLM) iterate(r *run) error {
 	m = m.Defaults()
 	kappa := cmp.Or(m.Kappa, math.Sqrt(2*float64(r.p.N)))
+	r.assume(kappa >= math.Sqrt(2*float64(r.p.N)), "kappa ≥ √(2n)")
 	phi := &smooth.Theta{Theta: m.Theta}
 	f := newMerit(r, phi)
 	beta := f.norm(&r.at)

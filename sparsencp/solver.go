@@ -36,6 +36,7 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (*Result, error) 
 // workspaces and, if nothing in it has changed, the factorization.
 //
 // A Solver copies the data it is given. It serves one goroutine at a time.
+// Make it with [NewSolver]: the methods of the zero Solver return [ErrInput].
 type Solver struct {
 	session
 	problem model.Problem
@@ -83,6 +84,7 @@ func newSolver(p Problem, settings *Settings) (*Solver, error) {
 			return nil, badInput(fmt.Errorf("Settings.X0: %w", err))
 		}
 	}
+	s.traits = s.settings.Method.traits()
 	s.configure()
 	s.root = run{session: &s.session, p: &s.problem, step: &s.step}
 	return s, nil
@@ -109,12 +111,22 @@ func (s *Solver) configure() {
 // Solve solves the problem as it now stands, and returns as [Solve] does. The
 // result and its slices belong to the Solver, and the next call overwrites them.
 func (s *Solver) Solve(ctx context.Context) (*Result, error) {
+	if err := s.checkMade(); err != nil {
+		return nil, err
+	}
 	err := s.solve(ctx, time.Now())
 	if s.current = err == nil; s.current {
 		s.x0 = append(s.x0[:0], s.result.X...)
 		s.resumed = true
 	}
 	return &s.result, err
+}
+
+func (s *Solver) checkMade() error {
+	if s == nil || s.root.p == nil {
+		return badInput(errors.New("the Solver has no problem: make it with NewSolver"))
+	}
+	return nil
 }
 
 func (s *Solver) solve(ctx context.Context, began time.Time) error {
@@ -126,7 +138,7 @@ func (s *Solver) solve(ctx context.Context, began time.Time) error {
 		ctx, cancel = context.WithDeadline(ctx, began.Add(limit))
 		defer cancel()
 	}
-	s.team.Context = ctx
+	s.team.Summon(ctx)
 	defer s.team.Dismiss()
 	s.stats = linstep.Stats{}
 	s.reset(&s.team, began)
@@ -135,6 +147,9 @@ func (s *Solver) solve(ctx context.Context, began time.Time) error {
 
 // SetQ replaces the constant term of an [Affine] F.
 func (s *Solver) SetQ(q []float64) error {
+	if err := s.checkMade(); err != nil {
+		return err
+	}
 	f, ok := s.problem.F.(*model.Affine)
 	if !ok {
 		return badInput(errors.New("SetQ: F is not Affine"))
@@ -150,6 +165,9 @@ func (s *Solver) SetQ(q []float64) error {
 // SetM replaces the matrix of an [Affine] F. The analysis is reused if the
 // pattern is the same. A sorted *sparse.CSR costs no allocation then.
 func (s *Solver) SetM(m mat.Matrix) error {
+	if err := s.checkMade(); err != nil {
+		return err
+	}
 	f, ok := s.problem.F.(*model.Affine)
 	if !ok {
 		return badInput(errors.New("SetM: F is not Affine"))
@@ -165,6 +183,9 @@ func (s *Solver) SetM(m mat.Matrix) error {
 
 // SetBounds replaces both bounds. They mean what those of a [Problem] do.
 func (s *Solver) SetBounds(lower, upper []float64) error {
+	if err := s.checkMade(); err != nil {
+		return err
+	}
 	if err := s.loadBounds(lower, upper); err != nil {
 		return badInput(fmt.Errorf("SetBounds: %w", err))
 	}
@@ -179,6 +200,9 @@ func (s *Solver) SetBounds(lower, upper []float64) error {
 
 // SetX0 makes the next solve start from x0, or from the default start if it is nil.
 func (s *Solver) SetX0(x0 []float64) error {
+	if err := s.checkMade(); err != nil {
+		return err
+	}
 	if x0 == nil {
 		s.x0, s.resumed = nil, false
 		return nil

@@ -27,6 +27,8 @@ type TrustRegion struct {
 
 func (TrustRegion) String() string { return "trust-region" }
 
+func (m TrustRegion) traits() traits { return traits{copy: m, needsMatrix: true} }
+
 // Defaults returns m with the defaults that do not depend on the problem filled in.
 func (m TrustRegion) Defaults() TrustRegion {
 	m.Eta, m.R, m.Mu, m.Nu = cmp.Or(m.Eta, 0.9), cmp.Or(m.R, 0.01), cmp.Or(m.Mu, 0.5), cmp.Or(m.Nu, 0.9)
@@ -43,6 +45,9 @@ func (m TrustRegion) check(*model.Problem) error {
 func (m TrustRegion) iterate(r *run) error {
 	m = m.Defaults()
 	kappa := cmp.Or(m.Kappa, math.Sqrt(2*float64(r.p.N)))
+	r.assume(kappa >= math.Sqrt(2*float64(r.p.N)), "kappa ≥ √(2n)")
+	r.assume(m.H > 1, "h > 1")
+	r.assume(m.Slope < 0.5, "slope < 1/2")
 	phi := &smooth.Theta{} // Fischer-Burmeister, with Tau = √ε.
 	f := newMerit(r, phi)
 	beta, h := f.norm(&r.at), m.H

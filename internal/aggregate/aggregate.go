@@ -24,10 +24,12 @@ func Coarsen(a *csr.Matrix) (aggregateOf []int32, p *csr.Matrix) {
 }
 
 // Galerkin returns PᵀAP.
-func Galerkin(a, p *csr.Matrix) *csr.Matrix {
+func Galerkin(ctx context.Context, a, p *csr.Matrix) *csr.Matrix {
 	var c Coarsener
 	coarse := new(csr.Matrix)
-	c.Multiply(context.Background(), coarse, p.Transpose(), a, p, math.MaxInt)
+	if !c.Multiply(ctx, coarse, p.Transpose(), a, p, math.MaxInt) {
+		return nil // ctx has ended.
+	}
 	return coarse
 }
 

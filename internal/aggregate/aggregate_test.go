@@ -61,7 +61,7 @@ func TestLevelOfAGridWithAHole(t *testing.T) {
 		}
 		var want mat.Dense
 		want.Product(p.T(), a, p)
-		coarse := Galerkin(a, p)
+		coarse := Galerkin(t.Context(), a, p)
 		want.Sub(&want, coarse)
 		if miss := mat.Norm(&want, math.Inf(1)); !(miss <= 1e-13*math.Abs(sign)) || !coarse.SamePattern(csr.Mul(p.Transpose(), csr.Mul(a, p))) {
 			t.Errorf("PᵀAP is off by %g, or has another pattern", miss)
@@ -83,7 +83,7 @@ func TestAggregatesFollowStrongCouplings(t *testing.T) {
 func TestConvectionStaysUpwind(t *testing.T) {
 	a := stencil(1000, 1e-3, 1e-3, none)
 	_, p := Coarsen(a)
-	count, coarse := p.Cols, Galerkin(a, p)
+	count, coarse := p.Cols, Galerkin(t.Context(), a, p)
 	if largest := slices.Max(coarse.Val); largest < 500 {
 		t.Fatalf("the largest coarse entry is %g", largest)
 	}

@@ -206,3 +206,35 @@ func BenchmarkKernels(b *testing.B) {
 		run("AddRows/plain", func() { addRowsGo(s.sum, s.absent, fresh, rows, weights, a.Start, a.Col, a.Val) })
 	}
 }
+
+// countedBand counts the entries that are read.
+type countedBand struct {
+	mat.Banded
+	reads *int
+}
+
+func (c countedBand) At(i, j int) float64 {
+	*c.reads++
+	return c.Banded.At(i, j)
+}
+
+func TestFromReadsOnlyTheBand(t *testing.T) {
+	const n = 50
+	values := make([]float64, 4*n)
+	for k := range values {
+		values[k] = float64(k + 1)
+	}
+	for _, band := range []mat.Banded{mat.NewDiagDense(n, values[:n]), mat.NewBandDense(n, n, 1, 2, values)} {
+		reads := 0
+		counted := countedBand{band, &reads}
+		for _, m := range []mat.Matrix{counted, mat.TransposeBand{Banded: counted}} {
+			want := mat.DenseCopyOf(m)
+			reads = 0
+			a, err := From(m)
+			if err != nil || reads > len(values) {
+				t.Fatalf("%T: %d entries read, error %v", band, reads, err)
+			}
+			requireEqual(t, fmt.Sprintf("%T", band), a, want)
+		}
+	}
+}

@@ -34,8 +34,8 @@ func From(m mat.Matrix) (*Matrix, error) {
 			return nil, err
 		}
 		return t.Transpose(), nil
-	case mat.Transpose:
-		t, err := From(m.Matrix)
+	case mat.Untransposer:
+		t, err := From(m.Untranspose())
 		if err != nil {
 			return nil, fmt.Errorf("before transposing: %w", err)
 		}
@@ -180,8 +180,12 @@ func collect(m mat.Matrix) (a *Matrix, err error) {
 		return a, a.checkFinite()
 	}
 	a = &Matrix{Rows: rows, Cols: cols, Start: make([]int, 1, rows+1)}
+	below, above := rows, cols
+	if band, ok := m.(interface{ Bandwidth() (kl, ku int) }); ok {
+		below, above = band.Bandwidth()
+	}
 	for i := range rows {
-		for j := range cols {
+		for j := max(0, i-below); j < cols && j-i <= above; j++ {
 			if v := m.At(i, j); v != 0 {
 				a.Col, a.Val = append(a.Col, j), append(a.Val, v)
 			}

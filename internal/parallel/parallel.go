@@ -53,8 +53,8 @@ func For(ctx context.Context, threads, blocks int, task Task) {
 type teamKey struct{}
 
 // A Team is a context whose helper goroutines stay alive between loops, so
-// that only the first loop allocates. Set Context, pass the Team wherever a
-// context goes, and call Dismiss at the end; it can then be used again.
+// that only the first loop allocates. Call Summon, pass the Team wherever a
+// context goes, and call Dismiss at the end.
 type Team struct {
 	context.Context
 
@@ -76,8 +76,16 @@ func (t *Team) Value(key any) any {
 	return t.Context.Value(key)
 }
 
-// Dismiss ends the helper goroutines and waits for them.
+// Summon makes t stand for ctx, and lends it to loops until Dismiss.
+func (t *Team) Summon(ctx context.Context) {
+	t.Context = ctx
+	t.busy.Store(false)
+}
+
+// Dismiss ends the helper goroutines and waits for them. Whoever has kept the
+// context cannot borrow the team any more, since nobody would dismiss it again.
 func (t *Team) Dismiss() {
+	t.busy.Store(true)
 	for _, start := range t.helpers {
 		close(start)
 	}

@@ -60,7 +60,10 @@ func (d *dissection) order(nodes []int32, multilevel bool) error {
 		return d.orderLeaf(nodes)
 	}
 	d.extract(nodes, false)
-	best, multilevel := d.separator.find(&d.part, multilevel)
+	best, multilevel := d.separator.find(d.ctx, &d.part, multilevel)
+	if err := d.ctx.Err(); err != nil {
+		return err
+	}
 	a, b := best.weight[left], best.weight[right]
 	if min(a, b) == 0 || best.weight[middle] > 0 && int(max(a, b)) > len(nodes)-len(nodes)/16 {
 		return d.orderLeaf(nodes)

@@ -1,6 +1,10 @@
 package order
 
-import "github.com/sparsencp/ncp/internal/vec"
+import (
+	"context"
+
+	"github.com/sparsencp/ncp/internal/vec"
+)
 
 // A level is one of a sequence of ever coarser graphs.
 type level struct {
@@ -17,12 +21,15 @@ const (
 
 // multilevel cuts the connected graph g after Karypis and Kumar, "A fast and high
 // quality multilevel scheme for partitioning irregular graphs" (1998): shrink
-// it, cut the small graph, and refine the cut on the way back.
-func (s *separator) multilevel(g *Graph) *cut {
+// it, cut the small graph, and refine the cut on the way back. It returns nil if ctx ends.
+func (s *separator) multilevel(ctx context.Context, g *Graph) *cut {
 	fine := s.level(0)
 	fine.Graph, fine.nodeWeight, fine.edgeWeight = *g, s.unit(g.Len()), s.unit(len(g.Adjacent))
 	depth := 0
 	for shrinking := true; shrinking && fine.Len() > coarsest; {
+		if ctx.Err() != nil {
+			return nil
+		}
 		depth++
 		coarse := s.level(depth)
 		s.coarsen(coarse, fine, int32(2+g.Len()/(coarsest/2)))
@@ -37,6 +44,9 @@ func (s *separator) multilevel(g *Graph) *cut {
 		}
 	}
 	for ; depth > 0; depth-- {
+		if ctx.Err() != nil {
+			return nil
+		}
 		fine, coarse := s.levels[depth-1], s.levels[depth]
 		fine.cut = cut{vec.Resize(fine.cut.side, fine.Len()), coarse.cut.weight}
 		for i, image := range fine.coarse {

@@ -1,6 +1,7 @@
 package order
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 
@@ -41,17 +42,20 @@ type separator struct {
 }
 
 // find returns the better of a level set and, if asked to try one, a multilevel
-// cut. It reports whether those are still worth trying.
-func (s *separator) find(g *Graph, multilevel bool) (*cut, bool) {
+// cut. It reports whether those are still worth trying. The cut means nothing once ctx is done.
+func (s *separator) find(ctx context.Context, g *Graph, multilevel bool) (*cut, bool) {
 	c := s.byLevels(g)
-	if c.weight[middle] == 0 {
+	if c.weight[middle] == 0 || ctx.Err() != nil {
 		return c, multilevel
 	}
 	if !multilevel {
 		s.refiner.refine(c, g, s.unit(g.Len()))
 		return c, false
 	}
-	other := s.multilevel(g)
+	other := s.multilevel(ctx, g)
+	if ctx.Err() != nil {
+		return c, false
+	}
 	if c.cost() < 1.5*other.cost() {
 		s.refiner.refine(c, g, s.unit(g.Len()))
 	}

@@ -9,6 +9,7 @@ package linstep
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -61,9 +62,20 @@ type Stats struct {
 	// are zero for a factorization.
 	Solver, Precond string
 	Tolerance       float64
+	// CallersFailure is the first error of a caller's own solver or preconditioner.
+	CallersFailure error
 
 	named [2]string
 	name  string
+}
+
+// blame records the failure of a caller's method, unless the end of ctx explains it.
+func (s *Stats) blame(ctx context.Context, method string, err error) error {
+	err = fmt.Errorf("%s: %w", method, err)
+	if s.CallersFailure == nil && ctx.Err() == nil {
+		s.CallersFailure = err
+	}
+	return err
 }
 
 // charge adds the time since began to a phase. It is meant to be deferred.

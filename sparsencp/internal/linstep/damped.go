@@ -60,6 +60,9 @@ func (d *damped) solve(ctx context.Context, x []float64, h *csr.Matrix, mu float
 var errCostly = errors.New("iterating is cheaper")
 
 func (d *damped) factor(ctx context.Context, x []float64, h *csr.Matrix, mu float64, r []float64, tol float64) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	first := d.augmented.Matrix == nil
 	d.augment(h, math.Sqrt(mu))
 	d.square.Set(Restriction{J: d.augmented})

@@ -38,6 +38,9 @@ func (s *Square) kind() direct.Kind {
 }
 
 func (s *Square) analyze(ctx context.Context) (err error) {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	f, kind := &s.factors, s.kind()
 	if f.analysis != nil && kind == f.kind {
 		return nil
@@ -177,7 +180,7 @@ func (s *Square) refine(x, b []float64) (stable bool, err error) {
 				left = last
 			}
 			s.Shortfall = left / size
-			return f.kind == direct.LU || s.Shortfall <= tolerable || unexplained <= 0.1*left, nil
+			return f.kind == direct.LU || s.Shortfall <= tolerable || unexplained <= 0.1*left || m.atRounding(x, b), nil
 		}
 		last = left
 		copy(f.previous, x)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"time"
 
@@ -44,7 +43,7 @@ func (it *iteration) setup(ctx context.Context, c *Config, a *csr.Matrix, sugges
 	if c.CustomPrecond != nil {
 		it.name, it.precond = "custom", c.CustomPrecond
 		if err := it.precond.Setup(ctx, a.CSR()); err != nil {
-			return fmt.Errorf("Preconditioner.Setup: %w", err)
+			return c.Stats.blame(ctx, "Preconditioner.Setup", err)
 		}
 		return nil
 	}
@@ -97,6 +96,7 @@ func (it *iteration) run(ctx context.Context, c *Config, solver string, a krylov
 		result, err = it.gmres.Solve(ctx, a, x, b, &settings)
 	}
 	// A tolerance below the rounding floor is no reason to turn to a factorization.
+	// An ill-conditioned matrix has a higher floor, which Square.solve looks for.
 	const floor = 1e-8
 	converged = err == nil || errors.Is(err, krylov.ErrBreakdown) && result.Residual <= floor
 	c.Stats.Iterations += result.Iterations

@@ -53,9 +53,11 @@ func (e *normalEquations) set(ctx context.Context, h *csr.Matrix, mu float64) er
 		return nil
 	}
 	if e.gram == nil {
-		e.gram = e.gramPattern()
+		e.gram = e.gramPattern(ctx)
 	}
-	e.fillGram()
+	if e.gram == nil || !e.fillGram(ctx) {
+		return ctx.Err()
+	}
 	e.iteration.forget()
 	return e.iteration.setup(ctx, c, e.gram, IC, true)
 }
@@ -68,24 +70,37 @@ func (e *normalEquations) crowded(i int) bool {
 	return e.h.A.Start[i+1]-e.h.A.Start[i] > longest || c.CustomPrecond == nil && (c.Precond == None || c.Precond == Jacobi)
 }
 
-func (e *normalEquations) gramPattern() *csr.Matrix {
-	h := e.h.A
-	b := csr.NewBuilder(h.Rows, h.Cols)
-	for i := range h.Rows {
-		if col, _ := h.Row(i); !e.crowded(i) {
-			for _, j := range col {
-				b.Add(i, j, 1)
+// rowsPerPoll is the rows of the Gram matrix between two looks at the context.
+const rowsPerPoll = 1024
+
+// gramPattern returns nil if ctx ends.
+func (e *normalEquations) gramPattern(ctx context.Context) *csr.Matrix {
+	h, gram := e.h.A, new(csr.Matrix)
+	var sum csr.Accumulator
+	sum.Reset(h.Cols)
+	gram.Reset(h.Cols, h.Cols, len(h.Col))
+	for i := range h.Cols {
+		if i%rowsPerPoll == 0 && ctx.Err() != nil {
+			return nil
+		}
+		rows, weights := e.mirror.Row(i)
+		for k, row := range rows {
+			if !e.crowded(row) {
+				sum.AddRows(h, rows[k:k+1], weights[k:k+1])
 			}
 		}
+		sum.AppendTo(gram)
 	}
-	short := b.Matrix()
-	return csr.Mul(short.Transpose(), short).WithDiagonal()
+	return gram.WithDiagonal()
 }
 
-func (e *normalEquations) fillGram() {
+func (e *normalEquations) fillGram(ctx context.Context) (done bool) {
 	sum := e.work
 	clear(sum)
 	for i := range e.gram.Rows {
+		if i%rowsPerPoll == 0 && ctx.Err() != nil {
+			return false
+		}
 		sum[i] = e.mu
 		rows, weights := e.mirror.Row(i)
 		for k, row := range rows {
@@ -103,6 +118,7 @@ func (e *normalEquations) fillGram() {
 			val[k], sum[j] = sum[j], 0
 		}
 	}
+	return true
 }
 
 // MulVec sets dst = (HᵀH + μI)·x.

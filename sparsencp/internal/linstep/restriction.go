@@ -141,7 +141,7 @@ func (a *assembly) submatrix(ridge float64) *csr.Matrix {
 		order += one(!a.held(i))
 	}
 	// A dense matrix rarely needs room for all of itself, but the next set may be a little larger.
-	if need := min(len(a.base.Col), order*order+1); need > len(a.col) || a.start == nil {
+	if need := int(min(int64(len(a.base.Col)), int64(order)*int64(order)+1)); need > len(a.col) || a.start == nil {
 		a.reserve(min(len(a.base.Col), need+need/4))
 	}
 	outCol, outVal, p := a.col, a.values, 0

@@ -3,13 +3,11 @@ package linstep
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/sparsencp/ncp/direct"
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
 
@@ -156,19 +154,15 @@ func (s *Square) choose(n int) {
 // iterative solve stops at a relative residual of tol. One that fails to get
 // there returns what it has, and leaves the judgement to the method.
 func (s *Square) Solve(ctx context.Context, x, b []float64, tol float64) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	s.Shortfall = 0
 	err := s.solve(ctx, x, b, tol)
 	if err == nil && csr.FirstNotFinite(x) >= 0 {
 		return errNotFinite
 	}
 	return err
-}
-
-// Missed returns ‖b − A·x‖∞/‖b‖∞.
-func (s *Square) Missed(x, b []float64) float64 {
-	residual := make([]float64, len(x))
-	s.matrix.residual(residual, x, b)
-	return vec.MaxAbs(residual) / vec.MaxAbs(b)
 }
 
 func (s *Square) solve(ctx context.Context, x, b []float64, tol float64) error {
@@ -181,7 +175,7 @@ func (s *Square) solve(ctx context.Context, x, b []float64, tol float64) error {
 	}
 	for s.iterating {
 		converged, err := s.iterate(ctx, x, b, tol)
-		if converged || err != nil || !automatic {
+		if converged || err != nil || !automatic || s.matrix.atRounding(x, b) {
 			return err
 		}
 		if again, err := s.reconsider(ctx); !again {
@@ -226,7 +220,7 @@ func (s *Square) solveCustom(ctx context.Context, x, b []float64, tol float64) e
 		err := s.Config.Custom.Setup(ctx, s.matrix.fixed(ctx, s.Config.Threads, nil, s.matrix.Ridge).CSR())
 		charge(&stats.Factor, began)
 		if err != nil {
-			return fmt.Errorf("LinearSolver.Setup: %w", err)
+			return stats.blame(ctx, "LinearSolver.Setup", err)
 		}
 		s.ready = true
 	}
@@ -235,8 +229,11 @@ func (s *Square) solveCustom(ctx context.Context, x, b []float64, tol float64) e
 	iterations, err := s.Config.Custom.Solve(ctx, x, b, tol)
 	stats.Iterations += iterations
 	stats.Solver, stats.Precond, stats.Tolerance = "custom", "", tol
+	if err == nil && csr.FirstNotFinite(x) >= 0 {
+		err = errNotFinite
+	}
 	if err != nil {
-		return fmt.Errorf("LinearSolver.Solve: %w", err)
+		return stats.blame(ctx, "LinearSolver.Solve", err)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package presolve
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -11,15 +12,15 @@ import (
 // Equilibrate returns diag(row)·m·diag(column), in which the largest entry of
 // each row and column is near 1: Ruiz, A scaling algorithm to equilibrate both rows
 // and columns norms in matrices (2001). The factors are powers of two, and rows and
-// columns get the same if m is symmetric up to signs.
-func Equilibrate(m *csr.Matrix) (scaled *csr.Matrix, row, column []float64) {
+// columns get the same if m is symmetric up to signs. It leaves out the sweeps that are left when ctx ends.
+func Equilibrate(ctx context.Context, m *csr.Matrix) (scaled *csr.Matrix, row, column []float64) {
 	const sweeps = 12
 	scaled = &csr.Matrix{Rows: m.Rows, Cols: m.Cols, Start: m.Start, Col: m.Col, Val: slices.Clone(m.Val)}
 	row, column = make([]float64, m.Rows), make([]float64, m.Cols)
 	vec.Fill(row, 1)
 	vec.Fill(column, 1)
 	rowStep, columnStep := make([]float64, m.Rows), make([]float64, m.Cols)
-	for sweep := range sweeps {
+	for sweep := 0; sweep < sweeps && ctx.Err() == nil; sweep++ {
 		largest(scaled, rowStep, columnStep)
 		if sweep == 0 && !alike(rowStep, columnStep) {
 			// Rows go first, so that the outcome does not depend on their units.

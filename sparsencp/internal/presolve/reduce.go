@@ -53,7 +53,11 @@ func classOf(p *model.Problem, i int) class {
 // if only q and the values of the bounds have changed.
 func (r *Reduction) Update(ctx context.Context, p *model.Problem) error {
 	if !r.fits(p) {
-		r.build(p)
+		r.build(ctx, p)
+	}
+	if err := ctx.Err(); err != nil {
+		r.original = nil // The scaling may be unfinished.
+		return err
 	}
 	f, reduced := p.Linear(), &r.Problem
 	for i, c := range r.classes {
@@ -102,7 +106,7 @@ func (r *Reduction) fits(p *model.Problem) bool {
 	return true
 }
 
-func (r *Reduction) build(p *model.Problem) {
+func (r *Reduction) build(ctx context.Context, p *model.Problem) {
 	f, n := p.Linear(), p.N
 	*r = Reduction{original: p, matrix: f.Matrix(), classes: make([]class, n), offset: make([]float64, n), work: make([]float64, n)}
 	for i := range n {
@@ -114,7 +118,7 @@ func (r *Reduction) build(p *model.Problem) {
 	if len(r.kept) < n {
 		m = csr.Mul(csr.Mul(rows, m), r.t)
 	}
-	m, r.rowScale, r.column = Equilibrate(m)
+	m, r.rowScale, r.column = Equilibrate(ctx, m)
 	for k, j := range r.t.Col {
 		r.t.Val[k] *= r.column[j]
 	}

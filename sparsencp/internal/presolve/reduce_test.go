@@ -58,7 +58,7 @@ func TestEquilibrationKeepsSymmetry(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	scaled, _, _ := Equilibrate(m)
+	scaled, _, _ := Equilibrate(t.Context(), m)
 	for i := range 3 {
 		if _, val := scaled.Row(i); vec.MaxAbs(val) < 0.25 || vec.MaxAbs(val) > 4 {
 			t.Errorf("row %d is %v", i, val)
