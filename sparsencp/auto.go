@@ -52,7 +52,7 @@ func (Auto) iterate(r *run) error {
 		return plan{solveMonotone, settleForRounding, seekCertificate, pivotIfSmall, escapeReduced, branchIfTiny}.follow(r)
 	}
 	if _, verdict := r.consider(&r.at); !r.isFinal(verdict) {
-		if err := r.differentiate(); err != nil {
+		if err := r.differentiate(); err != nil && (r.isFinal(err) || !r.startIsMovable() || !r.enterDomain()) {
 			return err
 		}
 	}
@@ -66,7 +66,21 @@ func (Auto) iterate(r *run) error {
 	if r.differentiated && r.jf.Matrix == nil {
 		first = escape[:1] // There is no matrix to make a linear problem of.
 	}
-	return slices.Concat(first, plan{func(r *run) error { return detectPattern(r, start) }}, escape).follow(r)
+	// Any later stage may be the one to show that the level drifts.
+	hold := func(r *run) error { return holdNumeraire(r, start) }
+	if len(r.numeraires) > 0 || r.judge.rays.suspect != nil {
+		first = slices.Concat(plan{hold}, first)
+	}
+	stages := slices.Concat(first, plan{hold, func(r *run) error { return detectPattern(r, start) }})
+	polish := newPolish()
+	for _, stage := range escape {
+		stages = append(stages, stage, hold, polish)
+	}
+	err := stages.follow(r)
+	if r.judge.solved && r.parent == nil && r.result.Numeraires == nil {
+		refineTiny(r, start)
+	}
+	return err
 }
 
 // solveMonotone holds the quick stages, which solve any monotone linear problem.

@@ -134,6 +134,14 @@ func (names labels) of(i int) string {
 	return fmt.Sprintf("%d (%s)", i, names[i])
 }
 
+// name is how results speak of variable i.
+func (names labels) name(i int) string {
+	if names == nil {
+		return fmt.Sprintf("x[%d]", i)
+	}
+	return names[i]
+}
+
 // loadBounds copies the bounds, unless one is wrong.
 func (s *Solver) loadBounds(lower, upper []float64) error {
 	p := &s.problem

@@ -87,11 +87,18 @@ func (s *Solver) explain(reason error) error {
 		}
 	}
 	switch {
+	case reason == errOnlyEvaluated && r.Residual > s.settings.Tolerance:
+		r.Advice = "If the start should be a solution, as a calibrated model's is, check the listed rows and their data."
+	case reason == errOnlyEvaluated:
+		r.Advice = "The residual is small only because F or the variables are tiny here: the start fails in other units."
 	case r.Status != Stalled:
 	case errors.Is(reason, direct.ErrMemory):
 		r.Advice = "Raise the memory limit, or let the solver choose the linear solver, so that it can iterate."
 	case !s.judge.strict:
 		r.Advice = "Try the method auto, which scales the problem and recovers where one method stalls."
+	case s.judge.rays.found != nil:
+		r.Advice = fmt.Sprintf("F is homogeneous, as a model without a numeraire is, and holding a price such as %s led to no solution. "+
+			"Check that incomes balance spending (Walras's law), or fix a price that must be positive.", s.names.name(s.judge.rays.found[0].Prices[0]))
 	case r.Residual <= s.settings.Tolerance:
 		r.Advice = "The residual is small only because F is small and flat here: the point may be running off to infinity, or the data is tiny."
 	}
@@ -132,11 +139,7 @@ func (s *Solver) violations() []Violation {
 		worst = worst[:min(len(worst), most)]
 	}
 	for k := range worst {
-		if v := &worst[k]; s.names != nil {
-			v.Name = s.names[v.Index]
-		} else {
-			v.Name = fmt.Sprintf("x[%d]", v.Index)
-		}
+		worst[k].Name = s.names.name(worst[k].Index)
 	}
 	return worst
 }

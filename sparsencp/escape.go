@@ -54,11 +54,7 @@ func newEscaper(r *run, home []float64) *escaper {
 // goTo moves to x, with no proximal term and with the units that F has there.
 func (e *escaper) goTo(x []float64) error {
 	e.base.p.Project(x, x)
-	err := e.base.moveTo(x)
-	if err == nil {
-		err = e.base.differentiate()
-	}
-	if err != nil {
+	if err := e.base.differentiateAt(x); err != nil {
 		return err
 	}
 	e.view.Units.MeasureAt(e.base.jf, e.base.at.F)

@@ -1,6 +1,8 @@
 package sparsencp
 
 import (
+	"math"
+
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
@@ -21,19 +23,37 @@ type judge struct {
 	inside    model.Point
 	linear    linearScales
 	nonlinear nonlinearScales
+	rays      rays
 }
 
 // A finding says whether a point is a solution or, if not, as near to one as rounding allows.
 type finding struct {
 	solved, limited bool
 	residual        float64
+	// objection, if not nil, says why the residual means nothing, and ends the stage.
+	objection error
+	// nearer, if not nil, may be a solution in the place of a point that has run off.
+	nearer []float64
 }
 
 func (j *judge) reset(s *session) {
 	j.session, j.strict = s, s.traits.strict
-	j.solved, j.limited, j.idle = false, false, 0
+	j.solved, j.rays = false, rays{}
 	j.linear.reset()
+	j.forget()
+}
+
+// forget drops the best point, and what was measured on the way there.
+func (j *judge) forget() {
+	j.result.Residual, j.limited, j.idle = math.Inf(1), false, 0
 	j.nonlinear.reset()
+}
+
+// keep makes pt the best point.
+func (j *judge) keep(pt *model.Point, v finding) {
+	result := &j.result
+	result.X, result.F = append(result.X[:0], pt.X...), append(result.F[:0], pt.F...)
+	result.Residual, j.solved, j.limited = v.residual, v.solved, v.limited
 }
 
 // consider returns the residual of pt, and an ending if it settles the problem.
@@ -52,13 +72,19 @@ func (j *judge) consider(pt *model.Point) (float64, error) {
 		residual = p.Residual(pt)
 	}
 	v := j.weigh(pt, residual)
+	if j.considerNearer(pt.X, v.nearer) {
+		return result.Residual, errSolved
+	}
 	if j.strict && p.Linear() == nil && j.nonlinear.track.runsOff(vec.MaxAbs(pt.X), v) {
 		return v.residual, errRunningOff
 	}
+	if v.objection != nil {
+		return v.residual, v.objection
+	}
 	gain := v.residual < result.Residual/2
-	if v.solved || !j.solved && (v.residual < result.Residual || result.X == nil) {
-		result.X, result.F = append(result.X[:0], pt.X...), append(result.F[:0], pt.F...)
-		result.Residual, j.solved, j.limited = v.residual, v.solved, v.limited
+	better := !j.solved && (v.residual < result.Residual || result.X == nil)
+	if v.solved || better && (v.limited || !j.strict || !j.isAstray(pt.X)) {
+		j.keep(pt, v)
 	}
 	if v.solved {
 		return v.residual, errSolved

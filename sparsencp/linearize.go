@@ -11,6 +11,34 @@ func linearize(r *run) error {
 	return r.stage("linearization", 100, newLinearization(r).iterate)
 }
 
+// newtonFrom is linearize from x, or smoothing Newton if there is no matrix to make a linear problem of.
+func newtonFrom(r *run, x []float64) error {
+	if err := r.differentiateAt(x); err != nil {
+		return err
+	}
+	if r.jf.Matrix == nil {
+		return escapeStages(r, x)[0](r)
+	}
+	return linearize(r)
+}
+
+// newPolish returns a stage that takes Newton steps from the best point, if that is new and near a solution.
+// The escapes converge slowly, and their budgets can end one step short. From far out, the steps would follow an asymptote.
+func newPolish() func(*run) error {
+	const near, budget = 1e-3, 10
+	polished := near
+	return func(r *run) error {
+		if r.parent != nil || r.result.Residual >= polished || vec.MaxAbs(r.best()) > farRatio*max(1, r.judge.nonlinear.size) {
+			return nil
+		}
+		defer func() { polished = r.result.Residual }()
+		if err := r.differentiateAt(r.best()); err != nil || r.jf.Matrix == nil {
+			return err
+		}
+		return r.stage("polish", budget, newLinearization(r).iterate)
+	}
+}
+
 // linearization is Josephy's Newton method: each direction solves the linear
 // complementarity problem that the Jacobian makes, so the iterates stay within the
 // bounds and every technique for linear problems serves nonlinear ones too.

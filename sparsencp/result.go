@@ -22,6 +22,10 @@ type Result struct {
 	// Times says where the time went.
 	Times Times
 
+	// Numeraires lists the variables that Auto held to reach a solution, because F is
+	// homogeneous and so leaves their level open: one for each independent set of prices.
+	Numeraires []Numeraire
+
 	// Violations lists the worst few variables of an unsolved problem, worst first.
 	Violations []Violation
 	// Advice is a sentence on what to try next, if the problem is unsolved.
@@ -52,6 +56,15 @@ type Times struct {
 	// Analyze covers orderings and symbolic factorization, Factor assembly,
 	// factorization and preconditioner set-up, and Solve substitution and Krylov iterations.
 	Analyze, Factor, Solve time.Duration
+}
+
+// A Numeraire is a price that was held.
+type Numeraire struct {
+	Index int
+	// Name comes from Problem.Names, or is "x[Index]".
+	Name string
+	// Value is its start. It is 1 if that is zero, or so large that rounding would exceed the tolerance.
+	Value float64
 }
 
 // Violation describes a variable whose condition does not hold.

@@ -2,7 +2,6 @@ package sparsencp
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
@@ -37,40 +36,6 @@ func (r *run) child(p *model.Problem, step *linstep.Step, restore func(dst, x []
 	return &run{session: r.session, p: p, step: step, parent: r, restore: restore}
 }
 
-// evaluateStart moves the root run to the session's starting point.
-func (r *run) evaluateStart() error {
-	p, x0 := r.p, r.x0
-	p.Reserve(&r.at)
-	x := r.at.X
-	if x0 == nil {
-		clear(x)
-	} else {
-		copy(x, x0)
-	}
-	// A start that the solver chose or moved may be moved again; the caller's may not.
-	movable := x0 == nil || p.G == nil && r.judge.strict && (r.resumed || !p.Contains(x0))
-	if movable && p.G == nil {
-		p.Project(x, x)
-	}
-	err := r.moveTo(x)
-	if err == nil || !movable || !r.judge.strict || r.isFinal(err) {
-		return err
-	}
-	first := slices.Clone(x)
-	for share := 1.0; share > 1e-7; share /= 10 {
-		if p.G == nil {
-			p.Inset(x, first, share)
-		} else {
-			vec.Fill(x, share)
-		}
-		if r.moveTo(x) == nil {
-			return nil
-		}
-	}
-	copy(x, first)
-	return err
-}
-
 // moveTo makes x the current point, without counting an iteration.
 func (r *run) moveTo(x []float64) error {
 	r.p.Reserve(&r.at)
@@ -99,6 +64,14 @@ func (r *run) differentiate() error {
 	}
 	r.differentiated = true
 	return nil
+}
+
+// differentiateAt is moveTo and then differentiate.
+func (r *run) differentiateAt(x []float64) error {
+	if err := r.moveTo(x); err != nil {
+		return err
+	}
+	return r.differentiate()
 }
 
 func (r *run) jacobians(pt *model.Point) (err error) {

@@ -73,10 +73,7 @@ func (s *Solver) Sensitivity(ctx context.Context) (*Sensitivity, error) {
 	p := s.problem.Unfixed()
 	s.ctx = ctx
 	r := &run{session: &s.session, p: p, parent: &s.root} // A parent keeps its evaluations out of the result.
-	err := r.moveTo(s.result.X)
-	if err == nil {
-		err = r.differentiate()
-	}
+	err := r.differentiateAt(s.result.X)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrEvaluation, err)
 	}
@@ -85,6 +82,9 @@ func (s *Solver) Sensitivity(ctx context.Context) (*Sensitivity, error) {
 	config.Custom, config.CustomPrecond = nil, nil // Each holds one matrix, which is the Solver's.
 	d := &Sensitivity{x: slices.Clone(r.at.X), forward: linstep.Square{Config: &config}, adjoint: linstep.Square{Config: &config}}
 	d.classify(r)
+	for _, i := range s.numeraires {
+		d.side[i], d.held[i] = -1, true
+	}
 	if p.G == nil {
 		d.h.Take(r.jf.Matrix)
 		return d, nil

@@ -22,6 +22,8 @@ type session struct {
 	x0       []float64
 	// resumed says that x0 solved the previous problem of a series.
 	resumed bool
+	// numeraires lists the variables that were held in that solution.
+	numeraires []int
 
 	ctx    context.Context
 	began  time.Time
@@ -97,6 +99,9 @@ func (s *session) nonlinearMaps() [2]*model.Nonlinear {
 // runMethod runs the method of the settings, and returns why it stopped.
 func (s *session) runMethod() error {
 	r, method := &s.root, s.traits.copy
+	if s.settings.EvaluateOnly {
+		return r.judgeStart()
+	}
 	if err := r.evaluateStart(); err != nil {
 		return err
 	}
@@ -121,12 +126,17 @@ func (r *run) stage(name string, budget int, body func(*run) error) error {
 	if r.judge.solved {
 		err = errSolved
 	}
-	stage := Stage{Name: name, Outcome: err.Error(), Iterations: r.result.Iterations - first, Residual: r.result.Residual, Elapsed: time.Since(began)}
-	r.result.Stages = append(r.result.Stages, stage)
-	if r.settings.OnStage != nil {
-		r.settings.OnStage(stage)
-	}
+	r.record(name, err, began, first)
 	return err
+}
+
+// record adds a stage that began at the given time and count of iterations.
+func (s *session) record(name string, outcome error, began time.Time, first int) {
+	stage := Stage{Name: name, Outcome: outcome.Error(), Iterations: s.result.Iterations - first, Residual: s.result.Residual, Elapsed: time.Since(began)}
+	s.result.Stages = append(s.result.Stages, stage)
+	if s.settings.OnStage != nil {
+		s.settings.OnStage(stage)
+	}
 }
 
 // attempt runs body for at most budget iterations, as part of a stage.

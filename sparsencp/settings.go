@@ -19,6 +19,9 @@ type Settings struct {
 	// MaxIterations bounds the iterations of all stages together. By default
 	// each method and each stage has a budget of its own.
 	MaxIterations int
+	// EvaluateOnly takes no step. The result describes the start as it is given, even
+	// outside the bounds, with the status Solved or IterationLimit.
+	EvaluateOnly bool
 	// TimeLimit bounds the whole solve. The default is no limit.
 	TimeLimit time.Duration
 	// Threads bounds the goroutines that work at once. The default is

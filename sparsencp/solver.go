@@ -117,7 +117,10 @@ func (s *Solver) Solve(ctx context.Context) (*Result, error) {
 	err := s.solve(ctx, time.Now())
 	if s.current = err == nil; s.current {
 		s.x0 = append(s.x0[:0], s.result.X...)
-		s.resumed = true
+		s.resumed, s.numeraires = true, s.numeraires[:0]
+		for _, held := range s.result.Numeraires {
+			s.numeraires = append(s.numeraires, held.Index)
+		}
 	}
 	return &s.result, err
 }

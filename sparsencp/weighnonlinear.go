@@ -15,6 +15,10 @@ type nonlinearScales struct {
 	// start is the first point that was measured, if started is set.
 	start   model.Point
 	started bool
+	// size is that of x according to the start and its residual.
+	size float64
+	// own is room for the units of the variables.
+	own []float64
 	// ranOff marks the rows that have been small without being near a root.
 	ranOff []bool
 	track  track
@@ -38,8 +42,13 @@ func (j *judge) weighNonlinear(pt *model.Point, residual float64) finding {
 	if !j.measure(pt) {
 		return finding{solved: residual <= tol, residual: residual}
 	}
+	if residual <= tol {
+		if no.objection = j.weighLevel(pt); no.objection != nil {
+			return no
+		}
+	}
 	// Far from the start, rounding excuses only a residual that has all but gone.
-	if s.track.far > 0 && largest > s.track.far && residual > drowned*s.track.first {
+	if s.track.isFar(pt.X) && residual > drowned*s.track.first {
 		precision = 0
 	}
 	v := finding{solved: residual <= tol, limited: true, residual: residual}
@@ -71,8 +80,17 @@ func (j *judge) weighNonlinear(pt *model.Point, residual float64) finding {
 		}
 	}
 	v.limited = v.limited && !v.solved
-	if vanished != nil && j.underflows(pt, vanished) {
+	switch {
+	case !v.solved && !v.limited:
+	case vanished != nil && j.underflows(pt, vanished), !j.passesInOwnUnits(pt):
 		return no
+	case v.limited && !j.rays.tried && j.findRays() != nil: // At another level, rounding may be no obstacle.
+		j.rays.suspect = slices.Clone(pt.X)
+		return finding{residual: residual, objection: errNoNumeraire}
+	case j.isHuge(pt.X):
+		if calledFor, nearer := j.weighSize(pt); !calledFor {
+			return finding{residual: residual, objection: errRunningOff, nearer: nearer}
+		}
 	}
 	return v
 }
@@ -140,28 +158,11 @@ func (j *judge) measure(pt *model.Point) bool {
 		s.start.X, s.start.F = append(s.start.X[:0], pt.X...), append(s.start.F[:0], pt.F...)
 		s.started, s.ranOff = true, vec.Resize(s.ranOff, r.p.N)
 		clear(s.ranOff)
+		s.size, s.own = vec.MaxAbs(pt.X), vec.Resize(s.own, r.p.N)
+		for i, f := range pt.F {
+			// A row that is flat at the start would suggest any size.
+			s.size = max(s.size, r.p.Violation(i, pt.G[i], f/max(1, s.first.Row[i])))
+		}
 	}
 	return true
-}
-
-// track follows the size of the points, since the residual can tend to zero along a ray.
-type track struct {
-	size, residual float64
-	// first is the residual at the start. Beyond far, a point is out of proportion
-	// to the start. Beyond horizon, if that is set, one has been caught running off.
-	first, far, horizon float64
-}
-
-// runsOff reports whether a point that would pass has got there by growing, with
-// the residual falling no faster.
-func (t *track) runsOff(size float64, v finding) bool {
-	if t.far == 0 {
-		t.first, t.far = v.residual, 1e3*max(1, size)
-	}
-	passes := v.solved || v.limited
-	if passes && t.horizon == 0 && size > max(t.far, 1.1*t.size) && v.residual > t.residual/100 {
-		t.horizon = size / 2
-	}
-	t.size, t.residual = size, v.residual
-	return passes && t.horizon > 0 && size > t.horizon
 }

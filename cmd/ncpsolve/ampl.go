@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -18,62 +19,149 @@ import (
 // runAMPL answers the calls that AMPL, Pyomo and JuMP make, and reports whether args is one.
 func runAMPL(args []string, stdout, stderr io.Writer) (status int, handled bool) {
 	var err error
-	switch mark := slices.Index(args, "-AMPL"); {
+	switch call, isCall := parseCall(os.Args[0], args); {
 	case slices.Equal(args, []string{"-v"}):
 		_, err = fmt.Fprintln(stdout, "ncpsolve", cli.Version())
 	case slices.Equal(args, []string{"-="}):
 		_, err = io.WriteString(stdout, keywordHelp())
-	case mark < 0:
+	case !isCall:
 		return 0, false
-	case mark != 1:
+	case call.stub == "":
 		err = errors.New("want STUB -AMPL [KEY=VALUE ...]")
 	default:
-		err = answerStub(args[0], args[2:], stderr)
+		status, err = call.answer(stdout, stderr)
 	}
 	if err != nil {
 		return cli.Fail(stderr, "ncpsolve", err), true
 	}
-	return cli.Success, true
+	return status, true
 }
 
-// answerStub fails only if it cannot write the .sol file. Any other trouble goes
-// into that file, which callers ignore after a nonzero exit status.
-func answerStub(stub string, args []string, stderr io.Writer) error {
-	if _, err := os.Stat(stub + ".nl"); err != nil {
-		stub = strings.TrimSuffix(stub, ".nl")
+// A call is a command line in the form that solvers built on AMPL's library take.
+type call struct {
+	stub string // without .nl, and empty if it is missing
+	// options holds the words of each variable in the environment, and last those of the command line.
+	options [][]string
+	// fromLanguage stands for -AMPL, and wantsSolution for that or -s.
+	fromLanguage, wantsSolution bool
+}
+
+// parseCall reports whether the program was called as such a solver: with -AMPL or -s, or with no
+// flags and a model, if the program has PATH's name, or keywords follow, or the environment asks for a .sol file.
+func parseCall(program string, args []string) (c call, isCall bool) {
+	var words []string
+	for _, arg := range args {
+		switch {
+		case strings.HasPrefix(arg, "-AMPL"):
+			c.fromLanguage, c.wantsSolution = true, true
+		case arg == "-s":
+			c.wantsSolution = true
+		default:
+			words = append(words, arg)
+		}
 	}
-	model, err := os.Open(stub + ".nl")
+	names := optionNames(program)
+	for _, name := range names {
+		c.options = append(c.options, splitWords(os.Getenv(name+"_options")))
+	}
+	if len(words) == 0 || strings.HasPrefix(words[0], "-") {
+		return c, c.wantsSolution
+	}
+	if c.stub = words[0]; !isFile(c.stub + ".nl") {
+		c.stub = strings.TrimSuffix(c.stub, ".nl")
+	}
+	c.options = append(c.options, words[1:])
+	if c.wantsSolution {
+		return c, true
+	}
+	if info, err := os.Stat(words[0]); err == nil && info.IsDir() || !isFile(c.stub+".nl") ||
+		slices.ContainsFunc(words[1:], func(word string) bool { return strings.HasPrefix(word, "-") || isFile(word) }) {
+		return c, false
+	}
+	var o options
+	_, _ = o.setKeywords(c.options...) // A bad value is for the call to report.
+	return c, len(names) > 1 || len(words) > 1 || o.wantsol&writeSolution != 0
+}
+
+// optionNames returns the names whose variables NAME_options the program reads, the weakest first.
+func optionNames(program string) []string {
+	name := strings.TrimSuffix(strings.ToLower(filepath.Base(program)), ".exe")
+	switch name {
+	case "path":
+		return []string{"ncpsolve", "pathampl", name}
+	case "pathampl":
+		return []string{"ncpsolve", "path", name}
+	}
+	if own := strings.TrimSuffix(filepath.Base(program), ".exe"); name != "ncpsolve" && os.Getenv(own+"_options") != "" {
+		return []string{"ncpsolve", own}
+	}
+	return []string{"ncpsolve"}
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
+// The bits of the option wantsol.
+const (
+	writeSolution = 1
+	showVariables = 2
+	hideMessage   = 8
+)
+
+// answer succeeds whenever it has written the .sol file. Any other trouble goes into that
+// file, which callers ignore after a nonzero exit status. With no such file, the statuses are the usual ones.
+func (c call) answer(stdout, stderr io.Writer) (status int, err error) {
+	model, err := os.Open(c.stub + ".nl")
 	if err != nil {
-		return err
+		return 0, err
 	}
 	defer model.Close()
-	if err := atomicfile.Check(stub + ".sol"); err != nil {
-		return err
-	}
-
 	var o options
+	unknown, failure := o.setKeywords(c.options...)
+	writes := c.wantsSolution || o.wantsol&writeSolution != 0
+	if writes {
+		if err := atomicfile.Check(c.stub + ".sol"); err != nil {
+			return 0, err
+		}
+	}
+	var t *task
 	var res *sparsencp.Result
-	unknown, err := o.setKeywords(splitWords(os.Getenv("ncpsolve_options")), args)
-	if err == nil {
-		res, err = solveStub(&o, stub, stderr)
+	if failure == nil {
+		t, res, failure = solveStub(&o, c.stub, stderr)
 	}
-	message := solveMessage(res, err, unknown)
+	message := solveMessage(res, failure, unknown)
+	switch {
 	// Pyomo raises an exception on a failure without showing the message.
-	if res == nil || !o.quiet && (err != nil || unknown != nil) {
+	case res == nil, c.fromLanguage && (unknown != nil || !o.quiet && failure != nil):
 		fmt.Fprint(stderr, message)
+	case !c.fromLanguage && o.wantsol&hideMessage == 0:
+		fmt.Fprint(stdout, message)
 	}
-	return atomicfile.Write(stub+".sol", func(w io.Writer) error { return nl.WriteSolution(w, model, message, res) })
+	if res != nil && !c.fromLanguage && (o.wantsol&showVariables != 0 || !writes && failure == nil) {
+		printModelPoint(stdout, t.model, res.X)
+	}
+	switch {
+	case writes:
+		return cli.Success, atomicfile.Write(c.stub+".sol", func(w io.Writer) error { return nl.WriteSolution(w, model, message, res) })
+	case res == nil:
+		return cli.BadInput, nil
+	case failure != nil:
+		return cli.Unsolved, nil
+	}
+	return cli.Success, nil
 }
 
-func solveStub(o *options, stub string, log io.Writer) (*sparsencp.Result, error) {
+func solveStub(o *options, stub string, log io.Writer) (*task, *sparsencp.Result, error) {
 	settings, err := o.solver.settings()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	defer limitThreads(settings.Threads)()
 	t, err := loadModel(o, stub+".nl")
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if o.quiet {
 		log = io.Discard
@@ -82,7 +170,7 @@ func solveStub(o *options, stub string, log io.Writer) (*sparsencp.Result, error
 	ctx, stop := interruptible()
 	defer stop()
 	out := watchedSolve(ctx, t, settings, log, false)
-	return out.Result, out.err
+	return t, out.Result, out.err
 }
 
 // solveMessage is what the modelling language shows its user.
@@ -99,6 +187,7 @@ func solveMessage(res *sparsencp.Result, err error, unknownKeywords []string) st
 		fmt.Fprintln(&b, "If the file is sound, raise max_order, max_nonzeros, max_line_length or max_padding.")
 	}
 	if res != nil {
+		b.WriteString(describeNumeraires(res.Numeraires))
 		for _, v := range res.Violations {
 			fmt.Fprintf(&b, "violated by %.2e: %s\n", v.Residual, v.Name)
 		}
@@ -107,7 +196,7 @@ func solveMessage(res *sparsencp.Result, err error, unknownKeywords []string) st
 		}
 	}
 	if unknownKeywords != nil {
-		fmt.Fprintf(&b, "warning: ignored the unknown options %s; ncpsolve -= lists the known ones\n", cli.List(unknownKeywords))
+		fmt.Fprintf(&b, "warning: ignored the unknown options %s, which mean nothing here; ncpsolve -= lists the known ones\n", cli.List(unknownKeywords))
 	}
 	return b.String()
 }

@@ -97,7 +97,7 @@ func TestKeywords(t *testing.T) {
 		t.Errorf("got %+v, %q, %v", o, unknown, err)
 	}
 	for _, k := range keywords {
-		if o.flags().Lookup(k.flag) == nil {
+		if k.flag != "" && o.flags().Lookup(k.flag) == nil {
 			t.Errorf("%s stands for no flag", k.name)
 		}
 	}

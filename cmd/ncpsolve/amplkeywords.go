@@ -1,21 +1,28 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
+	"io"
 	"maps"
+	"os"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
-// A keyword is an option under -AMPL, and stands for a flag.
+// A keyword is an option under -AMPL, and stands for a flag or, if that is empty, for itself.
 type keyword struct{ name, flag, help string }
 
 var keywords = []keyword{
 	{"tol", "tol", "largest residual of a solution (default 1e-8)"},
-	{"max_iter", "max-iter", "limit on the iterations of all stages together"},
+	{"max_iter", "max-iter", "limit on the iterations of all stages together; 0 only evaluates"},
 	{"time_limit", "time-limit", "limit on the time of the solve, in seconds"},
 	{"output", "quiet", "yes (default) or no: whether to print the log"},
 	{"method", "method", "auto (default), or one that --help lists"},
@@ -28,17 +35,30 @@ var keywords = []keyword{
 	{"max_nonzeros", "max-nonzeros", "limit on the file's nonzeros and operations"},
 	{"max_line_length", "max-line-length", "limit on one line of the file"},
 	{"max_padding", "max-padding", "limit on the file's blank and comment lines"},
+	{"optfile", "", "a file of options, one KEY VALUE pair a line"},
+	{"wantsol", "", "without -AMPL, a sum: 1 write STUB.sol, 2 print x, 8 print no message"},
+	{"convtol", "tol", "PATH's name for tol"},
 	{"convergence_tolerance", "tol", "PATH's name for tol"},
+	{"majiterlim", "max-iter", "PATH's name for max_iter"},
 	{"major_iteration_limit", "max-iter", "PATH's name for max_iter"},
+	{"timelim", "time-limit", "PATH's name for time_limit"},
+	{"outlev", "quiet", "PATH's name for output: 0 is no, and more is yes"},
 }
 
 func flagFor(key string) (name string, known bool) {
 	for _, k := range keywords {
-		if strings.EqualFold(k.name, strings.ReplaceAll(key, "-", "_")) {
-			return k.flag, true
+		if spells(strings.ToLower(strings.ReplaceAll(key, "-", "_")), k.name) {
+			return cmp.Or(k.flag, k.name), true
 		}
 	}
 	return "", false
+}
+
+// spells reports whether key is name. As in PATH, each word of a name that has several may be cut to three letters.
+func spells(key, name string) bool {
+	const shortest = 3
+	return key == name || strings.Contains(name, "_") && slices.EqualFunc(strings.Split(key, "_"), strings.Split(name, "_"),
+		func(cut, word string) bool { return len(cut) >= shortest && strings.HasPrefix(word, cut) })
 }
 
 func keywordHelp() string {
@@ -74,40 +94,91 @@ func startsAssignment(words []string) bool {
 	return known || !quoted && strings.Contains(words[0], "=") || len(words) > 1 && strings.HasPrefix(words[1], "=")
 }
 
-// setKeywords applies the assignments in each list of words. The last one for
-// a flag wins. It returns the keys that it does not know.
+type assignment struct{ key, value string }
+
+func assignments(words []string) (all []assignment) {
+	for len(words) > 0 {
+		var a assignment
+		a.key, a.value, words = cutAssignment(words)
+		all = append(all, a)
+	}
+	return all
+}
+
+// readOptionFile reads PATH's form of options: a pair on each line, and comments from * or #.
+func readOptionFile(path string) (all []assignment, err error) {
+	const largest = 1 << 20
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	text, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), largest+1))
+	if len(text) > largest {
+		return nil, errors.New("the file is too large to hold only options")
+	}
+	for _, line := range strings.FieldsFunc(string(text), func(c rune) bool { return c == '\n' || c == '\r' }) {
+		if end := strings.IndexAny(line, "*#"); end >= 0 {
+			line = line[:end]
+		}
+		all = append(all, assignments(splitWords(strings.ReplaceAll(line, ";", " ")))...)
+	}
+	return all, err
+}
+
+// setKeywords applies the assignments in each list of words, with those of an option file in the
+// place where it is named. The last one for a flag wins. It returns the keys that it does not know.
 func (o *options) setKeywords(lists ...[]string) (unknown []string, err error) {
-	type assignment struct{ key, value string }
+	failed := func(a assignment, cause error) {
+		if cause != nil && err == nil {
+			err = fmt.Errorf("option %s=%s: %w", a.key, a.value, cause)
+		}
+	}
 	byFlag := map[string]assignment{}
+	note := func(a assignment) {
+		if name, known := flagFor(a.key); known && name != "optfile" {
+			byFlag[name] = a
+		} else if !slices.Contains(unknown, a.key) {
+			unknown = append(unknown, a.key)
+		}
+	}
 	for _, words := range lists {
-		for len(words) > 0 {
-			var a assignment
-			a.key, a.value, words = cutAssignment(words)
-			if name, known := flagFor(a.key); known {
-				byFlag[name] = a
-			} else if !slices.Contains(unknown, a.key) {
-				unknown = append(unknown, a.key)
+		for _, a := range assignments(words) {
+			if name, _ := flagFor(a.key); name != "optfile" {
+				note(a)
+				continue
+			}
+			inFile, cause := readOptionFile(a.value)
+			failed(a, cause)
+			for _, a := range inFile {
+				note(a)
 			}
 		}
 	}
 	flags := o.flags()
 	for _, name := range slices.Sorted(maps.Keys(byFlag)) {
-		a := byFlag[name]
-		if err := o.setKeyword(flags, name, a.value); err != nil {
-			return unknown, fmt.Errorf("option %s=%s: %w", a.key, a.value, err)
-		}
+		failed(byFlag[name], o.setKeyword(flags, name, byFlag[name].value))
 	}
-	return unknown, nil
+	return unknown, err
 }
 
 func (o *options) setKeyword(flags *flag.FlagSet, name, value string) error {
-	switch name {
-	case "opt":
+	number, err := strconv.ParseFloat(value, 64)
+	isNumber := err == nil
+	switch {
+	case name == "opt":
 		o.solver.parameters = strings.Fields(strings.ReplaceAll(value, ",", " "))
-	case "quiet":
+	case name == "wantsol":
+		if o.wantsol = int(number); !isNumber || number < 0 || number > 15 || number != float64(o.wantsol) {
+			o.wantsol = writeSolution // The failure has to reach the caller.
+			return errors.New("want a whole number from 0 to 15")
+		}
+	case name == "max-iter" && isNumber && number == 0:
+		o.solver.plain.EvaluateOnly = true
+	case name == "quiet":
 		value = strings.ToLower(value)
-		o.quiet = slices.Contains([]string{"no", "0", "false", "off"}, value)
-		if !o.quiet && !slices.Contains([]string{"yes", "1", "true", "on"}, value) {
+		o.quiet = isNumber && number == 0 || slices.Contains([]string{"no", "false", "off"}, value)
+		if !o.quiet && !(number > 0) && !slices.Contains([]string{"yes", "true", "on"}, value) {
 			return errors.New("want yes or no")
 		}
 	default:

@@ -22,6 +22,8 @@ type options struct {
 	output, plot                           string
 	json, quiet, verbose, checkDerivatives bool
 	help, version                          bool
+	// wantsol is the keyword of that name, which has no flag.
+	wantsol int
 }
 
 func (o *options) flags() *flag.FlagSet {
@@ -70,6 +72,7 @@ func (o *solverOptions) register(flags *flag.FlagSet) {
 		sparsencp.PrecondJacobi, sparsencp.PrecondIC, sparsencp.PrecondILU, sparsencp.PrecondAMG)))
 	flags.Func("tol", "", cli.Into(&s.Tolerance, cli.Positive))
 	flags.Func("max-iter", "", cli.Into(&s.MaxIterations, cli.Count))
+	flags.BoolVar(&s.EvaluateOnly, "evaluate", false, "")
 	flags.Func("time-limit", "", cli.Into(&s.TimeLimit, cli.Duration))
 	flags.Func("threads", "", cli.Into(&s.Threads, cli.Count))
 	flags.Func("memory-limit", "", cli.Into(&s.MemoryLimit, cli.Bytes))

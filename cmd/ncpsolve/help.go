@@ -21,10 +21,12 @@ Usage:
 
 FOLDER holds M.mtx and q.mtx, for F = M x + q, and optionally lower.mtx (default
 0), upper.mtx (default inf) and x0.mtx. They are Matrix Market files, perhaps
-ending in .gz; a vector may also be plain text or CSV. Flags may come anywhere.
+ending in .gz, or tables in plain text or CSV. In the place of one file, - is
+standard input. Flags may come anywhere.
 
 model.nl comes from AMPL, Pyomo or JuMP, with names in model.col and model.row.
 They call ncpsolve with -AMPL, which writes STUB.sol; -= lists its options.
+Under the name path or pathampl, it takes PATH's options too.
 
 Input:
   --example NAME        solve a built-in problem, listed below
@@ -50,6 +52,8 @@ Solver:
   --precond NAME        auto (default), none, jacobi, ic, ilu or amg
   --tol X               largest residual of a solution (default 1e-8)
   --max-iter N          limit on the iterations of all stages together
+  --evaluate            take no step: report the residual and the worst rows at
+                        the start, with exit status 0 only if that is a solution
   --time-limit T        limit on the time of the solve, such as 30s or 2m
   --threads N           threads to use (default: all); the answer is the same
   --memory-limit SIZE   limit on one factorization, such as 512MiB (default 4GiB)

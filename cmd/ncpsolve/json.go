@@ -18,6 +18,7 @@ type jsonReport struct {
 	Residual         number           `json:"residual"`
 	Seconds          float64          `json:"seconds"`
 	Stages           []jsonStage      `json:"stages"`
+	Numeraires       []jsonNumeraire  `json:"numeraires,omitempty"`
 	Cause            string           `json:"cause,omitempty"`
 	Violations       []jsonViolation  `json:"violations,omitempty"`
 	Advice           string           `json:"advice,omitempty"`
@@ -30,6 +31,12 @@ type jsonStage struct {
 	Iterations int     `json:"iterations"`
 	Residual   number  `json:"residual"`
 	Seconds    float64 `json:"seconds"`
+}
+
+type jsonNumeraire struct {
+	Index int     `json:"index"`
+	Name  string  `json:"name"`
+	Value float64 `json:"value"`
 }
 
 type jsonViolation struct {
@@ -62,6 +69,9 @@ func printJSON(w io.Writer, t *task, out outcome) error {
 	}
 	for _, s := range out.Stages {
 		r.Stages = append(r.Stages, jsonStage{s.Name, s.Outcome, s.Iterations, number(s.Residual), s.Elapsed.Seconds()})
+	}
+	for _, held := range out.Numeraires {
+		r.Numeraires = append(r.Numeraires, jsonNumeraire(held))
 	}
 	for _, v := range out.Violations {
 		r.Violations = append(r.Violations, jsonViolation{v.Index, v.Name, number(v.X), number(v.F), number(v.Residual)})

@@ -5,8 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
+	"github.com/sparsencp/ncp/cmd/internal/cli"
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/mtx"
 	"github.com/sparsencp/ncp/encoding/nl"
@@ -37,15 +42,28 @@ func newTask(name string, p sparsencp.Problem, x0 []float64) *task {
 	}
 }
 
+// standardInput stands for that in the place of a file's name.
+const standardInput = "-"
+
+func open(path string) (io.ReadCloser, error) {
+	if path == standardInput {
+		return io.NopCloser(os.Stdin), nil
+	}
+	return os.Open(path)
+}
+
 func load(o *options, operands []string) (*task, error) {
-	switch {
+	inputs := append(slices.Clone(operands), o.x0)
+	switch first := slices.Index(inputs, standardInput); {
+	case first >= 0 && slices.Contains(inputs[first+1:], standardInput):
+		return nil, errors.New("only one file can come from standard input")
 	case o.example != "" && len(operands) > 0:
 		return nil, fmt.Errorf("give --example or %s, not both", operands[0])
 	case o.example != "":
 		return loadExample(o)
 	case o.generate != lcpgen.Options{}:
 		return nil, errors.New("-n and --seed go with --example")
-	case len(operands) == 1 && isModel(operands[0]):
+	case len(operands) == 1 && (operands[0] == standardInput || isModel(operands[0])):
 		return loadModel(o, operands[0])
 	case len(operands) == 1:
 		return loadFolder(o, operands[0])
@@ -57,18 +75,40 @@ func load(o *options, operands []string) (*task, error) {
 
 func loadFolder(o *options, folder string) (*task, error) {
 	if info, err := os.Stat(folder); err == nil && !info.IsDir() {
+		if err := checkFormat(folder); err != nil {
+			return nil, err
+		}
 		return nil, fmt.Errorf("%s is not a folder; a matrix needs its q, as in ncpsolve M.mtx q.mtx", folder)
 	}
 	files, err := mtx.FindFiles(folder)
 	if err != nil {
 		return nil, err
 	}
-	return loadFiles(o, folder, files)
+	t, err := loadFiles(o, folder, files)
+	if err != nil {
+		return nil, err
+	}
+	unread := slices.DeleteFunc(mtx.Unread(folder), func(name string) bool {
+		return sameFile(filepath.Join(folder, name), o.output) || sameFile(filepath.Join(folder, name), o.x0)
+	})
+	if len(unread) > 0 {
+		t.description += "\nwarning: these files are no part of the problem, and were not read: " + cli.List(unread)
+	}
+	return t, nil
+}
+
+// checkFormat returns the reader's advice if a file that may hold a whole problem is in a format that is not read.
+func checkFormat(path string) error {
+	if !slices.Contains([]string{".mat", ".npy", ".npz", ".xlsx", ".zip"}, strings.ToLower(filepath.Ext(path))) {
+		return nil
+	}
+	_, _, err := mtx.Files{M: path}.Read(encoding.Limits{})
+	return fmt.Errorf("%w; then give M and q, as in ncpsolve M.mtx q.mtx", err)
 }
 
 func loadFiles(o *options, name string, files mtx.Files) (*task, error) {
 	files.X0 = cmp.Or(o.x0, files.X0)
-	p, x0, err := files.Read(o.limits)
+	p, x0, err := files.ReadUsing(open, o.limits)
 	if err != nil {
 		return nil, err
 	}
@@ -99,17 +139,14 @@ func loadExample(o *options) (*task, error) {
 }
 
 func readStart(path string, n int, limits encoding.Limits) ([]float64, error) {
-	file, err := os.Open(path)
+	file, err := open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	x0, err := mtx.ReadVector(file, limits)
-	switch {
-	case err != nil:
+	x0, err := mtx.ReadVectorOfLength(file, n, limits)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
-	case len(x0) != n:
-		return nil, fmt.Errorf("%s: the vector has length %d, but the problem has %d variables", path, len(x0), n)
 	}
 	return x0, nil
 }

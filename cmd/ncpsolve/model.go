@@ -8,22 +8,35 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/nl"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
 func isModel(path string) bool {
 	info, err := os.Stat(path)
-	return strings.EqualFold(filepath.Ext(path), ".nl") && (err != nil || !info.IsDir())
+	return strings.EqualFold(filepath.Ext(strings.TrimSuffix(path, ".gz")), ".nl") && (err != nil || !info.IsDir())
+}
+
+func readModel(path string, limits encoding.Limits) (*nl.Model, error) {
+	if path != standardInput {
+		return nl.ReadFile(path, limits)
+	}
+	model, err := nl.Read(os.Stdin, limits)
+	if err != nil {
+		return nil, fmt.Errorf("standard input: %w; a lone - is a model, and a matrix needs its q, as in ncpsolve - q.mtx", err)
+	}
+	return model, nil
 }
 
 func loadModel(o *options, path string) (*task, error) {
-	model, err := nl.ReadFile(path, o.limits)
+	model, err := readModel(path, o.limits)
 	if err != nil {
 		return nil, err
 	}
 	rows, variables := model.Dims()
-	stub := strings.TrimSuffix(path, filepath.Ext(path))
+	unpacked := strings.TrimSuffix(path, ".gz")
+	stub := strings.TrimSuffix(unpacked, filepath.Ext(unpacked))
 	t := &task{
 		name: path, description: fmt.Sprintf("%s: model, %s, %s", path, plural(variables, "variable"), plural(rows, "row")),
 		inputs: []string{path, stub + ".col", stub + ".row"}, model: model, n: variables,

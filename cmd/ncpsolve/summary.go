@@ -6,6 +6,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/sparsencp/ncp/cmd/internal/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -29,6 +30,7 @@ func printSummary(dst io.Writer, t *task, out outcome, showPoint bool) error {
 		fmt.Fprintf(w, " (%d Krylov)", out.LinearIterations)
 	}
 	fmt.Fprintf(w, " in %s\n", seconds(out.Times.Total))
+	w.WriteString(describeNumeraires(out.Numeraires))
 	if out.err != nil {
 		fmt.Fprintln(w, "cause:", out.err)
 	}
@@ -49,6 +51,18 @@ func printSummary(dst io.Writer, t *task, out outcome, showPoint bool) error {
 		printPoint(w, t, out)
 	}
 	return w.Flush()
+}
+
+// describeNumeraires returns a line on the prices that were held, or nothing.
+func describeNumeraires(numeraires []sparsencp.Numeraire) string {
+	if numeraires == nil {
+		return ""
+	}
+	var held []string
+	for _, n := range numeraires {
+		held = append(held, fmt.Sprintf("%s at %.9g", n.Name, n.Value))
+	}
+	return fmt.Sprintf("numeraire: held %s, since the model leaves the level of prices open\n", cli.List(held))
 }
 
 // printPoint shows a solution that fits on a screen.

@@ -12,16 +12,23 @@ import (
 )
 
 // foreign lists the signatures of formats that get mistaken for text.
-var foreign = []struct{ signature, name string }{
-	{"PK\x03\x04", "a zip archive or a spreadsheet"},
-	{"BZh", "compressed with bzip2"},
-	{"\xfd7zXZ", "compressed with xz"},
-	{"\x28\xb5\x2f\xfd", "compressed with zstd"},
-	{"\x1f\x8b", "compressed twice"},
-	{"\x93NUMPY", "a NumPy array"},
-	{"MATLAB 5", "a MAT-file"},
-	{"MATLAB 7", "a MAT-file"},
+// The commands in the advice are run by the tests.
+var foreign = []struct{ signature, name, advice string }{
+	{"PK\x03\x04", "a zip archive, a spreadsheet or NumPy's .npz", "save a spreadsheet as CSV; convert a sparse .npz in Python with " +
+		"`scipy.io.mmwrite('NEW.mtx', scipy.sparse.load_npz('FILE'))`, and any other with `numpy.savetxt('NEW.mtx', numpy.load('FILE')['NAME'])`"},
+	{"BZh", "compressed with bzip2", unpack},
+	{"\xfd7zXZ", "compressed with xz", unpack},
+	{"\x28\xb5\x2f\xfd", "compressed with zstd", unpack},
+	{"\x1f\x8b", "compressed twice", unpack},
+	{"\x93NUMPY", "a NumPy array", "convert it in Python with `numpy.savetxt('NEW.mtx', numpy.load('FILE'))`"},
+	{"MATLAB 5", "a MAT-file", "convert each variable in Python with `scipy.io.mmwrite('NEW.mtx', scipy.io.loadmat('FILE')['NAME'])`, or " + fromMATLAB},
+	{"MATLAB 7", "a MAT-file", "save each variable " + fromMATLAB},
 }
+
+const (
+	unpack     = "decompress it, since only gzip is read"
+	fromMATLAB = "in MATLAB with writematrix(full(NAME), 'NEW.csv')"
+)
 
 // decode returns the content of r, decompressed and in UTF-8.
 func decode(r io.Reader) (io.Reader, error) {
@@ -36,7 +43,7 @@ func decode(r io.Reader) (io.Reader, error) {
 	}
 	for _, f := range foreign {
 		if strings.HasPrefix(head, f.signature) {
-			return nil, fmt.Errorf("the file is %s; save it as text, plain or with gzip", f.name)
+			return nil, fmt.Errorf("the file is %s; %s", f.name, f.advice)
 		}
 	}
 	// Without a byte-order mark, the zero byte of an ASCII character gives UTF-16 away.

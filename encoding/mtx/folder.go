@@ -8,59 +8,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
-	"strings"
 
 	"github.com/sparsencp/ncp/internal/atomicfile"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/sparsencp"
 )
-
-// FindFiles locates the problem in a folder: M.mtx and q.mtx, and optionally
-// lower.mtx, upper.mtx and x0.mtx, any of which may end in .gz. It is an error
-// if a part is there twice, or only under a name such as Lower.mtx or
-// lower.csv, since ignoring that file would change the problem.
-func FindFiles(folder string) (Files, error) {
-	listing, err := os.ReadDir(folder)
-	find := func(part string) (path string) {
-		if err == nil {
-			path, err = findPart(folder, listing, part)
-		}
-		return path
-	}
-	f := Files{find("M"), find("q"), find("lower"), find("upper"), find("x0")}
-	switch {
-	case err != nil:
-		return Files{}, err
-	case f.M == "":
-		return Files{}, fmt.Errorf("%s has no M.mtx: %w", folder, fs.ErrNotExist)
-	case f.Q == "":
-		return Files{}, fmt.Errorf("%s has no q.mtx: %w", folder, fs.ErrNotExist)
-	}
-	return f, nil
-}
-
-var dataSuffix = regexp.MustCompile(`(?i)(\.(mtx|mm|txt|csv|tsv))+(\.(gz|bz2|xz|zst|zip))?$`)
-
-func findPart(folder string, listing []os.DirEntry, part string) (path string, err error) {
-	var lookalike string
-	for _, file := range listing {
-		switch name := file.Name(); {
-		case strings.TrimSuffix(name, ".gz") != part+".mtx":
-			if stem := dataSuffix.ReplaceAllString(name, ""); stem != name && strings.EqualFold(stem, part) {
-				lookalike = name
-			}
-		case path != "":
-			return "", fmt.Errorf("%s has both %s.mtx and %[2]s.mtx.gz; remove one", folder, part)
-		default:
-			path = filepath.Join(folder, name)
-		}
-	}
-	if path == "" && lookalike != "" {
-		return "", fmt.Errorf("%s has %s but no %s.mtx; save it under that name, or move it away", folder, lookalike, part)
-	}
-	return path, nil
-}
 
 // WriteFolder makes folder, which it creates if need be, hold the linear
 // problem p, with x0 and solution unless they are nil. Every file gets the

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -66,11 +67,18 @@ func TestReadFolder(t *testing.T) {
 
 func TestBadFolders(t *testing.T) {
 	for want, changes := range map[string]contents{
-		"has no M.mtx":                                {"M.mtx": ""},
-		"has no q.mtx":                                {"q.mtx": ""},
-		"has both M.mtx and M.mtx.gz":                 {"M.mtx.gz": "x"},
-		"has lower.csv but no lower.mtx":              {"lower.csv": "1,2"},
-		"has Upper.mtx but no upper.mtx":              {"Upper.mtx": "1,2"},
+		"has no M.mtx":                   {"M.mtx": ""},
+		"has no q.mtx":                   {"q.mtx": ""},
+		"has both M.mtx and M.mtx.gz":    {"M.mtx.gz": "x"},
+		"has lower.csv but no lower.mtx": {"lower.csv": "1,2"},
+		"has Upper.mtx but no upper.mtx": {"Upper.mtx": "1,2"},
+		"has upper.json but no upper.mtx; move it away, or write its numbers": {"upper.json": "[1, 2]"},
+		"has lower.dat but no lower.mtx; move it away, or rename it":          {"lower.dat": "1 2"},
+		"numpy.savetxt('x0.mtx', numpy.load('x0.npy'))":                       {"x0.npy": "\x93NUMPY"},
+		"has Upper_Bounds.txt.gz but":                                         {"Upper_Bounds.txt.gz": zipped("1 2")},
+		"has lb but no lower.mtx":                                             {"lb": "1 2"},
+		"q.mtx: limit exceeded: the size line claims":                         {"M.mtx": coordinate + "9000000 9000000 0\n", "q.mtx": coordinate + "9000000 1 0\n"},
+
 		"M.mtx: the matrix is 2×3":                    {"M.mtx": coordinate + "2 3 0\n"},
 		"M.mtx: line 3: \"inf\" is not finite":        {"M.mtx": coordinate + "2 2 1\n1 1 inf\n"},
 		"q.mtx: line 2: \"-inf\" is not finite":       {"q.mtx": "1\n-inf\n"},
@@ -132,5 +140,22 @@ func TestFailedWriteFolderChangesNothing(t *testing.T) {
 		if expectError(t, want, err, want); !maps.Equal(snapshot(folder), before) {
 			t.Fatalf("%s: the folder became %v", want, snapshot(folder))
 		}
+	}
+}
+
+func TestAnOrderLimitAllowsANearlyEmptyProblem(t *testing.T) {
+	files, err := FindFiles(folderWith(t, contents{"M.mtx": coordinate + "2000000 2000000 0\n", "q.mtx": coordinate + "2000000 1 0\n"}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if p, _, err := files.Read(encoding.Limits{Order: 2_000_000}); err != nil || p.F.Len() != 2_000_000 {
+		t.Error(err)
+	}
+}
+
+func TestUnreadListsOtherData(t *testing.T) {
+	folder := folderWith(t, contents{"q.csv": "1", "bounds.json": "1", "solution.mtx": "1", "upper.py": "1", "upper.mtx.bak": "1", "lower.mtx.gz": "1"})
+	if _, err := FindFiles(folder); err != nil || !slices.Equal(Unread(folder), []string{"bounds.json", "q.csv"}) {
+		t.Errorf("got %v, %v", Unread(folder), err)
 	}
 }

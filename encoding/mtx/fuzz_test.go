@@ -1,6 +1,7 @@
 package mtx
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -14,7 +15,7 @@ func FuzzRead(f *testing.F) {
 	for _, c := range goodMatrices {
 		f.Add(c.text)
 	}
-	for _, text := range goodVectors {
+	for _, text := range slices.Concat(goodVectors, goodTables) {
 		f.Add(text)
 	}
 	for _, texts := range []map[string]string{badMatrices, badVectors} {

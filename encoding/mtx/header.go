@@ -11,11 +11,15 @@ import (
 // A header is what the banner and the size line say.
 type header struct {
 	coordinate, pattern bool
+	// oneIndex says that the object is a vector, whose entries have no column.
+	oneIndex bool
 	// mirror is the factor from entry (i, j) to entry (j, i): 1 if symmetric,
 	// -1 if skew-symmetric, and 0 if the file holds both.
 	mirror     float64
 	rows, cols int
 	entries    int64 // that follow in the file
+	// uncounted says that the size line gives no count, so that entries is only the most there may be.
+	uncounted bool
 }
 
 var banner = regexp.MustCompile(`(?i)^%*\s*MatrixMarket\b|^%%\s*Matrix\s+Market\s+matrix\b`)
@@ -43,12 +47,16 @@ func (s *scanner) header() (h header, err error) {
 	text := strings.ToLower(string(s.line[:min(len(s.line), longest)]))
 	_, text, _ = strings.Cut(text, "market")
 	words := strings.Fields(text)
+	if len(words) == 3 && words[0] == "vector" {
+		words = append(words, "general")
+	}
 	if len(words) != 4 {
 		return h, s.errorf("the banner should have five words, as in %s", sampleBanner)
 	}
 	object, format, field, symmetry := words[0], words[1], words[2], words[3]
-	if object != "matrix" {
-		return h, s.errorf("the banner has the object %q, want matrix", object)
+	// One mmwrite for MATLAB puts mtx for matrix.
+	if h.oneIndex = object == "vector"; !h.oneIndex && object != "matrix" && object != "mtx" {
+		return h, s.errorf("the banner has the object %q, want matrix or vector", object)
 	}
 	if h.coordinate = format == "coordinate"; !h.coordinate && format != "array" {
 		return h, s.errorf("the banner has the format %q, want coordinate or array", format)
@@ -85,6 +93,13 @@ func (s *scanner) size(h *header) error {
 	if h.coordinate {
 		want, names = fields[:3], "rows, columns and entries"
 	}
+	// Some writers give a vector the size line and the entries of a matrix.
+	if h.oneIndex = h.oneIndex && s.fields(want, names) != nil; h.oneIndex {
+		want, names = want[:len(want)-1], "the length, and the entries if they have indices"
+		if h.uncounted = h.coordinate && s.fields(want, names) != nil; h.uncounted {
+			want = want[:1]
+		}
+	}
 	if err := s.fields(want, names); err != nil {
 		return err
 	}
@@ -94,6 +109,11 @@ func (s *scanner) size(h *header) error {
 		if size[k], err = s.whole(field, "size"); err != nil {
 			return err
 		}
+	}
+	if h.uncounted {
+		size = [3]int64{size[0], 1, min(size[0], int64(s.limits.Nonzeros))}
+	} else if h.oneIndex {
+		size = [3]int64{size[0], 1, size[1]}
 	}
 	rows, cols := size[0], size[1]
 	switch {

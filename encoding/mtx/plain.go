@@ -1,141 +1,126 @@
 package mtx
 
 import (
-	"bytes"
-	"iter"
+	"errors"
 	"regexp"
-	"unicode"
-	"unicode/utf8"
+	"slices"
+	"strings"
 
 	"github.com/sparsencp/ncp/encoding"
 )
 
-var (
-	// oneOrTwo matches a line that is one number or two, by what its comma means.
-	oneOrTwo = regexp.MustCompile(`^[-+]?(\d+(\.\d{3})*,\d+([eEdD][-+]?\d+)?|[1-9]\d{0,2},\d{3}\.\d+)$`)
-	// labelledHeading matches what R and pandas write above row labels and one column.
-	labelledHeading = regexp.MustCompile(`^(""|)[,;]("?0"?|"?[^-+.,;"\d][^,;]*)$`)
-)
+// A view is a table without its first row, if that numbers the columns, and without its first column, if that numbers the rows.
+type view struct {
+	*table
+	top, left int
+}
 
-// plainVector reads text or CSV from the current line on: headings, then one
-// row or one column of numbers.
+func (v view) size() (rows, cols int) { return v.rows - v.top, v.cols - v.left }
+
+func (v view) row(i int) []float64 { return v.values[(v.top+i)*v.cols:][v.left:v.cols] }
+
+// find returns the view that fits and leaves out the least. pandas numbers both from 0, and R the rows from 1.
+func (t *table) find(fits func(rows, cols int) bool) (view, bool) {
+	hasIndex := !t.labelled && t.cols > 1 && (t.rows > 1 || len(t.heading) == t.cols || len(t.heading) == t.cols-1) && counts(t.values, t.cols, t.rows)
+	hasHeader := t.heading == nil && t.rows > 1 && t.wholeFirst && t.values[0] == 0 && counts(t.values, 1, t.cols)
+	for _, c := range []struct {
+		view
+		possible bool
+	}{{view{t, 0, 0}, !t.indexed}, {view{t, 0, 1}, hasIndex}, {view{t, 1, 0}, hasHeader}} {
+		if c.possible && fits(c.size()) {
+			return c.view, true
+		}
+	}
+	return view{}, false
+}
+
+// plainVector reads text or CSV from the current line on: one row or one column of n numbers.
 func (s *scanner) plainVector(n int) ([]float64, error) {
-	var (
-		x                []float64
-		rows             int
-		headed, labelled bool
-	)
-	for more := s.line != nil; more; more = s.scanData() {
-		switch {
-		case len(bytes.Trim(s.line, ",; \t")) == 0:
-			continue
-		case rows == 0 && !labelled && labelledHeading.Match(s.line):
-			labelled = true
-			continue
-		case rows == 0 && !labelled && isHeading(s.line) && !(headed && hasNumber(s.line)):
-			headed = true
-			continue
+	t, err := s.table("one row or one column of numbers", func(t *table) error {
+		// A row of column numbers, or a column of row numbers, doubles the count.
+		if n != anyLength && (len(t.values) > 2*n+2 || t.rows == 0 && len(t.values) > n+2) {
+			return s.errorf("the vector has more than %d numbers, but %s", n, s.wants(n))
 		}
-		var err error
-		if x, err = s.appendRow(x, labelled, n); err != nil {
-			return nil, err
+		return s.withinOrder(t)
+	})
+	if err != nil {
+		return nil, err
+	}
+	// A length of 2 settles what one such line means, and so does a heading of two cells above several.
+	if t.commas == t.rows && !t.indexed && (t.rows == 1 && n != 2 || t.rows > 1 && len(t.heading) != 2) {
+		if n == 2 {
+			t.commaLine, t.comma = t.secondLine, t.secondComma
 		}
-		rows++
-		switch ambiguous := len(x) > rows && oneOrTwo.Match(s.line); {
-		case ambiguous && (rows > 1 || n != 2):
-			return nil, s.errorf("%s could be one number or two: %s", quote(s.line), commaAdvice)
-		case rows > 1 && len(x) > rows:
-			return nil, s.errorf("want one row or one column of numbers, but the first %d lines of data hold %d", rows, len(x))
+		return nil, t.commaError()
+	}
+	isVector := func(rows, cols int) bool { return rows == 1 || cols == 1 }
+	v, ok := t.find(func(rows, cols int) bool { return isVector(rows, cols) && (n == anyLength || rows*cols == n) })
+	switch {
+	case ok && v.top == 1 && t.cols == 1 && t.whole > 1:
+		return nil, lineError(t.firstLine, "the vector has length %d, but %s; if this 0 is a header, as pandas writes one, remove it or make it a word", t.rows, s.wants(n))
+	case ok:
+		var x []float64
+		for i := range t.rows - v.top {
+			x = append(x, v.row(i)...)
 		}
+		return x, nil
 	}
-	if len(x) == 0 {
-		return nil, s.errorf("the file holds no numbers")
+	if v, ok = t.find(isVector); ok {
+		rows, cols := v.size()
+		return nil, s.wrongLength(rows*cols, n)
 	}
-	if n != anyLength && len(x) != n {
-		return nil, s.wrongLength(len(x), n)
+	if t.commas > 0 {
+		return nil, t.commaError()
 	}
-	return x, s.err
+	return nil, lineError(max(t.secondLine, t.firstLine), "want one row or one column of numbers, but found %d rows of %d; row numbers must count up from 0 or 1", t.rows, t.cols)
 }
 
-// appendRow appends the numbers of the current line to x.
-func (s *scanner) appendRow(x []float64, labelled bool, n int) ([]float64, error) {
-	before, gap := len(x), false
-	for cell := range cells(s.line) {
-		switch {
-		case labelled:
-			labelled = false
-			continue
-		case len(cell) == 0:
-			gap = true // Harmless at the end of the line.
-			continue
-		case gap:
-			return nil, s.errorf("an empty cell comes before %s", quote(cell))
-		case len(x) == s.limits.Order:
-			return nil, s.errorf("%w: the vector is longer than the order limit of %d", encoding.ErrLimit, s.limits.Order)
-		case n != anyLength && len(x) > n+1: // The slack leaves a decimal comma to its own message.
-			return nil, s.errorf("the vector has more than %d numbers, but the matrix is %d×%d", n, n, n)
-		}
-		v, err := s.value(cell)
-		if err != nil {
-			return nil, err
-		}
-		x = append(x, v)
-	}
-	if len(x) == before {
-		return nil, s.errorf("want a number, but found %s", quote(s.line))
-	}
-	return x, nil
-}
+// tripletHeading matches the names of the columns in a list of entries.
+var tripletHeading = regexp.MustCompile(`(?i)^,?(i,j|rows?,col(umn)?s?),\w+$`)
 
-// isHeading tells words from numbers, and from numbers that went wrong.
-func isHeading(line []byte) bool {
-	for cell := range cells(line) {
-		first, _ := utf8.DecodeRune(cell)
-		_, err := parseFloat(cell)
-		isWord := unicode.IsLetter(first) || first == '_' || first == utf8.RuneError && len(cell) > 0
-		return isWord && err != nil && !missingValue.Match(cell)
-	}
-	return false
-}
-
-// hasNumber keeps a first entry such as "about 5" from passing as one more heading.
-func hasNumber(line []byte) bool {
-	for word := range bytes.FieldsSeq(line) {
-		if _, err := parseFloat(word); err == nil {
-			return true
+// plainMatrix reads text or CSV from the current line on: a square table.
+func (s *scanner) plainMatrix() (*entries, error) {
+	line := s.number
+	t, err := s.table("a Matrix Market banner, or a square table", func(t *table) error {
+		if max(t.rows, t.cols) > s.limits.Order || len(t.values)-t.rows-t.cols > s.limits.Nonzeros {
+			return s.errorf("%w: the table is beyond the order limit of %d or the nonzeros limit of %d", encoding.ErrLimit, s.limits.Order, s.limits.Nonzeros)
 		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	return false
-}
-
-// cells splits a line at its semicolons, or else its commas, or else its
-// blanks, and strips each cell of blanks and double quotes.
-func cells(line []byte) iter.Seq[[]byte] {
-	cut := cutField
-	for _, separator := range []byte(",;") {
-		if bytes.IndexByte(line, separator) >= 0 {
-			cut = func(b []byte) (cell, rest []byte) { return cutCell(b, separator) }
-		}
+	v, ok := t.find(func(rows, cols int) bool { return rows == cols })
+	switch {
+	case t.commas == t.rows && t.rows != 2 && t.heading == nil:
+		return nil, t.commaError()
+	case !ok || len(t.heading) <= 4 && t.rows == 3 && tripletHeading.MatchString(strings.Join(t.heading, ",")) && t.heading[len(t.heading)-1] != "k":
+		return nil, lineError(line, "want a Matrix Market banner such as %s, with a size line, or a square table of all entries; but found %d rows of %d numbers",
+			sampleBanner, t.rows, t.cols)
 	}
-	return func(yield func([]byte) bool) {
-		for rest := line; len(rest) > 0; {
-			var cell []byte
-			cell, rest = cut(rest)
-			if !yield(bytes.TrimSpace(bytes.Trim(bytes.TrimSpace(cell), `"`))) {
-				return
+	if err := t.checkLabels(); err != nil {
+		return nil, err
+	}
+	n, _ := v.size()
+	list := &entries{rows: n, cols: n}
+	for i := range n {
+		for j, value := range v.row(i) {
+			if value != 0 {
+				list.add(i, j, value)
 			}
 		}
 	}
+	return list, nil
 }
 
-// cutCell cuts b at the first separator outside double quotes.
-func cutCell(b []byte, separator byte) (cell, rest []byte) {
-	quoted := false
-	for i, c := range b {
-		if c == separator && !quoted {
-			return b[:i], b[i+1:]
-		}
-		quoted = quoted != (c == '"')
+// checkLabels refuses rows and columns with the same names in different orders, which pairs a row with the wrong variable.
+func (t *table) checkLabels() error {
+	if len(t.labels) == 0 || len(t.heading) < len(t.labels) {
+		return nil
 	}
-	return b, nil
+	columns := t.heading[len(t.heading)-len(t.labels):]
+	if slices.Equal(columns, t.labels) || !slices.Equal(slices.Sorted(slices.Values(columns)), slices.Sorted(slices.Values(t.labels))) {
+		return nil
+	}
+	return errors.New("the rows and the columns have the same labels in different orders; sort them alike")
 }

@@ -2,6 +2,7 @@ package mtx
 
 import (
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/sparsencp/ncp/encoding"
@@ -18,8 +19,13 @@ type Files struct {
 // that the sizes agree, that only bounds are infinite and that they do not
 // cross. An error names the file.
 func (f Files) Read(limits encoding.Limits) (p sparsencp.Problem, x0 []float64, err error) {
+	return f.ReadUsing(func(path string) (io.ReadCloser, error) { return os.Open(path) }, limits)
+}
+
+// ReadUsing is [Files.Read] with the caller's way to open a path.
+func (f Files) ReadUsing(open func(path string) (io.ReadCloser, error), limits encoding.Limits) (p sparsencp.Problem, x0 []float64, err error) {
 	var list *entries
-	err = scanFile(f.M, limits, true, func(s *scanner) (err error) {
+	err = scanFile(open, f.M, limits, true, func(s *scanner) (err error) {
 		if list, err = s.matrix(); err == nil && list.rows != list.cols {
 			err = fmt.Errorf("the matrix is %d×%d, but must be square", list.rows, list.cols)
 		}
@@ -27,10 +33,14 @@ func (f Files) Read(limits encoding.Limits) (p sparsencp.Problem, x0 []float64, 
 	})
 	// The vectors come before the matrix is built: an order that only its size
 	// line believes in then costs no memory.
+	vouched := false
 	vector := func(path string, finite bool) (x []float64) {
 		if err == nil && path != "" {
-			err = scanFile(path, limits, finite, func(s *scanner) (err error) {
+			err = scanFile(open, path, limits, finite, func(s *scanner) (err error) {
+				// A q that has been read vouches for the order.
+				s.of, s.trusting = list, s.trusting || vouched
 				x, err = s.vector(list.rows)
+				vouched = true
 				return err
 			})
 		}
@@ -53,8 +63,8 @@ func (f Files) Read(limits encoding.Limits) (p sparsencp.Problem, x0 []float64, 
 	return sparsencp.Problem{F: sparsencp.Affine{M: m.CSR(), Q: q}, Lower: lower, Upper: upper}, x0, nil
 }
 
-func scanFile(path string, limits encoding.Limits, finite bool, read func(*scanner) error) error {
-	file, err := os.Open(path)
+func scanFile(open func(string) (io.ReadCloser, error), path string, limits encoding.Limits, finite bool, read func(*scanner) error) error {
+	file, err := open(path)
 	if err != nil {
 		return err
 	}

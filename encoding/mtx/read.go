@@ -1,6 +1,7 @@
 package mtx
 
 import (
+	"fmt"
 	"io"
 
 	"github.com/james-bowman/sparse"
@@ -8,11 +9,15 @@ import (
 	"github.com/sparsencp/ncp/encoding"
 )
 
-// ReadMatrix reads a Matrix Market file. The rows of the result are sorted and
-// free of duplicates. It stores the zeros that a coordinate file lists, but
-// not those of an array.
+// ReadMatrix reads a Matrix Market file, or a square table in plain text or CSV
+// with or without labels. The rows of the result are sorted and free of
+// duplicates. It stores the zeros that a coordinate file lists, and no others.
 func ReadMatrix(r io.Reader, limits encoding.Limits) (*sparse.CSR, error) {
-	list, err := newScanner(r, limits).matrix()
+	s := newScanner(r, limits)
+	list, err := s.matrix()
+	if err == nil {
+		err = s.checkClaim(list.rows, list.count, emptyArray)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -25,9 +30,18 @@ func ReadMatrix(r io.Reader, limits encoding.Limits) (*sparse.CSR, error) {
 
 // ReadVector reads one row or one column of numbers: a Matrix Market file, in
 // which entries that are left out are zero, or plain text or CSV with or
-// without a header line.
+// without a header line and row labels.
 func ReadVector(r io.Reader, limits encoding.Limits) ([]float64, error) {
 	return newScanner(r, limits).vector(anyLength)
+}
+
+// ReadVectorOfLength is [ReadVector] for a vector that must have n entries. Knowing that, it
+// can also tell the header 0 that pandas writes from an entry.
+func ReadVectorOfLength(r io.Reader, n int, limits encoding.Limits) ([]float64, error) {
+	if n < 0 {
+		return nil, fmt.Errorf("the length %d is negative", n)
+	}
+	return newScanner(r, limits).vector(n)
 }
 
 const anyLength = -1
@@ -37,7 +51,7 @@ func (s *scanner) matrix() (*entries, error) {
 		if s.line == nil {
 			return nil, s.errorf("the file is empty")
 		}
-		return nil, s.errorf("want a Matrix Market banner such as %s, but found %s", sampleBanner, quote(s.line))
+		return s.plainMatrix()
 	}
 	h, err := s.header()
 	if err != nil {
@@ -68,7 +82,7 @@ func (s *scanner) vector(n int) ([]float64, error) {
 		return nil, s.wrongLength(length, n)
 	}
 	if h.coordinate || h.mirror != 0 {
-		return s.sparseVector(h)
+		return s.sparseVector(h, n)
 	}
 	x := []float64{}
 	if err := s.body(h, func(_, _ int, v float64) { x = append(x, v) }); err != nil {
@@ -77,25 +91,56 @@ func (s *scanner) vector(n int) ([]float64, error) {
 	return x, nil
 }
 
-func (s *scanner) sparseVector(h header) ([]float64, error) {
-	list := &entries{rows: h.rows, cols: h.cols}
-	if err := s.body(h, list.add); err != nil {
+// sparseVector reads a vector whose zeros may be left out. Unless a matrix or the caller vouches for its length, its entries must.
+func (s *scanner) sparseVector(h header, n int) ([]float64, error) {
+	list := &entries{rows: 1, cols: h.rows * h.cols}
+	if err := s.body(h, func(i, j int, v float64) { list.add(0, i+j, v) }); err != nil {
+		return nil, err
+	}
+	var err error
+	switch {
+	case s.of != nil:
+		err = s.checkClaim(list.cols, list.count+s.of.count, emptyProblem)
+	case n == anyLength:
+		err = s.checkClaim(list.cols, list.count, emptyArray)
+	}
+	if err != nil {
 		return nil, err
 	}
 	a, err := list.matrix()
 	if err != nil {
 		return nil, err
 	}
-	x := make([]float64, h.rows*h.cols)
-	for i := range a.Rows {
-		col, val := a.Row(i)
-		for k, j := range col {
-			x[i+j] = val[k]
-		}
+	x := make([]float64, list.cols)
+	for k, j := range a.Col {
+		x[j] = a.Val[k]
 	}
 	return x, nil
 }
 
+const (
+	// A size line is believed up to these orders, for a problem and for a matrix or vector alone, which
+	// take about 100 MB. Beyond them the files must hold an entry for every orderPerEntry rows.
+	emptyProblem, emptyArray = 1 << 20, 1 << 24
+	orderPerEntry            = 16
+)
+
+// checkClaim refuses an order that would cost memory out of all proportion to the file.
+func (s *scanner) checkClaim(order, held, believed int) error {
+	if s.trusting || order <= believed || order/orderPerEntry <= held {
+		return nil
+	}
+	return fmt.Errorf("%w: the size line claims an order of %d, with only %d entries to show for it; to allow that, set the order limit", encoding.ErrLimit, order, held)
+}
+
 func (s *scanner) wrongLength(length, n int) error {
-	return s.errorf("the vector has length %d, but the matrix is %d×%d", length, n, n)
+	return s.errorf("the vector has length %d, but %s", length, s.wants(n))
+}
+
+// wants says why a vector should have length n.
+func (s *scanner) wants(n int) string {
+	if s.of != nil {
+		return fmt.Sprintf("the matrix is %d×%d", n, n)
+	}
+	return fmt.Sprintf("the problem has %d variables", n)
 }

@@ -40,6 +40,8 @@ var goodMatrices = []struct {
 	{"array", array + "2 3\n1\n2\n3\n0\n5\n6\n", 2, []float64{1, 3, 5, 2, 0, 6}},
 	{"symmetric array", "%%MatrixMarket matrix array real symmetric\n3 3\n1\n2\n3\n4\n5\n6\n", 3, []float64{1, 2, 3, 2, 4, 5, 3, 5, 6}},
 	{"skew array", "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n", 3, []float64{0, -1, -2, 1, 0, -3, 2, 3, 0}},
+	{"skew array with its diagonal", "%%MatrixMarket matrix array real skew-symmetric\n3 3\n0\n1\n2\n0\n3\n0\n", 3, []float64{0, -1, -2, 1, 0, -3, 2, 3, 0}},
+	{"mtx for matrix", "%%MatrixMarket mtx coordinate real general\n1 1 1\n1 1 7\n", 1, []float64{7}},
 	{"loose layout", "\n% first\n  %matrixmarket\tMATRIX Coordinate REAL General\n\n 1\t2  2 % size\n# note\n1 1\t+.5 % half\n\n%\n1 2 5.\n\n\x1a", 1, []float64{0.5, 5}},
 	{"other spellings", coordinate + "1 3 3\n1.0 1e+00 1.5D+02\n1 2 −2d-1\n1 3 -Inf\n", 1, []float64{150, -0.2, math.Inf(-1)}},
 }
@@ -90,6 +92,61 @@ func TestReadMatrix(t *testing.T) {
 	}
 }
 
+// goodTables are what spreadsheets, NumPy, pandas and R write for one matrix, whose first column looks like row numbers.
+var goodTables = []string{
+	"1 0 -2.5\n2 7 0\n3 0 9\n",
+	"# a b c\n1,0,-2.5,\n2,7,0,\n3,0,9,\n,,,\n",
+	"sep=;\n1;0;-2.5\n2;7;0\n3;0;9\n",
+	"Case 1\n1\t0\t-2.5\n2\t7\t0\n3\t0\t9\n",
+	"a,b,c\n1,0,-2.5\n2,7,0\n3,0,9\n",
+	",0,1,2\n0,1,0,-2.5\n1,2,7,0\n2,3,0,9\n",
+	"0,1,2\n1,0,-2.5\n2,7,0\n3,0,9\n",
+	"0,1,0,-2.5\n1,2,7,0\n2,3,0,9\n",
+	"\t0\t1\t2\n0\t1\t0\t-2.5\n1\t2\t7\t0\n2\t3\t0\t9\n",
+	"i,0,1,2\n0,1,0,-2.5\n1,2,7,0\n2,3,0,9\n",
+	"good,0,1,2\na,1,0,-2.5\nb,2,7,0\nc,3,0,9\n",
+	"good,a,b,c\na,1,0,-2.5\nb,2,7,0\nc,3,0,9\n",
+	"a;1;0;-2.5\nb;2;7;0\nc;3;0;9\n",
+	"\ta a\tb\tc\na a\t1\t0\t-2.5\nb\t2\t7\t0\nc\t3\t0\t9\n",
+	`"V1" "V2" "V3"` + "\n\"1\" 1 0 -2.5\n\"2\" 2 7 0\n\"3\" 3 0 9\n",
+	`"a, a" "b" "c"` + "\n\"a, a\" 1 0 -2.5\n\"b\" 2 7 0\n\"c\" 3 0 9\n",
+	`"","V1","V2","V3"` + "\n\"1\",1,0,-2.5\n\"2\",2,7,0\n\"3\",3,0,9\n",
+}
+
+func TestReadTable(t *testing.T) {
+	want := mat.NewDense(3, 3, []float64{1, 0, -2.5, 2, 7, 0, 3, 0, 9})
+	for _, original := range goodTables {
+		for how, text := range savings(original) {
+			if got, err := ReadMatrix(strings.NewReader(text), defaults); err != nil || !mat.Equal(got, want) || got.NNZ() != 6 {
+				t.Errorf("%q, %s: got %v, %v", original, how, got, err)
+			}
+		}
+	}
+}
+
+func TestTheLengthTellsAHeaderFromAnEntry(t *testing.T) {
+	for text, want := range map[string][]float64{
+		"0\n1.5\n0.0\n-2.0\n":          {1.5, 0, -2},
+		"good,0\na,1.5\nb,0.0\nc,-2.0": {1.5, 0, -2},
+		"0\n1.5\n0.0\n-2.0":            {0, 1.5, 0, -2},
+	} {
+		if got, err := ReadVectorOfLength(strings.NewReader(text), len(want), defaults); err != nil || !slices.Equal(got, want) {
+			t.Errorf("%q: got %v, %v", text, got, err)
+		}
+	}
+	for text, want := range map[string]string{
+		"0\n1\n0\n-2\n":        "line 1: the vector has length 4, but the problem has 3 variables; if this 0 is a header",
+		"0.0\n1.5\n0.0\n2.0\n": "has length 4",
+		"1\n1.5\n0.0\n2.0\n":   "has length 4",
+		"q\n0 1.5 0 -2\n":      "has length 4",
+		"0,5\n1,5\n2,5\n":      `"0,5" could be one number or two`,
+		"2,1.5\n0,0.0\n1,2.0":  "row numbers must count up",
+	} {
+		_, err := ReadVectorOfLength(strings.NewReader(text), 3, defaults)
+		expectError(t, text, err, want)
+	}
+}
+
 var goodVectors = []string{
 	array + "3 1\n1.5\n0\n-2\n",
 	array + "1 3\n1.5 0\t-2\n",
@@ -103,6 +160,20 @@ var goodVectors = []string{
 	"sep=;\n\"a;b\";b;c\n\"1.5\";\"0\";\"-2\"\n",
 	"\"\",\"x\"\n\"1\",1.5\n\"2\",0\n\"a, b\",-2\n",
 	",0\n0,1.5\n1,0\n2,-2\n",
+	"i,q\n0,1.5\n1,0\n2,-2\n",
+	"0,1.5\n1,0.0\n2,-2.0\n",
+	"\tq\n0\t1.5\n1\t0\n2\t-2\n",
+	"\t0\n0\t1.5\n1\t0\n2\t-2\n",
+	"\"x\"\n\"1\" 1.5\n\"2\" 0\n\"3\" -2\n",
+	"corn,1.5\nrye,0\noats,-2\n",
+	"0,1,2\n1.5,0,-2\n",
+	",0,1,2\n0,1.5,0,-2\n",
+	"q 1.5 0 -2\n",
+	"year,2024\ncase,3\n1.5\n0\n-2\n",
+	"%%MatrixMarket vector array real general\n3\n1.5\n0\n-2\n",
+	"%%MatrixMarket vector array real\n3 1\n1.5\n0\n-2\n",
+	"%%MatrixMarket vector coordinate real general\n3\n1 1.5\n3 -2\n",
+	"%%MatrixMarket vector coordinate real general\n3 2\n3 -2\n1 1.5\n",
 }
 
 func TestReadVector(t *testing.T) {
@@ -116,9 +187,18 @@ func TestReadVector(t *testing.T) {
 }
 
 var badMatrices = map[string]string{
-	"":                 "line 1: the file is empty",
-	"2 2 1\n1 1 1\n":   "line 1: want a Matrix Market banner",
-	"PK\x03\x04binary": "zip archive",
+	"":                                 "line 1: the file is empty",
+	"2 2 1\n1 1 1\n":                   "line 1: want a Matrix Market banner",
+	"PK\x03\x04binary":                 "zip archive",
+	"1 2\n3\n":                         "line 2: want a Matrix Market banner, or a square table, but this row has a length of 1",
+	"1,5\n":                            "could be one number or two",
+	"1,5;2\n3;4\n":                     "decimal comma",
+	"1,,2\n3,4,5\n6,7,8\n":             "line 1: an empty cell",
+	"i,j,value\n1,1,4\n2,2,5\n3,3,6\n": "want a Matrix Market banner",
+	",a,b\nb,1,2\na,3,4\n":             "the same labels in different orders",
+	"%%MatrixMarket matrix array real skew-symmetric\n2 2\n0\n1\n5\n":    "entry (2, 2) is 5",
+	"%%MatrixMarket matrix array real skew-symmetric\n3 3\n0\n1\n5\n2\n": "it has 4 entries, where",
+	"%%MatrixMarket vector coordinate real general\n3 2\n3 -2\n":         "truncated",
 	"%%MatrixMarket matrix coordinate complex general\n1 1 1\n1 1 1 0\n": "line 1: the data is complex",
 	"%%MatrixMarket matrix coordinate real\n1 1 0\n":                     "line 1: the banner should have five words",
 	"%%MatrixMarket matrix coordinate real upper\n1 1 0\n":               `symmetry "upper"`,
@@ -262,6 +342,7 @@ func TestPromisesCostNoMemory(t *testing.T) {
 		array + "100000 100000\n":                  "nonzeros limit",
 		array + "40000000 1\n1\n":                  "truncated",
 		coordinate + "40000000 1 400000000\n1 1 1": "truncated",
+		coordinate + "40000000 1 1\n1 1 1":         "claims an order of 40000000",
 	} {
 		used := allocated(func() {
 			_, err := ReadMatrix(strings.NewReader(text), defaults)

@@ -17,6 +17,10 @@ const bytesPerNumber = 64
 type scanner struct {
 	limits encoding.Limits
 	finite bool // whether an infinity is an error
+	// of holds the entries that a vector goes with, if any.
+	of *entries
+	// trusting says that the caller has set the order limit, and so allows any order within it.
+	trusting bool
 
 	line   []byte // trimmed, and valid until the next scan
 	number int    // of line, from 1
@@ -28,7 +32,7 @@ type scanner struct {
 }
 
 func newScanner(r io.Reader, limits encoding.Limits) *scanner {
-	s := &scanner{limits: limits.Defaults()}
+	s := &scanner{limits: limits.Defaults(), trusting: limits.Order > 0}
 	s.limits.Order = min(s.limits.Order, math.MaxInt32-2) // An entry holds its indices in 32 bits.
 	if r, s.err = decode(r); s.err == nil {
 		s.lines = bufio.NewScanner(r)
@@ -112,7 +116,11 @@ func (s *scanner) errorf(format string, args ...any) error {
 	if s.checkSource(); s.err != nil {
 		return s.err
 	}
-	return fmt.Errorf("line %d: %w", max(s.number, 1), fmt.Errorf(format, args...))
+	return lineError(s.number, format, args...)
+}
+
+func lineError(line int, format string, args ...any) error {
+	return fmt.Errorf("line %d: %w", max(line, 1), fmt.Errorf(format, args...))
 }
 
 // trim removes white space, a byte-order mark and the end-of-file mark of DOS.

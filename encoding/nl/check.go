@@ -15,10 +15,18 @@ type answer struct {
 	violations []sparsencp.Violation
 }
 
-// judge completes the point x of system s with its helpers, and checks every
+func (a answer) into(res *sparsencp.Result) {
+	res.X, res.F, res.Residual, res.Violations = a.x, a.bodies, a.residual, a.violations
+}
+
+// judge completes the point x of system s with its hubs and helpers, and checks every
 // row and bound of the model there.
 func (p *pairing) judge(s *system, x []float64, tolerance float64) answer {
 	s.moveTo(x)
+	if p.hubs != nil {
+		s.point = p.hubs.settle(s.point)
+		s.evaluator.Evaluate(s.point)
+	}
 	a := answer{x: slices.Clone(s.point), bodies: make([]float64, p.rows)}
 	// gap is the body, less an equation's right side. Helpers are added to it
 	// last, so that a large one cancels exactly.
@@ -63,6 +71,9 @@ func (p *pairing) judge(s *system, x []float64, tolerance float64) answer {
 		}
 	}
 	for j, b := range p.bounds {
+		if b == unbounded() {
+			continue
+		}
 		note(j, none, b.distance(a.x[j]))
 	}
 	return a

@@ -17,7 +17,7 @@ var (
 		37: tape.Tanh, 38: tape.Tan, 39: tape.Sqrt, 40: tape.Sinh, 41: tape.Sin, 42: tape.Log10,
 		43: tape.Log, 44: tape.Exp, 45: tape.Cosh, 46: tape.Cos, 47: tape.Atanh, 48: tape.Atan2,
 		49: tape.Atan, 50: tape.Asinh, 51: tape.Asin, 52: tape.Acosh, 53: tape.Acos, 55: tape.IntDiv,
-		76: tape.Pow, 77: tape.Square, 78: tape.Pow,
+		76: tape.Pow, 77: tape.Square, 78: tape.Pow, 79: tape.Logistic, 80: tape.SignPow,
 	}
 	listOps = map[int]tape.Op{11: tape.Min, 12: tape.Max, 54: tape.Add, 70: tape.And, 71: tape.Or}
 
@@ -100,7 +100,7 @@ func (r *reader) readNode() (x tape.Node, whole bool) {
 }
 
 func (r *reader) readOperator() (x tape.Node, whole bool) {
-	code := r.integer()
+	code := r.opcode()
 	var o operation
 	if op, ok := plainOps[code]; ok {
 		if o = (operation{op: op, need: 2}); op.Unary() {

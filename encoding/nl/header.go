@@ -28,8 +28,11 @@ const maxCount = math.MaxInt32 / 2
 func readHeader(s *scanner) (h header) {
 	s.next()
 	form := s.key()
+	if form == 'z' {
+		form, s.shortOpcodes = 'b', true
+	}
 	if form != 'g' && form != 'b' {
-		s.fail("not an .nl file, which starts with g (text) or b (binary)")
+		s.fail("not an .nl file, which starts with g (text), or b or z (binary)")
 	}
 	if len(s.rest) > 0 {
 		n := s.count()

@@ -26,7 +26,10 @@ type Model struct {
 	constraints []constraint
 
 	bounds []interval
-	start  []float64
+	// start is zero for the variables that are not started.
+	start   []float64
+	started []bool
+	hubs    *hubs // nil for a model as its file states it
 
 	varying     []bool // for each objective, whether it depends on the variables
 	orderedSets bool

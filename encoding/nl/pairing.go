@@ -43,9 +43,6 @@ type pair struct {
 // pairUp returns the pairing of a square model. Where the matching depends on
 // derivatives, it takes them near start.
 func (m *Model) pairUp(start []float64) (*pairing, error) {
-	if err := m.checkKind(); err != nil {
-		return nil, err
-	}
 	p := &pairing{Model: m, roles: make([]role, m.variables), pairs: make([]pair, m.variables), spent: make([]bool, m.rows),
 		columns: m.linear.Transpose(), inExpression: m.tape.Used(m.expression)}
 	for i, c := range m.constraints {
@@ -136,13 +133,19 @@ func (p *pairing) matchEquations(start []float64) error {
 	}
 
 	// Each helper took an equation along, and the file still has both.
-	counts := counted(len(equations)+len(p.helpers), "equation") + " for " + counted(len(variables)+len(p.helpers), "variable")
-	const notSquare = "the model is not square: apart from its complementarity pairs it has %s; no %s is left for %s"
+	extra := len(p.helpers)
+	if p.hubs != nil {
+		extra -= len(p.hubs.nodes)
+	}
+	counts := counted(len(equations)+extra, "equation") + " for " + counted(len(variables)+extra, "variable")
+	const notSquare = "the model is not square: apart from its complementarity pairs it has %s; no %s is left for %s. %s"
 	if left := p.having(unpaired); len(left) > 0 {
-		return refusal(notSquare, counts, "equation", list(left, p.Name))
+		return refusal(notSquare, counts, "equation", list(left, p.Name),
+			"Give each such variable an equation or a complementarity condition, or fix it. A plain inequality is no partner")
 	}
 	if left := p.openEquations(); len(left) > len(p.having(held)) {
-		return refusal(notSquare, counts, "variable", list(left, p.rowName))
+		return refusal(notSquare, counts, "variable", list(left, p.rowName),
+			"Remove each such row, or free a variable for it. If you fixed a variable, deactivate its complementarity condition too")
 	}
 	return nil
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 )
 
-// Read reads a model in the text or the binary form. An error gives the line,
-// or in the binary form the offset. The zero Limits are the defaults.
+// Read reads a model in the text or the binary form, perhaps with gzip. An error
+// gives the line, or in the binary form the offset. The zero Limits are the defaults.
 //
 // Read refuses only what it cannot evaluate. Whether the model is a square
 // complementarity problem is for [Model.Solve] to say.
@@ -35,7 +35,8 @@ func ReadFile(path string, limits encoding.Limits) (*Model, error) {
 	s := newScanner(f, limits)
 	m := &Model{header: readHeader(s)}
 	if s.err == nil {
-		if err := m.readNames(strings.TrimSuffix(path, filepath.Ext(path)), limits); err != nil {
+		unpacked := strings.TrimSuffix(path, ".gz")
+		if err := m.readNames(strings.TrimSuffix(unpacked, filepath.Ext(unpacked)), limits); err != nil {
 			return nil, err
 		}
 	}
@@ -73,7 +74,7 @@ func readBody(s *scanner, m *Model) (*Model, error) {
 	m.expression = make([]tape.Node, m.rows)
 	m.constraints = make([]constraint, m.rows)
 	m.bounds = make([]interval, m.variables)
-	m.start = make([]float64, m.variables)
+	m.start, m.started = make([]float64, m.variables), make([]bool, m.variables)
 	m.varying = make([]bool, m.objectives)
 	r := reader{scanner: s, Model: m, terms: csr.NewBuilder(m.rows, m.variables),
 		seen: map[byte][]bool{}, definitions: map[int]tape.Node{}, functionNames: map[int]string{}}
@@ -118,7 +119,7 @@ func (r *reader) readSegment() {
 	case 'x':
 		r.readRecords(r.count(), func(int) {
 			if j, ok := r.index(r.variables, "variable"); ok {
-				r.start[j] = r.finite()
+				r.start[j], r.started[j] = r.finite(), true
 			}
 		})
 	case 'd': // initial duals

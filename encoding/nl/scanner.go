@@ -3,6 +3,7 @@ package nl
 import (
 	"bufio"
 	"bytes"
+	"compress/gzip"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -24,6 +25,7 @@ type scanner struct {
 	err    error
 
 	order          binary.ByteOrder // nil while the input is text
+	shortOpcodes   bool             // in the binary form that starts with z
 	line           int
 	offset, record int64  // bytes read, and where the binary record began
 	rest           []byte // what is unread of the line
@@ -34,7 +36,17 @@ type scanner struct {
 var errTruncated = errors.New("the file ends too soon")
 
 func newScanner(r io.Reader, limits encoding.Limits) *scanner {
-	return &scanner{in: bufio.NewReader(decoded(r)), limits: limits.Defaults()}
+	s, in := &scanner{limits: limits.Defaults()}, bufio.NewReader(r)
+	r = in
+	if head, _ := in.Peek(2); string(head) == "\x1f\x8b" {
+		if unpacked, err := gzip.NewReader(in); err != nil {
+			s.fail("%w", err)
+		} else {
+			r = unpacked
+		}
+	}
+	s.in = bufio.NewReader(decoded(r))
+	return s
 }
 
 // decoded converts r to UTF-8 if it has a byte-order mark, and otherwise leaves its bytes alone.
@@ -209,6 +221,13 @@ func (s *scanner) integer() int {
 func (s *scanner) short() int {
 	if s.order != nil {
 		return int(int16(s.order.Uint16(s.packed(2))))
+	}
+	return s.integer()
+}
+
+func (s *scanner) opcode() int {
+	if s.shortOpcodes {
+		return s.short()
 	}
 	return s.integer()
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -16,7 +17,8 @@ import (
 // variables, gets a [sparsencp.ErrInput] that names the cause.
 //
 // Vectors follow the file's order. Settings.X0, if not nil, replaces the file's
-// initial values. Result.X holds every variable, and Result.F the body of every
+// initial values. Variables without one start nearest to zero or, if a row is
+// undefined there, where the solver finds all rows defined. Result.X holds every variable, and Result.F the body of every
 // row. Result.Residual is the worst violation of any row or bound, and a
 // violation of a row that complements no variable has the Index −1. Result.Farkas
 // is nil: for an infeasible model, Result.Advice names the rows in conflict.
@@ -25,7 +27,7 @@ func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*spars
 	if settings != nil {
 		r.settings = *settings
 	}
-	start := m.start
+	start, started := slices.Clone(m.start), m.started
 	if x0 := r.settings.X0; x0 != nil {
 		if len(x0) != m.variables {
 			return nil, refusal("X0 has %d entries for the model's %d variables", len(x0), m.variables)
@@ -33,26 +35,103 @@ func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*spars
 		if j := csr.FirstNotFinite(x0); j >= 0 {
 			return nil, refusal("X0 is %v for variable %s", x0[j], m.Name(j))
 		}
-		start = x0
+		start, started = slices.Clone(x0), nil
 	}
-	var err error
-	if r.pairing, err = m.pairUp(start); err != nil {
+	if err := m.checkKind(); err != nil {
 		return nil, err
 	}
-	r.point = r.withoutHelpers(start)
+	if ctx == nil {
+		ctx = context.Background()
+	}
+	if limit := r.settings.TimeLimit; limit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, r.began.Add(limit))
+		defer cancel()
+	}
+	if r.settings.EvaluateOnly {
+		r.evaluateOnly(ctx, m, start, started)
+		return r.outcome(m)
+	}
+	given := slices.Clone(start)
+	m.enterDomain(ctx, start, started, false)
+	r.tryForms(ctx, m, start)
+	// The solver gets past an infinite slope at a bound, but not elsewhere.
+	if r.result != nil && r.result.Status == sparsencp.EvaluationError && r.total.Iterations == 0 && m.enterDomain(ctx, given, started, true) {
+		r.result = nil
+		r.tryForms(ctx, m, given)
+	}
+	return r.outcome(m)
+}
+
+// prepare pairs up the model, with the point from which each attempt starts.
+func (r *run) prepare(m *Model, start []float64) (ok bool) {
+	m = m.withHubs()
+	start = m.hubs.settle(start)
+	for j, v := range start {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			start[j] = 0 // The hub's own row is undefined then.
+		}
+	}
+	if r.pairing, r.err = m.pairUp(start); r.err == nil {
+		r.point = r.withoutHelpers(start)
+	}
+	return r.err == nil
+}
+
+func (r *run) tryForms(ctx context.Context, m *Model, start []float64) {
+	if !r.prepare(m, start) {
+		return
+	}
 	forms := r.forms()
 	for k, f := range forms {
 		if done := r.attempt(ctx, f, k == len(forms)-1); done {
-			break
+			return
 		}
 	}
-	if r.result != nil {
+}
+
+// evaluateOnly judges the start by the file's conditions, and then as the solver would.
+func (r *run) evaluateOnly(ctx context.Context, m *Model, start []float64, started []bool) {
+	for j, b := range m.bounds {
+		if b.point() || started != nil && !started[j] {
+			start[j] = b.clamp(start[j])
+		}
+	}
+	if !r.prepare(m, start) {
+		return
+	}
+	f := r.forms()[0]
+	s := newSystem(r.Model, f.functions, f.unknowns, r.point)
+	if r.result, r.err = r.solveForm(ctx, s, f); r.result == nil {
+		return
+	}
+	r.count(r.result)
+	given := slices.Clone(r.point) // Unlike r.point, it may be outside the bounds.
+	for j, v := range start {
+		if r.roles[j] != substituted {
+			given[j] = v
+		}
+	}
+	a := r.judge(newSystem(r.Model, nil, nil, given), nil, r.tolerance())
+	a.into(r.result)
+	if a.violations != nil && r.result.Status != sparsencp.EvaluationError {
+		r.result.Status, r.result.Advice = sparsencp.IterationLimit, "If the start should be a solution, as a calibrated model's is, check the listed rows and their data."
+		r.err = fmt.Errorf("%w at residual %.3g: the start is no solution, and no step was allowed", sparsencp.ErrIterationLimit, a.residual)
+	}
+}
+
+// outcome returns the result, with the work of all attempts and in the terms of the file m.
+func (r *run) outcome(m *Model) (*sparsencp.Result, error) {
+	if res := r.result; res != nil {
 		r.total.Times.Total = time.Since(r.began)
-		r.result.Iterations, r.result.LinearIterations, r.result.Evaluations = r.total.Iterations, r.total.LinearIterations, r.total.Evaluations
-		r.result.Stages, r.result.Times = r.total.Stages, r.total.Times
+		res.Iterations, res.LinearIterations, res.Evaluations = r.total.Iterations, r.total.LinearIterations, r.total.Evaluations
+		res.Stages, res.Times = r.total.Stages, r.total.Times
+		res.X, res.F = res.X[:m.variables], res.F[:m.rows]
 	}
 	return r.result, r.err
 }
+
+func (r *run) tolerance() float64 { return cmp.Or(r.settings.Tolerance, sparsencp.DefaultTolerance) }
 
 // A run tries the forms of a model within one budget of time and iterations.
 type run struct {
@@ -69,21 +148,24 @@ type run struct {
 
 // attempt solves one form, and reports whether that settles the outcome.
 func (r *run) attempt(ctx context.Context, f *form, exact bool) (done bool) {
-	s := newSystem(r.Model, f.functions, f.unknowns, r.point)
-	res, err := r.solveForm(ctx, s, f)
+	res, err := r.solveAndJudge(ctx, f)
+	// The rows magnify what error the solver leaves in a hub, which one more step removes.
+	if res != nil && r.hubs != nil && res.Status == sparsencp.Solved && res.Violations != nil && !r.outOfIterations() {
+		start := r.point
+		r.point = r.withoutHelpers(res.X)
+		res, err = r.solveAndJudge(ctx, f)
+		r.point = start
+	}
 	if res == nil {
 		if r.result == nil {
 			r.err = err
 		}
 		return true
 	}
-	r.count(res)
-	a := r.judge(s, res.X, cmp.Or(r.settings.Tolerance, sparsencp.DefaultTolerance))
-	res.X, res.F, res.Residual, res.Violations = a.x, a.bodies, a.residual, a.violations
-
 	switch res.Status {
 	case sparsencp.Solved:
-		if done = len(a.violations) == 0; !done {
+		if done = len(res.Violations) == 0; !done {
+			res.Numeraires = nil
 			err = reject(res, exact)
 		}
 	case sparsencp.Infeasible:
@@ -103,6 +185,21 @@ func (r *run) attempt(ctx context.Context, f *form, exact bool) (done bool) {
 		best.Status, best.Advice, r.err = res.Status, res.Advice, err
 	}
 	return done
+}
+
+// solveAndJudge solves a form, and restates the result for the model.
+func (r *run) solveAndJudge(ctx context.Context, f *form) (*sparsencp.Result, error) {
+	s := newSystem(r.Model, f.functions, f.unknowns, r.point)
+	res, err := r.solveForm(ctx, s, f)
+	if res == nil {
+		return nil, err
+	}
+	r.count(res)
+	r.judge(s, res.X, r.tolerance()).into(res)
+	for k := range res.Numeraires {
+		res.Numeraires[k].Index = f.unknowns[res.Numeraires[k].Index]
+	}
+	return res, err
 }
 
 // reject withdraws the status of a point that solves a form but not the model.
@@ -144,14 +241,11 @@ func (r *run) solveForm(ctx context.Context, s *system, f *form) (*sparsencp.Res
 	return sparsencp.Solve(ctx, problem, &settings)
 }
 
-// remaining returns the settings, less what the run has used.
+// remaining returns the settings, less the iterations that the run has used. The context holds its deadline.
 func (r *run) remaining() sparsencp.Settings {
 	s, iterations, elapsed := r.settings, r.total.Iterations, time.Since(r.began)
 	if s.MaxIterations > 0 {
 		s.MaxIterations -= iterations
-	}
-	if s.TimeLimit > 0 {
-		s.TimeLimit = max(s.TimeLimit-elapsed, time.Nanosecond)
 	}
 	if report := s.OnIteration; report != nil {
 		s.OnIteration = func(it sparsencp.Iteration) {

@@ -42,7 +42,7 @@ type system struct {
 
 func newSystem(m *Model, functions []function, unknowns []int, point []float64) *system {
 	s := &system{model: m, functions: functions, unknowns: unknowns, column: slices.Repeat([]int{none}, m.variables),
-		point: slices.Clone(point), evaluator: tape.NewEvaluator(m.tape)}
+		point: slices.Clone(point), evaluator: tape.NewEvaluator(m.tape, m.expression)}
 	for k, j := range unknowns {
 		if j != none {
 			s.column[j] = k
@@ -105,6 +105,7 @@ func (s *system) eachPartial(f function, visit func(column int, derivative float
 func (s *system) findPattern() error {
 	a := &csr.Matrix{Rows: len(s.functions), Cols: len(s.unknowns), Start: make([]int, len(s.functions)+1)}
 	a.Col = make([]int, 0, len(s.model.linear.Col))
+	s.evaluator.Differentiate()
 	for i, f := range s.functions {
 		s.eachPartial(f, func(k int, _ float64) { a.Col = append(a.Col, k) })
 		row := a.Col[a.Start[i]:]

@@ -108,6 +108,14 @@ func (f *Nonlinear) over(domain *Problem) *Nonlinear {
 	return &Nonlinear{Name: f.Name, Label: f.Label, Func: f.Func, Derivative: f.Derivative, Pattern: f.Pattern, Domain: domain}
 }
 
+// Aside lends use a twin of the map, which leaves the Jacobians that f has handed out as they are.
+func (f *Nonlinear) Aside(use func(Map)) {
+	twin := *f
+	twin.given, twin.own = csr.Matrix{}, Jacobian{}
+	use(&twin)
+	f.Calls, f.Elapsed = twin.Calls, twin.Elapsed
+}
+
 func (f *Nonlinear) derive(ctx context.Context, x, fx []float64) (m *sparse.CSR, err error) {
 	if f.Derivative != nil {
 		began := time.Now()

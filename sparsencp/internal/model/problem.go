@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/domain"
 )
 
 // A Map is a function from Rⁿ to Rⁿ.
@@ -132,19 +133,11 @@ func (p *Problem) Contains(x []float64) bool {
 	return true
 }
 
-// Inset sets dst to x moved inside the bounds, to a distance from each of at
-// least share times the smaller of the box's width and the bound's size.
+// Inset sets dst to x moved inside the bounds, as domain.Inset does.
 func (p *Problem) Inset(dst, x []float64, share float64) {
 	for i, v := range x {
 		lower, upper := p.Bounds(i)
-		half := (upper - lower) / 2
-		if lower > -inf {
-			v = max(v, lower+share*min(half, max(1, math.Abs(lower))))
-		}
-		if upper < inf {
-			v = min(v, upper-share*min(half, max(1, math.Abs(upper))))
-		}
-		dst[i] = v
+		dst[i] = domain.Inset(v, lower, upper, share)
 	}
 }
 

@@ -74,6 +74,28 @@ func (u *Units) measureRows(j Jacobian, n int) {
 	}
 }
 
+// Elasticities returns j·diag(x) with each row divided by the size of its terms, which
+// include f. It divides f alike. The outcome does not depend on the units of rows or variables.
+func Elasticities(j *csr.Matrix, x, f []float64) *csr.Matrix {
+	e := j.Clone()
+	for i := range e.Rows {
+		col, val := e.Row(i)
+		terms := math.Abs(f[i])
+		for k, c := range col {
+			val[k] *= x[c]
+			terms += math.Abs(val[k])
+		}
+		if terms == 0 {
+			continue
+		}
+		for k := range val {
+			val[k] /= terms
+		}
+		f[i] /= terms
+	}
+	return e
+}
+
 // DataSize returns the size that a linear problem's data suggests for x: that of
 // the point within the bounds nearest to zero or, if larger, of the residual
 // there with rows in the given units. It is 1 if both are zero. It leaves

@@ -12,12 +12,30 @@ type Evaluator struct {
 	adjoint []float64
 	waiting []int32
 	queue   []Node
+
+	// kept holds the gradients of the shared nodes, and slot is 1 + a node's place among those, or 0.
+	shared []Node
+	kept   [][]entry
+	slot   []int32
+	// place is 1 + a variable's place in the gradient that is being kept, and 0 between calls.
+	place []int32
 }
 
 // NewEvaluator returns an evaluator for t, to which nothing may be added afterwards.
-func NewEvaluator(t *Tape) *Evaluator {
+// roots are the nodes whose gradients will be asked for.
+func NewEvaluator(t *Tape, roots []Node) *Evaluator {
 	n := t.Len()
-	return &Evaluator{t, slices.Clone(t.constants), make([][2]float64, n), make([]float64, n), make([]int32, n), make([]Node, 0, n)}
+	e := &Evaluator{tape: t, value: slices.Clone(t.constants)}
+	if roots == nil {
+		return e
+	}
+	e.partial, e.adjoint, e.waiting, e.queue = make([][2]float64, n), make([]float64, n), make([]int32, n), make([]Node, 0, n)
+	e.shared, e.slot, e.place = t.sharedNodes(roots), make([]int32, n), make([]int32, n)
+	e.kept = make([][]entry, len(e.shared))
+	for k, x := range e.shared {
+		e.slot[x] = int32(k + 1)
+	}
+	return e
 }
 
 // Evaluate computes every node at x.
@@ -40,14 +58,53 @@ func (e *Evaluator) Differentiate() {
 			e.partial[k][0], e.partial[k][1] = n.op.partials(e.value[n.a], e.value[n.b], e.value[k])
 		}
 	}
+	for k := range e.shared {
+		e.keep(k)
+	}
 }
 
-// Gradient calls visit once for each variable that root depends on, with the
-// derivative by it. Which variables those are does not depend on the point.
+// keep computes the gradient of shared node k, from those of the earlier ones.
+func (e *Evaluator) keep(k int) {
+	gradient := e.kept[k][:0]
+	e.sweep(e.shared[k], func(j Node, d float64) {
+		if e.place[j] == 0 {
+			gradient = append(gradient, entry{variable: j})
+			e.place[j] = int32(len(gradient))
+		}
+		gradient[e.place[j]-1].derivative += d
+	})
+	for _, g := range gradient {
+		e.place[g.variable] = 0
+	}
+	e.kept[k] = gradient
+}
+
+// Gradient calls visit for each variable that root depends on, with parts that sum to
+// the derivative by it. Which variables those are does not depend on the point.
 //
 // In the chain rule zero times anything is zero, so an infinite or undefined
 // derivative reaches only the variables that move it.
 func (e *Evaluator) Gradient(root Node, visit func(variable int, derivative float64)) {
+	part := func(j Node, d float64) { visit(int(j), d) }
+	if e.slot[root] != 0 {
+		e.visitKept(root, 1, part)
+	} else {
+		e.sweep(root, part)
+	}
+}
+
+func (e *Evaluator) visitKept(x Node, weight float64, visit func(Node, float64)) {
+	for _, g := range e.kept[e.slot[x]-1] {
+		if weight == 0 || g.derivative == 0 {
+			visit(g.variable, 0)
+		} else {
+			visit(g.variable, weight*g.derivative)
+		}
+	}
+}
+
+// sweep is reverse-mode differentiation from root, down to the variables and the shared nodes.
+func (e *Evaluator) sweep(root Node, visit func(Node, float64)) {
 	nodes := e.tape.nodes
 	if nodes[root].degree == constant {
 		return
@@ -61,7 +118,11 @@ func (e *Evaluator) Gradient(root Node, visit func(variable int, derivative floa
 		n, w := nodes[k], e.adjoint[k]
 		e.adjoint[k] = 0
 		if n.op == leaf {
-			visit(int(k), w)
+			visit(k, w)
+			continue
+		}
+		if k != root && e.slot[k] != 0 {
+			e.visitKept(k, w, visit)
 			continue
 		}
 		for side, operand := range [2]Node{n.a, n.b} {
@@ -84,7 +145,7 @@ func (e *Evaluator) countUses(root Node) {
 	queue := append(e.queue, root)
 	for next := 0; next < len(queue); next++ {
 		n := nodes[queue[next]]
-		if n.op == leaf {
+		if n.op == leaf || next > 0 && e.slot[queue[next]] != 0 {
 			continue
 		}
 		for _, operand := range [2]Node{n.a, n.b} {

@@ -19,6 +19,7 @@ const (
 	Min
 	Max
 	Atan2
+	SignPow // |a|^b with the sign of a
 	Less
 	LessEqual
 	Equal
@@ -51,6 +52,7 @@ const (
 	Asinh
 	Acosh
 	Atanh
+	Logistic
 )
 
 // Unary reports whether op takes one operand.
@@ -91,6 +93,8 @@ func (op Op) value(a, b float64) float64 {
 		return max(a, b)
 	case Atan2:
 		return math.Atan2(a, b)
+	case SignPow:
+		return math.Copysign(math.Pow(math.Abs(a), b), a) * truth(a != 0)
 	case Less:
 		return truth(a < b)
 	case LessEqual:
@@ -115,7 +119,7 @@ func (op Op) pole(a, b float64) bool {
 	switch op {
 	case Div, IntDiv:
 		return b == 0
-	case Pow:
+	case Pow, SignPow:
 		return a == 0 && b < 0
 	case Log, Log10:
 		return a == 0
@@ -145,6 +149,8 @@ func (op Op) partials(a, b, v float64) (da, db float64) {
 			db = v * math.Log(a)
 		}
 		return da, db
+	case SignPow:
+		return Pow.partials(math.Abs(a), b, v)
 	case Rem:
 		return 1, -math.Round((a - v) / b)
 	case Excess:
@@ -192,7 +198,11 @@ var functions = [...]struct {
 	Asinh:  {math.Asinh, func(a, _ float64) float64 { return 1 / math.Hypot(a, 1) }},
 	Acosh:  {math.Acosh, func(a, _ float64) float64 { return 1 / math.Sqrt((a-1)*(a+1)) }},
 	Atanh:  {math.Atanh, func(a, _ float64) float64 { return 1 / ((1 - a) * (1 + a)) }},
+
+	Logistic: {logistic, func(a, v float64) float64 { return v * logistic(-a) }},
 }
+
+func logistic(a float64) float64 { return 1 / (1 + math.Exp(-a)) }
 
 func flat(_, _ float64) float64 { return 0 }
 

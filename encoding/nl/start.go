@@ -1,0 +1,33 @@
+package nl
+
+import (
+	"context"
+
+	"github.com/sparsencp/ncp/encoding/nl/internal/tape"
+	"github.com/sparsencp/ncp/internal/domain"
+)
+
+// enterDomain moves x within the bounds. If a row is undefined there, it chooses values for the variables
+// that had no start, or one outside their bounds. With smooth set, the rows must have derivatives too.
+// It reports whether it has chosen any. A nil started means that all have one.
+func (m *Model) enterDomain(ctx context.Context, x []float64, started []bool, smooth bool) bool {
+	search := domain.Search{Bounds: func(j int) (lower, upper float64) { return m.bounds[j].lower, m.bounds[j].upper }}
+	// A row can be undefined only through its expression.
+	inExpression := m.tape.Used(m.expression)
+	for j, b := range m.bounds {
+		if inExpression[j] && !b.point() && (started != nil && !started[j] || b.distance(x[j]) > 0) {
+			search.Movable = append(search.Movable, j)
+		}
+		x[j] = b.clamp(x[j])
+	}
+	if search.Movable == nil {
+		return false
+	}
+	e := tape.NewEvaluator(m.tape, nil)
+	search.Try = func(x []float64) (defined bool, suspects []int) {
+		e.Evaluate(x)
+		return e.Defined(m.expression, smooth)
+	}
+	defined, _ := search.Try(x)
+	return !defined && search.Find(ctx, x)
+}

@@ -1,0 +1,56 @@
+package homogeneous
+
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// mayBePrice reports whether variable j starts above zero and has no negative bound. Optimality
+// conditions have rays too, often of multipliers that start at zero, and holding those is no use.
+func mayBePrice(p *model.Problem, start []float64, j int) bool {
+	lower, upper := p.Bounds(j)
+	return start[j] > 0 && lower < upper && (lower >= 0 || math.IsInf(lower, 0))
+}
+
+// Balances reports whether a ray of prices may pass through the solution pt, where F has the Jacobian j. It
+// evaluates nothing, and rules out most problems. Along such a ray, the terms J·x of its variables cancel
+// in every row that is zero, so a variable whose term outweighs all of the other sign is not on one.
+func Balances(p *model.Problem, j *csr.Matrix, pt *model.Point, start []float64, tolerance float64) bool {
+	// An economy's quantities are struck out in a few sweeps. What goes on longer is spreading from a fixed level.
+	const sweeps, slack = 8, 1e-3
+	scaled, prices := make([]float64, p.N), 0
+	for c, x := range pt.X {
+		if lower, upper := p.Bounds(c); lower < upper && x != 0 {
+			scaled[c] = x
+			if mayBePrice(p, start, c) {
+				prices++
+			}
+		}
+	}
+	for sweep := 0; sweep < sweeps && prices >= 2; sweep++ {
+		settled := true
+		for i := 0; i < p.N && prices >= 2; i++ {
+			if math.Abs(pt.F[i]) > tolerance {
+				continue
+			}
+			var rising, falling float64
+			col, val := j.Row(i)
+			for k, c := range col {
+				rising, falling = rising+max(0, val[k]*scaled[c]), falling+max(0, -val[k]*scaled[c])
+			}
+			for k, c := range col {
+				if term := val[k] * scaled[c]; term > (1+slack)*falling+tolerance || -term > (1+slack)*rising+tolerance {
+					if scaled[c], settled = 0, false; mayBePrice(p, start, c) {
+						prices--
+					}
+				}
+			}
+		}
+		if settled {
+			return true
+		}
+	}
+	return false
+}

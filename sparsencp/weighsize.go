@@ -1,0 +1,125 @@
+package sparsencp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// track follows the size of the points, since the residual can tend to zero along a ray.
+type track struct {
+	size, residual float64
+	// first is the residual at the start. Beyond far, a point is out of proportion
+	// to the start. Beyond horizon, if that is set, one has been caught running off.
+	first, far, horizon float64
+}
+
+// farRatio times the size of the start is out of proportion to it.
+const farRatio = 1e3
+
+func (t *track) isFar(x []float64) bool { return t.far > 0 && vec.MaxAbs(x) > t.far }
+
+// runsOff reports whether a point that would pass has got there by growing, with
+// the residual falling no faster.
+func (t *track) runsOff(size float64, v finding) bool {
+	if t.far == 0 {
+		t.first, t.far = v.residual, farRatio*max(1, size)
+	}
+	passes := v.solved || v.limited
+	if passes && t.horizon == 0 && size > max(t.far, 1.1*t.size) && v.residual > t.residual/100 {
+		t.horizon = size / 2
+	}
+	t.size, t.residual = size, v.residual
+	return passes && t.horizon > 0 && size > t.horizon
+}
+
+const (
+	// A variable is huge from hugeRatio times the size of the data, or from alwaysHuge,
+	// where a term of size 1 is about to be rounded away, unless the data is nearly as large.
+	hugeRatio, alwaysHuge, nearlyAsLarge = 1e10, 1e14, 1e3
+	// astrayRatio takes the place of hugeRatio for a point of a nonlinear problem that is no solution.
+	astrayRatio = 1e7
+	// mostDrift is the share of a huge variable that the equations may leave open.
+	mostDrift = 1e-2
+	// flatBelow is the relative change in F, for a relative change of 1 in x, that counts as none.
+	flatBelow = 1e-8
+)
+
+// hugeFrom returns the size from which a variable is out of all proportion to data of the given size.
+func hugeFrom(data float64) float64 {
+	data = max(data, 1)
+	return min(hugeRatio*data, max(alwaysHuge, nearlyAsLarge*data))
+}
+
+// isHuge reports whether x has such a variable.
+func (j *judge) isHuge(x []float64) bool {
+	size := vec.MaxAbs(x)
+	switch {
+	case size <= hugeFrom(1):
+		return false
+	case j.root.p.Linear() != nil:
+		return size > hugeFrom(max(j.dataSize(), vec.MaxAbs(j.x0)))
+	}
+	return j.nonlinear.started && size > hugeFrom(j.nonlinear.size)
+}
+
+// isAstray reports whether x, which is no solution, is too large to go on from, however small its residual.
+func (j *judge) isAstray(x []float64) bool {
+	return j.isHuge(x) || j.nonlinear.started && vec.MaxAbs(x) > astrayRatio*max(1, j.nonlinear.size)
+}
+
+// weighSize asks whether the equations that hold at pt, a point just measured, call for its huge
+// variables. It takes the Newton step that comes nearest to sending them to zero, which is short at an
+// isolated solution, and as long as they are on a ray or an asymptote. It then returns where that leads, if it can.
+func (j *judge) weighSize(pt *model.Point) (calledFor bool, nearer []float64) {
+	p, jf, huge := j.root.p, j.root.jf, hugeFrom(j.nonlinear.size)
+	if jf.Matrix == nil || p.G != nil && j.root.jg.Matrix == nil {
+		return true, nil // The guards that need no matrix have passed it.
+	}
+	sizes, step, da, db, left := make([]float64, p.N), make([]float64, p.N), make([]float64, p.N), make([]float64, p.N), slices.Clone(pt.F)
+	for i, x := range pt.X {
+		if sizes[i] = max(1, math.Abs(x)); sizes[i] > huge {
+			step[i] = -math.Copysign(1, x)
+		}
+		lower, upper := p.Bounds(i)
+		if db[i] = 1; pt.G[i]-lower <= max(0, pt.F[i]) || pt.G[i]-upper >= min(0, pt.F[i]) {
+			da[i], db[i], left[i] = 1, 0, 0
+		}
+	}
+	h, err := new(linstep.Sum).Of(j.ctx, 1, da, j.root.jg.Matrix, db, jf.Matrix)
+	if err != nil {
+		return false, nil
+	}
+	relative := model.Elasticities(h.Matrix, sizes, left)
+	vec.Scale(left, -1, left)
+	if linstep.NewNearest(j.session.linear, relative, flatBelow).Solve(j.ctx, step, left) != nil {
+		return false, nil
+	}
+	calledFor = true
+	for i, size := range sizes {
+		calledFor = calledFor && (size <= huge || math.Abs(step[i]) <= mostDrift)
+		step[i] = pt.X[i] + size*step[i]
+	}
+	return calledFor, step
+}
+
+// considerNearer judges the point that weighSize has pulled back from x along a ray of solutions.
+func (j *judge) considerNearer(x, nearer []float64) (solved bool) {
+	if nearer == nil || !(vec.MaxAbs(nearer) < vec.MaxAbs(x)/2) {
+		return false
+	}
+	var pt model.Point
+	p := j.root.p
+	p.Reserve(&pt)
+	if copy(pt.X, nearer); p.G == nil {
+		p.Project(pt.X, nearer)
+	}
+	if j.root.evaluate(&pt) != nil {
+		return false
+	}
+	_, verdict := j.consider(&pt)
+	return verdict == errSolved
+}
