@@ -97,3 +97,12 @@ func withJacobian(f sparsencp.Map, entries func(x []float64) []float64) sparsenc
 	}
 	return g
 }
+
+func TestNewtonFinishesWhatABudgetCutShort(t *testing.T) {
+	// Each Newton step gains 1 here, so the first two stages end just short of the root.
+	p := scalar(math.Expm1, math.Exp)
+	p.Lower = []float64{-inf}
+	if res := mustSolve(t, p, &sparsencp.Settings{X0: []float64{97.5}}); !slices.Equal(stageNames(res), []string{"linearization", "smoothing-newton", "polish"}) {
+		t.Errorf("%+v", res.Stages)
+	}
+}

@@ -60,8 +60,11 @@ func (j *judge) weighLevel(pt *model.Point) error {
 	if j.findRays() == nil && j.root.jf.Matrix == nil {
 		s.found = homogeneous.Guess(j.ctx, p, pt.X, tinyLevel)
 	}
-	// Data too small to show at the level of the search sets a level of its own.
-	drifts := func(ray homogeneous.Ray) bool { return ray.Level(pt.X) == 0 || ray.Holds(j.ctx, p, pt.X) }
+	// A bound may set the level, and so may data that is too small to show at the level of the search.
+	drifts := func(ray homogeneous.Ray) bool {
+		level := ray.Level(pt.X)
+		return level == 0 || (level < tinyLevel || !ray.Pinned(p, pt.X)) && ray.Holds(j.ctx, p, pt.X)
+	}
 	switch {
 	case s.tried:
 		if slices.ContainsFunc(s.found, func(ray homogeneous.Ray) bool { return ray.Open && !j.solvesAlong(&ray, pt.X) && drifts(ray) }) {

@@ -3,6 +3,7 @@ package main
 import (
 	"math"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -100,5 +101,80 @@ func TestKeywords(t *testing.T) {
 		if k.flag != "" && o.flags().Lookup(k.flag) == nil {
 			t.Errorf("%s stands for no flag", k.name)
 		}
+	}
+}
+
+func calledAs(t *testing.T, name string) {
+	t.Helper()
+	own := os.Args[0]
+	os.Args[0] = filepath.Join("bin", name)
+	t.Cleanup(func() { os.Args[0] = own })
+	for _, variable := range []string{"ncpsolve_options", "path_options", "pathampl_options"} {
+		t.Setenv(variable, "")
+	}
+}
+
+func TestPATHsOptions(t *testing.T) {
+	optionFile := filepath.Join(t.TempDir(), "path.opt")
+	if err := os.WriteFile(optionFile, []byte("* limits\r\nmaj_ite_lim 1;\r\ncrash_method none # unused\r\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct {
+		name, environment, args, code, want string
+	}{
+		{"pathampl", "pathampl_options=majiterlim=1", "", "400", "after 1 iteration"},
+		{"path.exe", "path_options=majiterlim 1", "", "400", "after 1 iteration"},
+		{"pathampl", "path_options=majiterlim=1", "", "400", "after 1 iteration"},
+		{"path", "ncpsolve_options=max_iter=1", "", "400", "after 1 iteration"},
+		{"path", "path_options=majiterlim=1", "majiterlim=50", "0", "solved"},
+		{"ncpsolve", "path_options=majiterlim=1", "", "0", "solved"},
+		{"path", "path_options=majiterlim=0", "", "400", "price with row clear.c"},
+		{"path", "path_options=convtol=100 majiterlim=0", "", "0", "after 0 iterations"},
+		{"path", "path_options=timelim=1e-9 outlev=2", "", "400", "time-limit"},
+		{"path", "path_options=outlev=0 cumuliterlim=5", "", "0", "warning: ignored the unknown options cumuliterlim"},
+		{"path", "path_options=optfile='" + optionFile + "'", "", "400", "unknown options crash_method"},
+		{"path", "path_options=optfile='" + optionFile + "' majiterlim=50", "", "0", "solved"},
+		{"path", "path_options=optfile=absent.opt", "", "500", "option optfile=absent.opt"},
+	} {
+		t.Run(c.name+" "+c.environment, func(t *testing.T) {
+			calledAs(t, c.name)
+			variable, value, _ := strings.Cut(c.environment, "=")
+			t.Setenv(variable, value)
+			stub := marketStub(t)
+			status, _, _ := callSolver(append([]string{stub, "-AMPL"}, strings.Fields(c.args)...)...)
+			if message, items := solutionFile(t, stub); status != 0 || items[len(items)-1] != "objno 0 "+c.code || !strings.Contains(message, c.want) {
+				t.Errorf("got status %d, %q and %q", status, message, items)
+			}
+		})
+	}
+}
+
+func TestWhichCallsWriteASolutionFile(t *testing.T) {
+	for _, c := range []struct {
+		name, environment, args string
+		status                  int
+		writes                  bool
+	}{
+		{"ncpsolve", "", "STUB -AMPLln", 0, true},
+		{"ncpsolve", "", "-s STUB majiterlim=1", 0, true},
+		{"ncpsolve", "", "STUB.nl wantsol=1", 0, true},
+		{"ncpsolve", "wantsol=1", "STUB", 0, true},
+		{"ncpsolve", "max_iter=1", "STUB.nl", 0, false},
+		{"path", "max_iter=1", "STUB.nl", 1, false},
+		{"path", "", "STUB wantsol=2", 0, false},
+		{"path", "", "STUB tol=tiny", 2, false},
+		{"path", "", "STUB.nl --json", 0, false},
+	} {
+		t.Run(c.name+" "+c.args, func(t *testing.T) {
+			calledAs(t, c.name)
+			t.Setenv("ncpsolve_options", c.environment)
+			stub, args := marketStub(t), strings.Fields(c.args)
+			for k := range args {
+				args[k] = strings.Replace(args[k], "STUB", stub, 1)
+			}
+			if status, stdout, stderr := callSolver(args...); status != c.status || isFile(stub+".sol") != c.writes {
+				t.Errorf("got status %d and %s", status, stdout+stderr)
+			}
+		})
 	}
 }

@@ -156,7 +156,7 @@ func TestBadInputLeavesTheOutputAlone(t *testing.T) {
 		{". --max-line-length 9", nil, "length limit of 9"},
 		{". --max-padding 9", nil, "padding limit of 9"},
 		{". --x0 missing", nil, "missing"},
-		{"--example cubic --x0 q.mtx", nil, "q.mtx: the vector has length 2, but the problem has 3"},
+		{"--example cubic --x0 q.mtx", nil, "q.mtx: line 2: the vector has length 2, but the problem has 3"},
 		{"--example cubic --x0 x0", files{"x0": "1\ninf\n3"}, "X0"},
 		{"--example nothing", nil, `unknown family "nothing"`},
 		{"--example cubic .", nil, "not both"},

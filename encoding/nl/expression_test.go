@@ -1,6 +1,7 @@
 package nl
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"strings"
@@ -32,8 +33,9 @@ var formulas = map[string]float64{
 	"V2 2 0|0 2|1 -1|o2|v0|v1|V3 0 0|o2|v2|v2|C0|o0|v3|v2": -0.25,
 }
 
-// rareFormulas are forms that the format allows and writers do not use.
-var rareFormulas = map[string]float64{"o76|v1|n3": 27, "o77|v1": 9, "o78|n4|v0": 2, "o54|0": 0}
+// rareFormulas are forms that few writers use, or only recent ones.
+var rareFormulas = map[string]float64{"o76|v1|n3": 27, "o77|v1": 9, "o78|n4|v0": 2, "o54|0": 0,
+	"o79|v0": 1 / (1 + math.Exp(-0.5)), "o80|v1|v0": math.Sqrt(3), "o80|o16|v1|v0": -math.Sqrt(3), "o80|o16|v1|n2": -9}
 
 func TestOperators(t *testing.T) {
 	for _, table := range []map[string]float64{formulas, rareFormulas} {
@@ -48,6 +50,14 @@ func TestOperators(t *testing.T) {
 				}
 			})
 		}
+	}
+}
+
+func TestShortOpcodes(t *testing.T) {
+	file := packed(formula("o2|v0|v1"), binary.LittleEndian)
+	file = "z" + strings.Replace(file[1:], "o\x02\x00\x00\x00", "o\x02\x00", 1)
+	if got, _ := evaluate(t, mustRead(t, file), []float64{0.5, 3}); got[0] != 1.5 {
+		t.Errorf("got %v", got[0])
 	}
 }
 

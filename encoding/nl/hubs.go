@@ -40,6 +40,7 @@ func (m *Model) withHubs() *Model {
 		appendUnitRow(w.linear, m.variables+h)
 	}
 	w.constraints = slices.Concat(m.constraints, slices.Repeat([]constraint{{partner: none}}, count))
+	w.start = slices.Concat(m.start, make([]float64, count))
 	w.bounds = slices.Concat(m.bounds, slices.Repeat([]interval{unbounded()}, count))
 	return &w
 }

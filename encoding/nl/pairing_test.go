@@ -108,11 +108,11 @@ func TestNonlinearIsNotTakenForLinear(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	const pairs = "r|5 1 1|5 1 2|b|2 0|2 0"
 	for _, c := range []struct{ file, want string }{
-		{text(3, 2, "r|5 1 1|4 1|b|2 0|3|3|J0 2|0 1|1 1|J1 2|0 1|2 1"), "1 equation for 2 variables; no equation is left for v1"},
-		{text(2, 3, "r|4 1|4 1|5 1 1|b|2 0|3|J0 1|0 1|J1 2|0 1|1 1|J2 2|0 1|1 2"), "2 equations for 1 variable; no variable is left for c0"},
+		{text(3, 2, "r|5 1 1|4 1|b|2 0|3|3|J0 2|0 1|1 1|J1 2|0 1|2 1"), "1 equation for 2 variables; no equation is left for v1. Give each"},
+		{text(2, 3, "r|4 1|4 1|5 1 1|b|2 0|3|J0 1|0 1|J1 2|0 1|1 1|J2 2|0 1|1 2"), "2 equations for 1 variable; no variable is left for c0. Remove each"},
 		{text(1, 1, "r|2 1|b|3|J0 1|0 1"), "no equation is left for v0"},
 		{text(2, 2, pairs+"|O0 0|n1|O1 0|o41|v0"), "objective o1 is not constant"},
-		{text(2, 2, pairs+"|O0 0|n1|G0 1|1 2"), "objective o0 is not constant"},
+		{text(2, 2, pairs+"|O0 0|n1|G0 1|1 2"), "objective o0 is not constant: that is a job for an optimizer"},
 		{strings.Replace(text(2, 2, pairs), " 0 0 0 0 0", " 0 1 0 0 0", 1), "integer variables are not supported: v1"},
 		{strings.Replace(text(2, 2, pairs), " 0 0 0 0 0", " 0 0 0 2 0", 1), "integer variables are not supported: v0, v1"},
 		{text(2, 2, pairs+"|S0 2 sosno|0 1|1 1"), "special ordered sets"},

@@ -138,6 +138,10 @@ func newRay(ctx context.Context, p *model.Problem, d []float64, unit float64, x 
 	if !holds {
 		return nil
 	}
+	// Beside huge prices, one that is fixed is too small to show.
+	if level, lower := r.Level(x), slices.Clone(x); level > 1/alike && r.Scale(p, lower, 1/level) && !r.Holds(ctx, p, lower) {
+		return nil
+	}
 	if r.Prices = slices.DeleteFunc(slices.Clone(r.Nominal), func(j int) bool { return !constant[j] }); len(r.Prices) == 0 {
 		r.Prices = r.Nominal
 	}
