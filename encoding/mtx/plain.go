@@ -53,6 +53,10 @@ func (s *scanner) plainVector(n int) ([]float64, error) {
 		}
 		return nil, t.commaError()
 	}
+	// This is how pandas writes a column of missing values.
+	if t.cols == 1 && t.rows > 1 && t.unfilled == t.rows && !t.labelled && counts(t.values, 1, t.rows) {
+		return nil, lineError(t.firstLine, "the rows have numbers, but their entries are empty")
+	}
 	isVector := func(rows, cols int) bool { return rows == 1 || cols == 1 }
 	v, ok := t.find(func(rows, cols int) bool { return isVector(rows, cols) && (n == anyLength || rows*cols == n) })
 	switch {

@@ -130,7 +130,7 @@ func (s *scanner) checkClaim(order, held, believed int) error {
 	if s.trusting || order <= believed || order/orderPerEntry <= held {
 		return nil
 	}
-	return fmt.Errorf("%w: the size line claims an order of %d, with only %d entries to show for it; to allow that, set the order limit", encoding.ErrLimit, order, held)
+	return fmt.Errorf("%w: the size line claims an order of %d, with only %d entries to show for it, which needs the order limit to be set", encoding.ErrLimit, order, held)
 }
 
 func (s *scanner) wrongLength(length, n int) error {

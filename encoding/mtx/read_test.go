@@ -250,6 +250,8 @@ var badVectors = map[string]string{
 	"1,5 2,5\n":             "decimal comma",
 	"\"1,5\"\n":             "decimal comma",
 	"3 1\n1\n2\n3\n":        "line 2: want one row or one column",
+	"i,q\n0,\n1,\n":         "line 2: the rows have numbers, but their entries are empty",
+	"\tq\n0\t\n1\t\n":       "their entries are empty",
 	"1,,3\n":                "line 1: an empty cell",
 	"NA\n1\n":               `line 1: "NA" is not a number`,
 	"nan\n1\n":              `line 1: "nan" is not a number`,

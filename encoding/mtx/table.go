@@ -34,6 +34,8 @@ type table struct {
 	// whole counts the rows that hold no decimal point or exponent, and wholeFirst says that the first is one.
 	whole      int
 	wholeFirst bool
+	// unfilled counts the rows that end in an empty cell below a column's name.
+	unfilled int
 }
 
 // table reads from the current line on. grown returns an error if the table has become too large,
@@ -186,6 +188,9 @@ func (t *table) note(s *scanner) {
 		t.firstLine, t.wholeFirst = s.number, whole
 	case 2:
 		t.secondLine = s.number
+	}
+	if raw := s.lines.Bytes(); t.heading != nil && (raw[len(raw)-1] == '\t' || len(t.heading) > 1 && bytes.ContainsAny(raw[len(raw)-1:], ",;")) {
+		t.unfilled++
 	}
 	if whole {
 		t.whole++
