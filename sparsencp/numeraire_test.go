@@ -78,15 +78,32 @@ func TestSeparateEconomiesGetANumeraireEach(t *testing.T) {
 }
 
 func TestAFreeGoodIsNoNumeraire(t *testing.T) {
-	// Everyone needs a little air, of which there is plenty.
-	p := valuesOnly(6, func(dst, x []float64) {
-		air := x[0]
-		workshop(dst[1:], []float64{x[1], x[2], x[3], x[4] * x[3] / (x[3] + air), x[5]}, 0.5)
-		dst[0], dst[4] = 1000-x[4]/(x[3]+air), dst[4]+x[4]*air/(x[3]+air)-1000*air
-	})
-	res := mustSolve(t, p, &sparsencp.Settings{X0: []float64{1e-9, 1e-9, 1e-9, 1e-9, 1e-6, 2}})
-	if wantWorkshop(t, res.X[1:], 0.5); res.X[0] > 1e-7*res.X[1] {
-		t.Errorf("air costs %g beside a wage of %g", res.X[0], res.X[1])
+	// A unit of air goes with each loaf. It is the numeraire while it is scarce, and then becomes plentiful.
+	supply := 1.99
+	s := newSolver(t, valuesOnly(6, func(dst, x []float64) {
+		air, loaves := x[0], x[4]/(x[3]+x[0])
+		workshop(dst[1:], []float64{x[1], x[2], x[3], x[3] * loaves, x[5]}, 0.5)
+		dst[0], dst[4] = supply+x[1]/(x[1]+air)-loaves, dst[4]+air*(loaves-supply-x[1]/(x[1]+air))
+	}), &sparsencp.Settings{X0: []float64{90, 1, 1, 1, 190, 2}})
+	if res, err := s.Solve(bg); err != nil || len(res.Numeraires) != 1 || res.Numeraires[0].Index != 0 {
+		t.Fatalf("held %v: %v", res.Numeraires, err)
+	}
+	supply = 5
+	res, err := s.Solve(bg)
+	if err != nil || len(res.Numeraires) != 1 || res.Numeraires[0].Index == 0 || res.X[0] > 1e-8 {
+		t.Fatalf("held %v at %v: %v", res.Numeraires, res.X, err)
+	}
+	wantWorkshop(t, res.X[1:], 0.5)
+}
+
+func TestPricesTooLargeForTheToleranceAreStillSolved(t *testing.T) {
+	const level = math.Pi * 1e13
+	for tax := 0.1; tax < 1; tax += 0.1 {
+		p, price := valuesOnly(5, func(dst, x []float64) { workshop(dst, x, tax) }), (1+tax)*level
+		res := mustSolve(t, p, &sparsencp.Settings{X0: []float64{level, price, price * (1 + 4e-16), 2 * price, 2}})
+		if wantWorkshop(t, res.X, tax); len(res.Numeraires) != 1 || res.Iterations > 4 {
+			t.Errorf("held %v after %+v", res.Numeraires, res.Stages)
+		}
 	}
 }
 

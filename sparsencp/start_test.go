@@ -74,6 +74,16 @@ func TestAHugePointNeedsDataThatCallsForIt(t *testing.T) {
 		t.Errorf("%s at %v", res.Status, res.X)
 	}
 
+	// Here the first step solves the second row, and the huge variable then has no effect.
+	idle := valuesOnly(2, func(dst, x []float64) { dst[0], dst[1] = (1-x[1])*(1-x[1])*(1e-13*x[0]-1), x[1]-1 })
+	idle.F = withJacobian(idle.F, func(x []float64) []float64 {
+		return []float64{1e-13 * (1 - x[1]) * (1 - x[1]), 2 * (x[1] - 1) * (1e-13*x[0] - 1), 0, 1}
+	})
+	idle.Lower = filled(2, -inf)
+	if res := mustSolve(t, idle, nil); vec.MaxAbs(res.X) > 1e3 || len(res.Stages) > 1 {
+		t.Errorf("%v after %+v", res.X, res.Stages)
+	}
+
 	for _, size := range []float64{1e15, 1e18} {
 		for _, p := range []sparsencp.Problem{
 			scalar(func(x float64) float64 { return math.Log((1 + x) / size) }, func(x float64) float64 { return 1 / (1 + x) }),

@@ -23,6 +23,9 @@ import (
 // violation of a row that complements no variable has the Index −1. Result.Farkas
 // is nil: for an infeasible model, Result.Advice names the rows in conflict.
 func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*sparsencp.Result, error) {
+	if m == nil || m.tape == nil {
+		return nil, refusal("the Model is empty: make it with Read or ReadFile")
+	}
 	r := run{began: time.Now()}
 	if settings != nil {
 		r.settings = *settings
@@ -90,36 +93,6 @@ func (r *run) tryForms(ctx context.Context, m *Model, start []float64) {
 	}
 }
 
-// evaluateOnly judges the start by the file's conditions, and then as the solver would.
-func (r *run) evaluateOnly(ctx context.Context, m *Model, start []float64, started []bool) {
-	for j, b := range m.bounds {
-		if b.point() || started != nil && !started[j] {
-			start[j] = b.clamp(start[j])
-		}
-	}
-	if !r.prepare(m, start) {
-		return
-	}
-	f := r.forms()[0]
-	s := newSystem(r.Model, f.functions, f.unknowns, r.point)
-	if r.result, r.err = r.solveForm(ctx, s, f); r.result == nil {
-		return
-	}
-	r.count(r.result)
-	given := slices.Clone(r.point) // Unlike r.point, it may be outside the bounds.
-	for j, v := range start {
-		if r.roles[j] != substituted {
-			given[j] = v
-		}
-	}
-	a := r.judge(newSystem(r.Model, nil, nil, given), nil, r.tolerance())
-	a.into(r.result)
-	if a.violations != nil && r.result.Status != sparsencp.EvaluationError {
-		r.result.Status, r.result.Advice = sparsencp.IterationLimit, "If the start should be a solution, as a calibrated model's is, check the listed rows and their data."
-		r.err = fmt.Errorf("%w at residual %.3g: the start is no solution, and no step was allowed", sparsencp.ErrIterationLimit, a.residual)
-	}
-}
-
 // outcome returns the result, with the work of all attempts and in the terms of the file m.
 func (r *run) outcome(m *Model) (*sparsencp.Result, error) {
 	if res := r.result; res != nil {
@@ -127,6 +100,11 @@ func (r *run) outcome(m *Model) (*sparsencp.Result, error) {
 		res.Iterations, res.LinearIterations, res.Evaluations = r.total.Iterations, r.total.LinearIterations, r.total.Evaluations
 		res.Stages, res.Times = r.total.Stages, r.total.Times
 		res.X, res.F = res.X[:m.variables], res.F[:m.rows]
+		for k, held := range res.Numeraires {
+			if held.Index >= m.variables { // A hub is no variable of the file.
+				res.Numeraires[k].Index = none
+			}
+		}
 	}
 	return r.result, r.err
 }

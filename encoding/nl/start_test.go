@@ -54,3 +54,9 @@ func TestEvaluateOnlyJudgesTheFile(t *testing.T) {
 		}
 	}
 }
+
+func TestTheZeroModelIsBadInput(t *testing.T) {
+	if _, err := new(Model).Solve(t.Context(), nil); !errors.Is(err, sparsencp.ErrInput) {
+		t.Error(err)
+	}
+}
