@@ -116,3 +116,11 @@ func TestNewtonFinishesWhatABudgetCutShort(t *testing.T) {
 		t.Errorf("%+v", res.Stages)
 	}
 }
+
+func TestARowThatIsMerelyFlatNeedsNoOtherUnit(t *testing.T) {
+	// Newton's method crawls to a multiple root, and may stop as soon as the residual allows.
+	p := scalar(func(x float64) float64 { return math.Pow(x-0.5, 3) }, func(x float64) float64 { return 3 * (x - 0.5) * (x - 0.5) })
+	if res := mustSolve(t, p, &sparsencp.Settings{X0: []float64{1.5}}); res.Residual < 1e-13 {
+		t.Errorf("it went on to %g in %d iterations", res.Residual, res.Iterations)
+	}
+}

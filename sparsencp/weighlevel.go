@@ -174,8 +174,10 @@ func (j *judge) passesInOwnUnits(pt *model.Point) bool {
 		if p.G != nil {
 			unitG = unit(j.root.jg, i)
 		}
-		// A row whose unit is 1 or more is held to the tolerance already.
-		if unitF > 0 && unitG > 0 && min(unitF, unitG) < 1 && p.Violation(i, pt.G[i], f/unitF*unitG) > leeway*tol*unitG {
+		// The other checks have judged a pair whose units are near the plain ones, or no smaller than 1.
+		s := &j.nonlinear
+		shrunk := unitF < min(1, s.f.Row[i]/leeway) || unitG < min(1, s.g.Row[i]/leeway)
+		if shrunk && unitF > 0 && unitG > 0 && p.Violation(i, pt.G[i], f/unitF*unitG) > leeway*tol*unitG {
 			return false
 		}
 	}
