@@ -1,6 +1,7 @@
 package sparsencp
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -78,6 +79,14 @@ func (r *run) assume(holds bool, condition string) {
 	if !holds {
 		r.unmet = append(r.unmet, condition)
 	}
+}
+
+// kappa returns the given κ or, for zero, the least that the papers' theory allows.
+func (r *run) kappa(given float64) float64 {
+	least := math.Sqrt(2 * float64(r.p.N))
+	kappa := cmp.Or(given, least)
+	r.assume(kappa >= least, "kappa ≥ √(2n)")
+	return kappa
 }
 
 // clonePointer returns a pointer to a copy of *p, or nil.

@@ -169,7 +169,7 @@ func (e *economy) along(x, values []float64) []float64 {
 
 func (e *economy) atWorkingLevel(x []float64) []float64 { return e.along(x, e.working) }
 
-// quickStages takes Newton steps from the start, from the point that was reached without a numeraire,
+// quickStages takes Newton steps from the point that was reached without a numeraire, from the start,
 // and from equal prices, which mends a start whose prices are out of all proportion to each other.
 func (e *economy) quickStages(reached []float64) (stages plan) {
 	start := e.atWorkingLevel(e.start)

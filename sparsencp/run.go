@@ -92,6 +92,12 @@ func (r *run) system(da, db []float64) linstep.System {
 	return linstep.System{Problem: r.p, At: &r.at, JF: r.jf, JG: r.jg, Da: da, Db: db}
 }
 
+// jacobianFree reports whether jf or jg is known only by differences of its map.
+func (r *run) jacobianFree() bool {
+	h := r.system(nil, nil)
+	return h.Free()
+}
+
 // shortestStep is the floor of every line search.
 const shortestStep = 1e-12
 

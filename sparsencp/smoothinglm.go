@@ -2,7 +2,6 @@ package sparsencp
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 	"github.com/sparsencp/ncp/sparsencp/internal/smooth"
@@ -45,8 +44,7 @@ func (m SmoothingLM) check(*model.Problem) error {
 
 func (m SmoothingLM) iterate(r *run) error {
 	m = m.Defaults()
-	kappa := cmp.Or(m.Kappa, math.Sqrt(2*float64(r.p.N)))
-	r.assume(kappa >= math.Sqrt(2*float64(r.p.N)), "kappa ≥ √(2n)")
+	kappa := r.kappa(m.Kappa)
 	phi := &smooth.Theta{Theta: m.Theta}
 	f := newMerit(r, phi)
 	beta := f.norm(&r.at)

@@ -7,12 +7,16 @@ import (
 )
 
 // placeStart sets the root run's x to the caller's start or, without one, to the default.
-func (r *run) placeStart() []float64 {
+// The default, and a start that is movable, is put within the bounds.
+func (r *run) placeStart(movable bool) []float64 {
 	r.p.Reserve(&r.at)
 	x := r.at.X
-	if clear(x); r.x0 != nil {
+	if r.x0 == nil {
+		clear(x)
+	} else {
 		copy(x, r.x0)
-	} else if r.p.G == nil {
+	}
+	if r.p.G == nil && (r.x0 == nil || movable) {
 		r.p.Project(x, x)
 	}
 	return x
@@ -26,11 +30,8 @@ func (r *run) startIsMovable() bool {
 
 // evaluateStart moves the root run to the session's starting point.
 func (r *run) evaluateStart() error {
-	x, movable := r.placeStart(), r.startIsMovable()
-	if movable && r.p.G == nil {
-		r.p.Project(x, x)
-	}
-	err := r.moveTo(x)
+	movable := r.startIsMovable()
+	err := r.moveTo(r.placeStart(movable))
 	if err == nil || !movable || r.isFinal(err) || !r.enterDomain() {
 		return err
 	}
@@ -66,17 +67,16 @@ var errOnlyEvaluated = &ending{IterationLimit, "the start is no solution, and no
 
 // judgeStart judges the start as it is given, for Settings.EvaluateOnly.
 func (r *run) judgeStart() error {
-	if err := r.moveTo(r.placeStart()); err != nil {
+	if err := r.moveTo(r.placeStart(false)); err != nil {
 		return err
 	}
-	if residual := r.p.Residual(&r.at); residual > r.settings.Tolerance {
-		r.judge.keep(&r.at, finding{residual: residual})
-		return errOnlyEvaluated
+	residual := r.p.Residual(&r.at)
+	if residual <= r.settings.Tolerance {
+		r.judge.rays.tried = true
+		if _, verdict := r.consider(&r.at); verdict == errSolved {
+			return verdict
+		}
 	}
-	r.judge.rays.tried = true
-	if _, verdict := r.consider(&r.at); verdict == errSolved {
-		return verdict
-	}
-	r.judge.keep(&r.at, finding{residual: r.p.Residual(&r.at)})
+	r.judge.keep(&r.at, finding{residual: residual})
 	return errOnlyEvaluated
 }

@@ -44,8 +44,7 @@ func (m TrustRegion) check(*model.Problem) error {
 
 func (m TrustRegion) iterate(r *run) error {
 	m = m.Defaults()
-	kappa := cmp.Or(m.Kappa, math.Sqrt(2*float64(r.p.N)))
-	r.assume(kappa >= math.Sqrt(2*float64(r.p.N)), "kappa ≥ √(2n)")
+	kappa := r.kappa(m.Kappa)
 	r.assume(m.H > 1, "h > 1")
 	r.assume(m.Slope < 0.5, "slope < 1/2")
 	phi := &smooth.Theta{} // Fischer-Burmeister, with Tau = √ε.

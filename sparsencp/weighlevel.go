@@ -128,11 +128,9 @@ func (j *judge) solvesAlong(ray *homogeneous.Ray, x []float64) bool {
 	if level == 0 || ray.Pinned(p, x) {
 		return true
 	}
-	var pt model.Point
-	p.Reserve(&pt)
-	copy(pt.X, x)
+	pt := p.NewPoint(x)
 	ray.Scale(p, pt.X, 1/level)
-	return p.Evaluate(j.ctx, &pt) == nil && p.Residual(&pt) <= leeway*j.settings.Tolerance
+	return p.Evaluate(j.ctx, pt) == nil && p.Residual(pt) <= leeway*j.settings.Tolerance
 }
 
 // passesInOwnUnits reports whether pt still passes with each variable in its own unit: the change
@@ -140,7 +138,7 @@ func (j *judge) solvesAlong(ray *homogeneous.Ray, x []float64) bool {
 // demand is not negligible, and neither is an error of that size in a row of such prices.
 func (j *judge) passesInOwnUnits(pt *model.Point) bool {
 	p, jf, own := j.root.p, j.root.jf, j.nonlinear.own
-	if jf.Matrix == nil || p.G != nil && j.root.jg.Matrix == nil {
+	if j.root.jacobianFree() {
 		return true
 	}
 	tol := j.settings.Tolerance

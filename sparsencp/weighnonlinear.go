@@ -48,7 +48,7 @@ func (j *judge) weighNonlinear(pt *model.Point, residual float64) finding {
 		}
 	}
 	// Far from the start, rounding excuses only a residual that has all but gone.
-	if s.track.isFar(pt.X) && residual > drowned*s.track.first {
+	if s.track.isFar(largest) && residual > drowned*s.track.first {
 		precision = 0
 	}
 	v := finding{solved: residual <= tol, limited: true, residual: residual}
@@ -87,7 +87,7 @@ func (j *judge) weighNonlinear(pt *model.Point, residual float64) finding {
 	case v.limited && !j.rays.tried && j.findRays() != nil: // At another level, rounding may be no obstacle.
 		j.rays.suspect = slices.Clone(pt.X)
 		return finding{residual: residual, objection: errNoNumeraire}
-	case j.isHuge(pt.X):
+	case j.isHuge(largest):
 		if calledFor, nearer := j.weighSize(pt); !calledFor {
 			return finding{residual: residual, objection: errRunningOff, nearer: nearer}
 		}

@@ -20,7 +20,7 @@ type track struct {
 // farRatio times the size of the start is out of proportion to it.
 const farRatio = 1e3
 
-func (t *track) isFar(x []float64) bool { return t.far > 0 && vec.MaxAbs(x) > t.far }
+func (t *track) isFar(size float64) bool { return t.far > 0 && size > t.far }
 
 // runsOff reports whether a point that would pass has got there by growing, with
 // the residual falling no faster.
@@ -54,9 +54,8 @@ func hugeFrom(data float64) float64 {
 	return min(hugeRatio*data, max(alwaysHuge, nearlyAsLarge*data))
 }
 
-// isHuge reports whether x has such a variable.
-func (j *judge) isHuge(x []float64) bool {
-	size := vec.MaxAbs(x)
+// isHuge reports whether a variable of that size is out of all proportion to the problem's data.
+func (j *judge) isHuge(size float64) bool {
 	switch {
 	case size <= hugeFrom(1):
 		return false
@@ -68,7 +67,8 @@ func (j *judge) isHuge(x []float64) bool {
 
 // isAstray reports whether x, which is no solution, is too large to go on from, however small its residual.
 func (j *judge) isAstray(x []float64) bool {
-	return j.isHuge(x) || j.nonlinear.started && vec.MaxAbs(x) > astrayRatio*max(1, j.nonlinear.size)
+	size := vec.MaxAbs(x)
+	return j.isHuge(size) || j.nonlinear.started && size > astrayRatio*max(1, j.nonlinear.size)
 }
 
 // weighSize asks whether the equations that hold at pt, a point just measured, call for its huge
@@ -76,7 +76,7 @@ func (j *judge) isAstray(x []float64) bool {
 // isolated solution, and as long as they are on a ray or an asymptote. It then returns where that leads, if it can.
 func (j *judge) weighSize(pt *model.Point) (calledFor bool, nearer []float64) {
 	p, jf, huge := j.root.p, j.root.jf, hugeFrom(j.nonlinear.size)
-	if jf.Matrix == nil || p.G != nil && j.root.jg.Matrix == nil {
+	if j.root.jacobianFree() {
 		return true, nil // The guards that need no matrix have passed it.
 	}
 	sizes, step, da, db, left := make([]float64, p.N), make([]float64, p.N), make([]float64, p.N), make([]float64, p.N), slices.Clone(pt.F)
@@ -111,15 +111,14 @@ func (j *judge) considerNearer(x, nearer []float64) (solved bool) {
 	if nearer == nil || !(vec.MaxAbs(nearer) < vec.MaxAbs(x)/2) {
 		return false
 	}
-	var pt model.Point
 	p := j.root.p
-	p.Reserve(&pt)
-	if copy(pt.X, nearer); p.G == nil {
+	pt := p.NewPoint(nearer)
+	if p.G == nil {
 		p.Project(pt.X, nearer)
 	}
-	if j.root.evaluate(&pt) != nil {
+	if j.root.evaluate(pt) != nil {
 		return false
 	}
-	_, verdict := j.consider(&pt)
+	_, verdict := j.consider(pt)
 	return verdict == errSolved
 }

@@ -78,9 +78,12 @@ func parseCall(program string, args []string) (c call, isCall bool) {
 		slices.ContainsFunc(words[1:], func(word string) bool { return strings.HasPrefix(word, "-") || isFile(word) }) {
 		return c, false
 	}
+	if len(names) > 1 || len(words) > 1 {
+		return c, true
+	}
 	var o options
 	_, _ = o.setKeywords(c.options...) // A bad value is for the call to report.
-	return c, len(names) > 1 || len(words) > 1 || o.wantsol&writeSolution != 0
+	return c, o.wantsol&writeSolution != 0
 }
 
 // optionNames returns the names whose variables NAME_options the program reads, the weakest first.

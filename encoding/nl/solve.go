@@ -18,7 +18,9 @@ import (
 //
 // Vectors follow the file's order. Settings.X0, if not nil, replaces the file's
 // initial values. Variables without one start nearest to zero or, if a row is
-// undefined there, where the solver finds all rows defined. Result.X holds every variable, and Result.F the body of every
+// undefined there, where the solver finds all rows defined.
+//
+// Result.X holds every variable, and Result.F the body of every
 // row. Result.Residual is the worst violation of any row or bound, and a
 // violation of a row that complements no variable has the Index −1. Result.Farkas
 // is nil: for an infeasible model, Result.Advice names the rows in conflict.

@@ -105,7 +105,7 @@ func (s *system) eachPartial(f function, visit func(column int, derivative float
 func (s *system) findPattern() error {
 	a := &csr.Matrix{Rows: len(s.functions), Cols: len(s.unknowns), Start: make([]int, len(s.functions)+1)}
 	a.Col = make([]int, 0, len(s.model.linear.Col))
-	s.evaluator.Differentiate()
+	s.evaluator.KeepShared()
 	for i, f := range s.functions {
 		s.eachPartial(f, func(k int, _ float64) { a.Col = append(a.Col, k) })
 		row := a.Col[a.Start[i]:]

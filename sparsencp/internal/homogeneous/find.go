@@ -19,6 +19,8 @@ const (
 	nullBelow = 1e-5
 	// alike is the relative difference within which two degrees are the same.
 	alike = 1e-3
+	// Above highLevel, a price that is fixed may be too small to show beside the others.
+	highLevel = 1e3
 	// mostMisses bounds the groups of variables that are tried in vain.
 	mostMisses = 3
 )
@@ -138,8 +140,7 @@ func newRay(ctx context.Context, p *model.Problem, d []float64, unit float64, x 
 	if !holds {
 		return nil
 	}
-	// Beside huge prices, one that is fixed is too small to show.
-	if level, lower := r.Level(x), slices.Clone(x); level > 1/alike && r.Scale(p, lower, 1/level) && !r.Holds(ctx, p, lower) {
+	if level, scaled := r.Level(x), slices.Clone(x); level > highLevel && r.Scale(p, scaled, 1/level) && !r.Holds(ctx, p, scaled) {
 		return nil
 	}
 	if r.Prices = slices.DeleteFunc(slices.Clone(r.Nominal), func(j int) bool { return !constant[j] }); len(r.Prices) == 0 {

@@ -51,15 +51,13 @@ func (r *Ray) Level(x []float64) float64 {
 
 // isOpen decides Open from F at x with the variables of positive degree at zero.
 func (r *Ray) isOpen(ctx context.Context, p *model.Problem, x []float64) bool {
-	var pt model.Point
-	p.Reserve(&pt)
-	copy(pt.X, x)
+	pt := p.NewPoint(x)
 	for k, j := range r.Variables {
 		if r.Degrees[k] > 0 {
 			pt.X[j] = 0
 		}
 	}
-	return !p.Contains(pt.X) || p.Evaluate(ctx, &pt) != nil
+	return !p.Contains(pt.X) || p.Evaluate(ctx, pt) != nil
 }
 
 // Pinned reports whether a bound other than zero holds x at its place on the ray.
@@ -107,8 +105,8 @@ func (r *Ray) verify(ctx context.Context, p *model.Problem, x []float64) (consta
 
 // valueAt returns F at x scaled by t, or nil outside the bounds or F's domain.
 func (r *Ray) valueAt(ctx context.Context, p *model.Problem, x []float64, t float64) []float64 {
-	pt := model.Point{X: slices.Clone(x), F: make([]float64, p.N)}
-	if !r.Scale(p, pt.X, t) || p.Evaluate(ctx, &pt) != nil {
+	pt := p.NewPoint(x)
+	if !r.Scale(p, pt.X, t) || p.Evaluate(ctx, pt) != nil {
 		return nil
 	}
 	return pt.F

@@ -53,6 +53,14 @@ func (p *Problem) Reserve(pt *Point) {
 	}
 }
 
+// NewPoint returns a point at a copy of x, not yet evaluated.
+func (p *Problem) NewPoint(x []float64) *Point {
+	pt := new(Point)
+	p.Reserve(pt)
+	copy(pt.X, x)
+	return pt
+}
+
 // Evaluate brings pt's values up to date with pt.X.
 func (p *Problem) Evaluate(ctx context.Context, pt *Point) error {
 	if i := csr.FirstNotFinite(pt.X); i >= 0 {

@@ -58,6 +58,12 @@ func (e *Evaluator) Differentiate() {
 			e.partial[k][0], e.partial[k][1] = n.op.partials(e.value[n.a], e.value[n.b], e.value[k])
 		}
 	}
+	e.KeepShared()
+}
+
+// KeepShared computes the gradients of the shared nodes. Without Differentiate, it
+// prepares Gradient to visit the right variables, with derivatives that mean nothing.
+func (e *Evaluator) KeepShared() {
 	for k := range e.shared {
 		e.keep(k)
 	}
