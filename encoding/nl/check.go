@@ -25,7 +25,7 @@ func (p *pairing) judge(s *system, x []float64, tolerance float64) answer {
 	s.moveTo(x)
 	if p.hubs != nil {
 		s.point = p.hubs.settle(s.point)
-		s.evaluator.Evaluate(s.point)
+		s.evaluator.Evaluate(&s.team, s.threads, s.point)
 	}
 	a := answer{x: slices.Clone(s.point), bodies: make([]float64, p.rows)}
 	// gap is the body, less an equation's right side. Helpers are added to it

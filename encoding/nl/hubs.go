@@ -24,7 +24,7 @@ func (m *Model) withHubs() *Model {
 	cut, place, definitions := m.tape.Cut(nodes)
 	w, count := *m, len(nodes)
 	w.hubs, w.tape, w.variables, w.rows = &hubs{m, nodes}, cut, m.variables+count, m.rows+count
-	w.expression, w.variableNames, w.rowNames = nil, nil, nil
+	w.expression, w.variableNames, w.rowNames, w.compiled = nil, nil, nil, new(compiled)
 	for i, x := range m.expression {
 		w.expression, w.rowNames = append(w.expression, place[x]), append(w.rowNames, m.rowName(i))
 	}
@@ -57,10 +57,10 @@ func (h *hubs) settle(x []float64) []float64 {
 		return x
 	}
 	x = slices.Clone(x[:h.file.variables])
-	e := tape.NewEvaluator(h.file.tape, nil)
-	e.Evaluate(x)
+	values := make([]float64, h.file.tape.Len())
+	h.file.tape.Evaluate(values, x)
 	for _, node := range h.nodes {
-		x = append(x, e.Value(node))
+		x = append(x, values[node])
 	}
 	return x
 }

@@ -10,6 +10,7 @@ package nl
 
 import (
 	"math"
+	"sync"
 
 	"github.com/sparsencp/ncp/encoding/nl/internal/tape"
 	"github.com/sparsencp/ncp/internal/csr"
@@ -24,6 +25,7 @@ type Model struct {
 	expression  []tape.Node
 	tape        *tape.Tape
 	constraints []constraint
+	compiled    *compiled
 
 	bounds []interval
 	// start is zero for the variables that are not started.
@@ -36,6 +38,20 @@ type Model struct {
 	maxNonzeros int
 
 	variableNames, rowNames []string
+}
+
+// compiled holds the program that all systems and solves of a model share.
+type compiled struct {
+	once    sync.Once
+	program *tape.Program
+}
+
+// program computes the expressions, by row. It is compiled at its first use, since
+// that of a file with hubs would be out of proportion to the file, and is never needed.
+func (m *Model) program() *tape.Program {
+	c := m.compiled
+	c.once.Do(func() { c.program = m.tape.Compile(m.expression) })
+	return c.program
 }
 
 // Dims returns the numbers of rows and of variables in the file.

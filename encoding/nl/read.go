@@ -70,7 +70,7 @@ func readBody(s *scanner, m *Model) (*Model, error) {
 		return nil, s.err
 	}
 	m.maxNonzeros = s.limits.Nonzeros
-	m.tape = tape.New(m.variables)
+	m.tape, m.compiled = tape.New(m.variables), new(compiled)
 	m.expression = make([]tape.Node, m.rows)
 	m.constraints = make([]constraint, m.rows)
 	m.bounds = make([]interval, m.variables)

@@ -200,6 +200,7 @@ func (r *run) solveForm(ctx context.Context, s *system, f *form) (*sparsencp.Res
 		method := cmp.Or[sparsencp.Method](r.settings.Method, sparsencp.Auto{})
 		return &sparsencp.Result{Status: sparsencp.Solved, Method: method.String()}, nil
 	}
+	defer s.useThreads(ctx, r.settings.Threads)()
 	problem := sparsencp.Problem{Lower: f.lower, Upper: f.upper, Names: make([]string, len(f.unknowns))}
 	var err error
 	if problem.F, err = s.solverMap(); err != nil {

@@ -3,7 +3,6 @@ package nl
 import (
 	"context"
 
-	"github.com/sparsencp/ncp/encoding/nl/internal/tape"
 	"github.com/sparsencp/ncp/internal/domain"
 )
 
@@ -23,10 +22,10 @@ func (m *Model) enterDomain(ctx context.Context, x []float64, started []bool, sm
 	if search.Movable == nil {
 		return false
 	}
-	e := tape.NewEvaluator(m.tape, nil)
+	values := make([]float64, m.tape.Len())
 	search.Try = func(x []float64) (defined bool, suspects []int) {
-		e.Evaluate(x)
-		return e.Defined(m.expression, smooth)
+		m.tape.Evaluate(values, x)
+		return m.tape.Defined(values, m.expression, smooth)
 	}
 	defined, _ := search.Try(x)
 	return !defined && search.Find(ctx, x)

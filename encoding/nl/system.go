@@ -1,15 +1,16 @@
 package nl
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/james-bowman/sparse"
 
-	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/nl/internal/tape"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -37,18 +38,44 @@ type system struct {
 	evaluator        *tape.Evaluator
 
 	jacobian *csr.Matrix
-	gradient []float64 // by column; zero between rows
+	// From firstPlace[i] on, places says where in row i of the Jacobian each linear
+	// term goes, and then each entry of the expression's gradient, or none.
+	places     []int32
+	firstPlace []int
+
+	team    parallel.Team
+	threads int
+	dst     []float64 // of the call of values that is under way
 }
 
 func newSystem(m *Model, functions []function, unknowns []int, point []float64) *system {
 	s := &system{model: m, functions: functions, unknowns: unknowns, column: slices.Repeat([]int{none}, m.variables),
-		point: slices.Clone(point), evaluator: tape.NewEvaluator(m.tape, m.expression)}
+		point: slices.Clone(point), evaluator: tape.NewEvaluator(m.program()), threads: 1}
 	for k, j := range unknowns {
 		if j != none {
 			s.column[j] = k
 		}
 	}
 	return s
+}
+
+// useThreads lets the system work on that many goroutines, as Settings.Threads counts them, until stop is called.
+func (s *system) useThreads(ctx context.Context, threads int) (stop func()) {
+	s.team.Summon(ctx)
+	s.threads = parallel.Threads(threads)
+	return func() {
+		s.team.Dismiss()
+		s.threads = 1
+	}
+}
+
+// blockRows is the number of functions in a block of a parallel loop.
+const blockRows = 4096
+
+func (s *system) blocks() int { return (len(s.functions) + blockRows - 1) / blockRows }
+
+func (s *system) rowsOf(block int) (first, end int) {
+	return block * blockRows, min((block+1)*blockRows, len(s.functions))
 }
 
 // moveTo sets the unknowns to x.
@@ -58,7 +85,7 @@ func (s *system) moveTo(x []float64) {
 			s.point[j] = x[k]
 		}
 	}
-	s.evaluator.Evaluate(s.point)
+	s.evaluator.Evaluate(&s.team, s.threads, s.point)
 }
 
 // value returns f where the system was last moved.
@@ -68,15 +95,14 @@ func (s *system) value(f function) float64 {
 	for k, j := range cols {
 		body += vals[k] * s.point[j]
 	}
-	return f.weight*(body+s.evaluator.Value(s.model.expression[f.row])) + f.shift
+	return f.weight*(body+s.evaluator.Value(f.row)) + f.shift
 }
 
 // values sets dst to the functions at x, and names the first that is undefined.
 func (s *system) values(dst, x []float64) error {
 	s.moveTo(x)
-	for i, f := range s.functions {
-		dst[i] = s.value(f)
-	}
+	s.dst = dst
+	parallel.For(&s.team, s.threads, s.blocks(), (*valueTask)(s))
 	if i := csr.FirstNotFinite(dst); i >= 0 {
 		cause := "overflows"
 		if math.IsNaN(dst[i]) {
@@ -87,50 +113,12 @@ func (s *system) values(dst, x []float64) error {
 	return nil
 }
 
-// eachPartial visits the parts of f's gradient. A column may come up twice.
-func (s *system) eachPartial(f function, visit func(column int, derivative float64)) {
-	part := func(j int, d float64) {
-		if k := s.column[j]; k != none {
-			visit(k, f.weight*d)
-		}
-	}
-	cols, vals := s.model.linear.Row(f.row)
-	for k, j := range cols {
-		part(j, vals[k])
-	}
-	s.evaluator.Gradient(s.model.expression[f.row], part)
-}
+type valueTask system
 
-// findPattern has to come before differentiate.
-func (s *system) findPattern() error {
-	a := &csr.Matrix{Rows: len(s.functions), Cols: len(s.unknowns), Start: make([]int, len(s.functions)+1)}
-	a.Col = make([]int, 0, len(s.model.linear.Col))
-	s.evaluator.KeepShared()
-	for i, f := range s.functions {
-		s.eachPartial(f, func(k int, _ float64) { a.Col = append(a.Col, k) })
-		row := a.Col[a.Start[i]:]
-		slices.Sort(row)
-		a.Start[i+1] = a.Start[i] + len(slices.Compact(row))
-		a.Col = a.Col[:a.Start[i+1]]
-		if len(a.Col) > s.model.maxNonzeros {
-			return fmt.Errorf("%w: %w: the Jacobian has more than %d nonzeros", sparsencp.ErrInput, encoding.ErrLimit, s.model.maxNonzeros)
-		}
-	}
-	a.Val = make([]float64, len(a.Col))
-	s.jacobian, s.gradient = a, make([]float64, a.Cols)
-	return nil
-}
-
-// differentiate fills in the Jacobian at x.
-func (s *system) differentiate(x []float64) {
-	s.moveTo(x)
-	s.evaluator.Differentiate()
-	for i, f := range s.functions {
-		s.eachPartial(f, func(k int, d float64) { s.gradient[k] += d })
-		cols, vals := s.jacobian.Row(i)
-		for p, k := range cols {
-			vals[p], s.gradient[k] = s.gradient[k], 0
-		}
+func (t *valueTask) Run(block, _ int) {
+	s := (*system)(t)
+	for i, end := s.rowsOf(block); i < end; i++ {
+		s.dst[i] = s.value(s.functions[i])
 	}
 }
 

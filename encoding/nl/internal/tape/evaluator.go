@@ -1,168 +1,112 @@
 package tape
 
-import "slices"
+import (
+	"context"
+	"math"
+	"slices"
 
-// An Evaluator holds the values of a finished tape at one point. It serves one
-// goroutine; a tape may have many.
+	"github.com/sparsencp/ncp/internal/parallel"
+)
+
+// An Evaluator holds the registers of a program at one point. It serves one
+// goroutine; a program may have many.
 type Evaluator struct {
-	tape    *Tape
-	value   []float64
-	partial [][2]float64 // of each node by its operands
-	// Between calls, adjoint and waiting are zero.
-	adjoint []float64
-	waiting []int32
-	queue   []Node
-
-	// kept holds the gradients of the shared nodes, and slot is 1 + a node's place among those, or 0.
-	shared []Node
-	kept   [][]entry
-	slot   []int32
-	// place is 1 + a variable's place in the gradient that is being kept, and 0 between calls.
-	place []int32
+	program   *Program
+	registers []float64
+	evaluated bool
+	running   stage
 }
 
-// NewEvaluator returns an evaluator for t, to which nothing may be added afterwards.
-// roots are the nodes whose gradients will be asked for.
-func NewEvaluator(t *Tape, roots []Node) *Evaluator {
-	n := t.Len()
-	e := &Evaluator{tape: t, value: slices.Clone(t.constants)}
-	if roots == nil {
-		return e
-	}
-	e.partial, e.adjoint, e.waiting, e.queue = make([][2]float64, n), make([]float64, n), make([]int32, n), make([]Node, 0, n)
-	e.shared, e.slot, e.place = t.sharedNodes(roots), make([]int32, n), make([]int32, n)
-	e.kept = make([][]entry, len(e.shared))
-	for k, x := range e.shared {
-		e.slot[x] = int32(k + 1)
-	}
+// NewEvaluator returns an evaluator for p.
+func NewEvaluator(p *Program) *Evaluator {
+	e := &Evaluator{program: p, registers: make([]float64, len(p.code))}
+	e.registers[p.unit()] = 1
 	return e
 }
 
-// Evaluate computes every node at x.
-func (e *Evaluator) Evaluate(x []float64) {
-	copy(e.value[:e.tape.variables], x)
-	for k := e.tape.variables; k < len(e.value); k++ {
-		if n := e.tape.nodes[k]; n.op != leaf {
-			e.value[k] = n.op.value(e.value[n.a], e.value[n.b])
-		}
+// Evaluate computes the roots at x, unless that is the point last evaluated. It runs as [parallel.For] does.
+func (e *Evaluator) Evaluate(ctx context.Context, threads int, x []float64) {
+	point := e.registers[:e.program.variables]
+	if e.evaluated && slices.EqualFunc(point, x, sameBits) {
+		return
 	}
+	copy(point, x)
+	e.run(ctx, threads, e.program.valueStages)
+	e.evaluated = true
 }
 
-// Value returns the value of x at the point last evaluated: NaN if it is undefined there.
-func (e *Evaluator) Value(x Node) float64 { return e.value[x] }
+// Value returns root i at the point last evaluated: NaN if it is undefined there.
+func (e *Evaluator) Value(i int) float64 { return e.registers[e.program.values[i]] }
 
-// Differentiate prepares Gradient for the point last evaluated.
-func (e *Evaluator) Differentiate() {
-	for k := e.tape.variables; k < len(e.value); k++ {
-		if n := e.tape.nodes[k]; n.op != leaf {
-			e.partial[k][0], e.partial[k][1] = n.op.partials(e.value[n.a], e.value[n.b], e.value[k])
-		}
-	}
-	e.KeepShared()
-}
-
-// KeepShared computes the gradients of the shared nodes. Without Differentiate, it
-// prepares Gradient to visit the right variables, with derivatives that mean nothing.
-func (e *Evaluator) KeepShared() {
-	for k := range e.shared {
-		e.keep(k)
-	}
-}
-
-// keep computes the gradient of shared node k, from those of the earlier ones.
-func (e *Evaluator) keep(k int) {
-	gradient := e.kept[k][:0]
-	e.sweep(e.shared[k], func(j Node, d float64) {
-		if e.place[j] == 0 {
-			gradient = append(gradient, entry{variable: j})
-			e.place[j] = int32(len(gradient))
-		}
-		gradient[e.place[j]-1].derivative += d
-	})
-	for _, g := range gradient {
-		e.place[g.variable] = 0
-	}
-	e.kept[k] = gradient
-}
-
-// Gradient calls visit for each variable that root depends on, with parts that sum to
-// the derivative by it. Which variables those are does not depend on the point.
+// Differentiate computes the gradients at the point last evaluated.
 //
 // In the chain rule zero times anything is zero, so an infinite or undefined
 // derivative reaches only the variables that move it.
-func (e *Evaluator) Gradient(root Node, visit func(variable int, derivative float64)) {
-	part := func(j Node, d float64) { visit(int(j), d) }
-	if e.slot[root] != 0 {
-		e.visitKept(root, 1, part)
-	} else {
-		e.sweep(root, part)
+func (e *Evaluator) Differentiate(ctx context.Context, threads int) {
+	e.run(ctx, threads, e.program.gradientStages)
+}
+
+// Derivative returns p at the point last differentiated.
+func (e *Evaluator) Derivative(p Partial) float64 { return p.scale * e.registers[p.of] }
+
+func (e *Evaluator) run(ctx context.Context, threads int, stages []stage) {
+	for _, s := range stages {
+		e.running = s
+		parallel.For(ctx, threads, len(s), (*stageTask)(e))
 	}
 }
 
-func (e *Evaluator) visitKept(x Node, weight float64, visit func(Node, float64)) {
-	for _, g := range e.kept[e.slot[x]-1] {
-		if weight == 0 || g.derivative == 0 {
-			visit(g.variable, 0)
-		} else {
-			visit(g.variable, weight*g.derivative)
-		}
-	}
-}
+type stageTask Evaluator
 
-// sweep is reverse-mode differentiation from root, down to the variables and the shared nodes.
-func (e *Evaluator) sweep(root Node, visit func(Node, float64)) {
-	nodes := e.tape.nodes
-	if nodes[root].degree == constant {
-		return
-	}
-	e.countUses(root)
-	e.adjoint[root] = 1
-	// A node joins the queue once all its uses have added to its adjoint.
-	queue := append(e.queue, root)
-	for next := 0; next < len(queue); next++ {
-		k := queue[next]
-		n, w := nodes[k], e.adjoint[k]
-		e.adjoint[k] = 0
-		if n.op == leaf {
-			visit(k, w)
-			continue
-		}
-		if k != root && e.slot[k] != 0 {
-			e.visitKept(k, w, visit)
-			continue
-		}
-		for side, operand := range [2]Node{n.a, n.b} {
-			if nodes[operand].degree == constant {
-				continue
+func (e *stageTask) Run(block, _ int) {
+	code, terms, v := e.program.code, e.program.terms, e.registers
+	for _, r := range e.running[block] {
+		switch in := code[r]; in.kind {
+		case apply:
+			// The commonest operations have no pole, and pass a NaN on by themselves.
+			switch a, b := v[in.a], v[in.b]; in.op {
+			case Mul:
+				v[r] = a * b
+			case Square:
+				v[r] = a * a
+			default:
+				v[r] = in.op.value(a, b)
 			}
-			if d := e.partial[k][side]; w != 0 && d != 0 {
-				e.adjoint[operand] += w * d
+		case sum:
+			v[r] = sumOf(terms[in.a:in.b], v)
+		case chain:
+			total := 0.0
+			for _, t := range terms[in.a:in.b] {
+				total += t.scale * v[t.a] * v[t.b]
 			}
-			e.waiting[operand]--
-			if e.waiting[operand] == 0 {
-				queue = append(queue, operand)
+			if math.IsNaN(total) {
+				total = chainWithoutZeros(terms[in.a:in.b], v)
 			}
+			v[r] = total
+		case slopeByA:
+			of := code[in.a]
+			v[r] = of.op.slopeByA(v[of.a], v[of.b], v[in.a])
+		case slopeByB:
+			of := code[in.a]
+			v[r] = of.op.slopeByB(v[of.a], v[of.b], v[in.a])
 		}
 	}
 }
 
-// countUses sets waiting to the number of times each node is an operand within root.
-func (e *Evaluator) countUses(root Node) {
-	nodes := e.tape.nodes
-	queue := append(e.queue, root)
-	for next := 0; next < len(queue); next++ {
-		n := nodes[queue[next]]
-		if n.op == leaf || next > 0 && e.slot[queue[next]] != 0 {
-			continue
-		}
-		for _, operand := range [2]Node{n.a, n.b} {
-			if nodes[operand].degree == constant {
-				continue
-			}
-			e.waiting[operand]++
-			if e.waiting[operand] == 1 {
-				queue = append(queue, operand)
-			}
+// sumOf rounds each product, as the tape does. Fused with the addition, c·x − c·x need not be zero.
+func sumOf(terms []term, v []float64) float64 {
+	total := float64(terms[0].scale * v[terms[0].a])
+	for _, t := range terms[1:] {
+		total += float64(t.scale * v[t.a])
+	}
+	return total
+}
+
+func chainWithoutZeros(terms []term, v []float64) (total float64) {
+	for _, t := range terms {
+		if a, b := t.scale*v[t.a], v[t.b]; a != 0 && b != 0 {
+			total += a * b
 		}
 	}
+	return total
 }

@@ -80,7 +80,7 @@ func (op Op) value(a, b float64) float64 {
 	case Div:
 		return a / b
 	case Pow:
-		return math.Pow(a, b)
+		return power(a, b)
 	case Rem:
 		return math.Mod(a, b)
 	case IntDiv:
@@ -94,7 +94,7 @@ func (op Op) value(a, b float64) float64 {
 	case Atan2:
 		return math.Atan2(a, b)
 	case SignPow:
-		return math.Copysign(math.Pow(math.Abs(a), b), a) * truth(a != 0)
+		return math.Copysign(power(math.Abs(a), b), a) * truth(a != 0)
 	case Less:
 		return truth(a < b)
 	case LessEqual:
@@ -111,8 +111,54 @@ func (op Op) value(a, b float64) float64 {
 		return truth(b != 0)
 	case when, unless:
 		return b
+	case Neg:
+		return -a
+	case Not:
+		return truth(a == 0)
+	case Abs:
+		return math.Abs(a)
+	case Floor:
+		return math.Floor(a)
+	case Ceil:
+		return math.Ceil(a)
+	case Square:
+		return a * a
+	case Sqrt:
+		return math.Sqrt(a)
+	case Exp:
+		return math.Exp(a)
+	case Log:
+		return math.Log(a)
+	case Log10:
+		return math.Log10(a)
+	case Sin:
+		return math.Sin(a)
+	case Cos:
+		return math.Cos(a)
+	case Tan:
+		return math.Tan(a)
+	case Asin:
+		return math.Asin(a)
+	case Acos:
+		return math.Acos(a)
+	case Atan:
+		return math.Atan(a)
+	case Sinh:
+		return math.Sinh(a)
+	case Cosh:
+		return math.Cosh(a)
+	case Tanh:
+		return math.Tanh(a)
+	case Asinh:
+		return math.Asinh(a)
+	case Acosh:
+		return math.Acosh(a)
+	case Atanh:
+		return math.Atanh(a)
+	case Logistic:
+		return logistic(a)
 	}
-	return functions[op].value(a)
+	return math.NaN()
 }
 
 func (op Op) pole(a, b float64) bool {
@@ -129,82 +175,7 @@ func (op Op) pole(a, b float64) bool {
 	return false
 }
 
-// partials returns the derivatives of v = op(a, b). At a kink they are those of
-// one side: Min and Max follow a.
-func (op Op) partials(a, b, v float64) (da, db float64) {
-	switch op {
-	case Add:
-		return 1, 1
-	case Sub:
-		return 1, -1
-	case Mul:
-		return b, a
-	case Div:
-		return 1 / b, -v / b
-	case Pow:
-		if b != 0 {
-			da = b * math.Pow(a, b-1)
-		}
-		if v != 0 {
-			db = v * math.Log(a)
-		}
-		return da, db
-	case SignPow:
-		return Pow.partials(math.Abs(a), b, v)
-	case Rem:
-		return 1, -math.Round((a - v) / b)
-	case Excess:
-		return truth(a >= b), -truth(a >= b)
-	case Min, Max:
-		return truth(v == a), truth(v != a)
-	case Atan2:
-		r := math.Hypot(a, b)
-		return b / r / r, -a / r / r
-	case when:
-		return 0, truth(a != 0)
-	case unless:
-		return 0, truth(a == 0)
-	}
-	if op.Unary() {
-		return functions[op].slope(a, v), 0
-	}
-	return 0, 0
-}
-
-// functions gives each unary operation, and its slope at a, where its value is v.
-var functions = [...]struct {
-	value func(a float64) float64
-	slope func(a, v float64) float64
-}{
-	Neg:    {func(a float64) float64 { return -a }, func(_, _ float64) float64 { return -1 }},
-	Not:    {func(a float64) float64 { return truth(a == 0) }, flat},
-	Abs:    {math.Abs, func(a, _ float64) float64 { return 2*truth(a >= 0) - 1 }},
-	Floor:  {math.Floor, flat},
-	Ceil:   {math.Ceil, flat},
-	Square: {func(a float64) float64 { return a * a }, func(a, _ float64) float64 { return 2 * a }},
-	Sqrt:   {math.Sqrt, func(_, v float64) float64 { return 0.5 / math.Abs(v) }},
-	Exp:    {math.Exp, func(_, v float64) float64 { return v }},
-	Log:    {math.Log, func(a, _ float64) float64 { return 1 / a }},
-	Log10:  {math.Log10, func(a, _ float64) float64 { return math.Log10E / a }},
-	Sin:    {math.Sin, func(a, _ float64) float64 { return math.Cos(a) }},
-	Cos:    {math.Cos, func(a, _ float64) float64 { return -math.Sin(a) }},
-	Tan:    {math.Tan, func(_, v float64) float64 { return 1 + v*v }},
-	Asin:   {math.Asin, func(a, _ float64) float64 { return 1 / math.Sqrt((1-a)*(1+a)) }},
-	Acos:   {math.Acos, func(a, _ float64) float64 { return -1 / math.Sqrt((1-a)*(1+a)) }},
-	Atan:   {math.Atan, func(a, _ float64) float64 { return 1 / (1 + a*a) }},
-	Sinh:   {math.Sinh, func(a, _ float64) float64 { return math.Cosh(a) }},
-	Cosh:   {math.Cosh, func(a, _ float64) float64 { return math.Sinh(a) }},
-	Tanh:   {math.Tanh, func(a, _ float64) float64 { c := math.Cosh(a); return 1 / c / c }},
-	Asinh:  {math.Asinh, func(a, _ float64) float64 { return 1 / math.Hypot(a, 1) }},
-	Acosh:  {math.Acosh, func(a, _ float64) float64 { return 1 / math.Sqrt((a-1)*(a+1)) }},
-	Atanh:  {math.Atanh, func(a, _ float64) float64 { return 1 / ((1 - a) * (1 + a)) }},
-
-	Logistic: {logistic, func(a, v float64) float64 { return v * logistic(-a) }},
-}
-
 func logistic(a float64) float64 { return 1 / (1 + math.Exp(-a)) }
-
-func flat(_, _ float64) float64 { return 0 }
 
 func truth(b bool) float64 {
 	if b {

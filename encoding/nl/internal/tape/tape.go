@@ -1,8 +1,11 @@
-// Package tape records expressions as a flat list of operations, and computes
-// their values and exact gradients without recursion or allocation.
+// Package tape records expressions as a flat list of operations, and compiles them to a
+// program that computes their values and exact gradients without recursion or allocation.
 package tape
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A Node is a place on a tape. Node j is variable j, for each variable.
 type Node int32
@@ -132,7 +135,27 @@ func (t *Tape) Used(roots []Node) []bool {
 	return used[:t.variables]
 }
 
+// Evaluate sets value, which has an entry for each node, to the nodes' values at x.
+// A [Program] gives the same values faster, but only those of its roots.
+func (t *Tape) Evaluate(value, x []float64) {
+	copy(value, t.constants)
+	copy(value[:t.variables], x)
+	for k, n := range t.nodes {
+		if n.op != leaf {
+			value[k] = n.op.value(value[n.a], value[n.b])
+		}
+	}
+}
+
 func (t *Tape) record(n node, c float64) Node {
-	t.nodes, t.constants = append(t.nodes, n), append(t.constants, c)
+	t.nodes, t.constants = push(t.nodes, n), push(t.constants, c)
 	return Node(len(t.nodes) - 1)
+}
+
+// push appends x, and doubles a slice that is full. In growing a long one, append copies it four times over.
+func push[T any](s []T, x T) []T {
+	if len(s) == cap(s) {
+		s = slices.Grow(s, len(s))
+	}
+	return append(s, x)
 }
