@@ -9,7 +9,7 @@ import (
 
 // The opcodes of "Writing .nl Files" (D. M. Gay, 2005), by the operands they take.
 var (
-	plainOps = map[int]tape.Op{
+	plainOps = [...]tape.Op{
 		0: tape.Add, 1: tape.Sub, 2: tape.Mul, 3: tape.Div, 4: tape.Rem, 5: tape.Pow, 6: tape.Excess,
 		13: tape.Floor, 14: tape.Ceil, 15: tape.Abs, 16: tape.Neg,
 		20: tape.Or, 21: tape.And, 22: tape.Less, 23: tape.LessEqual, 24: tape.Equal,
@@ -103,9 +103,9 @@ func (r *reader) readNode() (x tape.Node, whole bool) {
 func (r *reader) readOperator() (x tape.Node, whole bool) {
 	code := r.opcode()
 	var o operation
-	if op, ok := plainOps[code]; ok {
-		o = operation{op: op, need: 2}
-		if op.Unary() {
+	if 0 <= code && code < len(plainOps) && plainOps[code] != 0 {
+		o = operation{op: plainOps[code], need: 2}
+		if o.op.Unary() {
 			o.need = 1
 		}
 	} else if op, ok := listOps[code]; ok {

@@ -76,6 +76,7 @@ func (s *scanner) within(count, limit int, what string) {
 // holds reports whether at least n bytes remain. Memory is set aside only for
 // counts that pass this test, so it stays in proportion to the file.
 func (s *scanner) holds(n int64) bool {
+	s.rest = bytes.Clone(s.rest) // Reading on overwrites the buffer.
 	ahead, err := io.ReadAll(io.LimitReader(s.in, n))
 	if err != nil {
 		s.fail("%w", err)
@@ -96,6 +97,9 @@ func (s *scanner) more() bool {
 		return err == nil
 	}
 	for s.err == nil {
+		if s.plainLine() {
+			return true
+		}
 		line, ended := s.readLine()
 		if len(line) == 0 && !ended {
 			return false
@@ -111,6 +115,24 @@ func (s *scanner) more() bool {
 		s.skip(line)
 	}
 	return false
+}
+
+// plainLine starts the next record in place, if its line is in the buffer and has nothing to
+// trim or to refuse. Most files have only such lines, of a few bytes each.
+func (s *scanner) plainLine() bool {
+	ahead, _ := s.in.Peek(s.in.Buffered())
+	n := 0
+	for n < len(ahead) && (ahead[n] == ' ' || '#' < ahead[n] && ahead[n] <= '~') {
+		n++
+	}
+	if n == 0 || n == len(ahead) || n > s.limits.LineLength || ahead[n] != '\n' || ahead[0] == ' ' || ahead[n-1] == ' ' {
+		return false
+	}
+	s.rest = ahead[:n]
+	s.line++
+	s.offset += int64(n + 1)
+	_, _ = s.in.Discard(n + 1) // They are in the buffer.
+	return true
 }
 
 // skip counts a record that holds no data, so that an endless file is refused.
@@ -209,6 +231,9 @@ func (s *scanner) integer() int {
 		return int(int32(s.order.Uint32(s.packed(4))))
 	}
 	word := s.word()
+	if n, ok := digits(word); ok && s.err == nil {
+		return n
+	}
 	n, err := strconv.ParseInt(string(word), 10, 32)
 	if err != nil {
 		s.fail("want a 32-bit integer, found %.40q", word)
@@ -217,6 +242,18 @@ func (s *scanner) integer() int {
 		return 0
 	}
 	return int(n)
+}
+
+// digits returns the value of a word of digits alone that is too short to overflow.
+func digits(word []byte) (n int, ok bool) {
+	const most = 9
+	for _, c := range word {
+		if c < '0' || c > '9' {
+			return 0, false
+		}
+		n = 10*n + int(c-'0')
+	}
+	return n, 0 < len(word) && len(word) <= most
 }
 
 func (s *scanner) short() int {
