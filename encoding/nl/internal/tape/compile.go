@@ -11,13 +11,13 @@ type compiler struct {
 	*Program
 	tape  *graph
 	value []multiple // by node
-	// known finds an instruction by its hash. A collision costs only a repeated instruction.
-	known map[uint64]register
+	known table
 }
 
 func newCompiler(g *graph) *compiler {
-	p := &Program{variables: g.variables, code: make([]instruction, g.variables+1)}
-	return &compiler{Program: p, tape: g, value: make([]multiple, g.Len()), known: map[uint64]register{}}
+	// Few programs outgrow this guess.
+	p := &Program{variables: g.variables, code: make([]instruction, g.variables+1, g.variables+1+g.operations), terms: make([]term, 0, 2*g.operations)}
+	return &compiler{Program: p, tape: g, value: make([]multiple, g.Len()), known: newTable(g.operations)}
 }
 
 func (c *compiler) compileValues(roots []Node) {
@@ -108,15 +108,13 @@ func (c *compiler) sum(first int) register {
 	for _, t := range terms {
 		hash = mix(mix(hash, math.Float64bits(t.scale)), uint64(t.a))
 	}
-	if r, ok := c.known[hash]; ok {
-		if in := c.code[r]; in.kind == sum && slices.EqualFunc(c.terms[in.a:in.b], terms, sameTerm) {
-			c.terms = c.terms[:first]
-			return r
-		}
+	r := c.known.find(hash)
+	if in := c.code[*r]; in.kind == sum && slices.EqualFunc(c.terms[in.a:in.b], terms, sameTerm) {
+		c.terms = c.terms[:first]
+	} else {
+		*r = c.emit(instruction{kind: sum, a: register(first), b: register(len(c.terms))})
 	}
-	r := c.emit(instruction{kind: sum, a: register(first), b: register(len(c.terms))})
-	c.known[hash] = r
-	return r
+	return *r
 }
 
 func sameTerm(s, t term) bool { return s.a == t.a && sameBits(s.scale, t.scale) }
@@ -133,22 +131,14 @@ func (c *compiler) apply(op Op, a, b register) register {
 
 func (c *compiler) emitOnce(in instruction) register {
 	hash := mix(mix(uint64(in.kind)<<40|uint64(in.op)<<32, uint64(in.a)), uint64(in.b))
-	r, ok := c.known[hash]
-	if !ok || c.code[r] != in {
-		r = c.emit(in)
-		c.known[hash] = r
+	r := c.known.find(hash)
+	if c.code[*r] != in {
+		*r = c.emit(in)
 	}
-	return r
+	return *r
 }
 
 func (c *compiler) emit(in instruction) register {
 	c.code = push(c.code, in)
 	return register(len(c.code) - 1)
-}
-
-// mix adds x to a hash, by Fibonacci hashing.
-func mix(hash, x uint64) uint64 {
-	const golden = 0x9e3779b97f4a7c15
-	hash = (hash ^ x) * golden
-	return hash ^ hash>>32
 }

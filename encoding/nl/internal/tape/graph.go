@@ -11,7 +11,8 @@ import "slices"
 type graph struct {
 	*Tape
 	// uses counts how often a node is a root, or an operand of an operation that is needed.
-	uses []int32
+	uses       []int32
+	operations int // that are needed
 	// shared is in the tape's order, and place is 1 + a node's place in it, or 0.
 	shared []Node
 	place  []int32
@@ -39,13 +40,14 @@ func newGraph(t *Tape, roots []Node) *graph {
 			use(x, several)
 		}
 	}
-	for k, n := range slices.Backward(t.nodes) {
-		if by := owner[k]; n.op != leaf && by != 0 {
+	for k := t.Len() - 1; k >= 0; k-- {
+		if n, by := t.nodes[k], owner[k]; n.op != leaf && by != 0 {
 			if by == several {
 				g.shared, by = append(g.shared, Node(k)), int32(k+1)
 			}
 			use(n.a, by)
 			use(n.b, by)
+			g.operations++
 		}
 	}
 	slices.Reverse(g.shared)

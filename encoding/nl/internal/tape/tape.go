@@ -57,7 +57,10 @@ func (t *Tape) Constant(c float64) Node {
 
 // ConstantValue returns the value of x, if it depends on no variable.
 func (t *Tape) ConstantValue(x Node) (c float64, ok bool) {
-	return t.constants[x], t.nodes[x].degree == constant
+	if t.nodes[x].degree != constant {
+		return 0, false
+	}
+	return t.constants[x], true
 }
 
 // Linear reports whether x is an affine function of the variables.
