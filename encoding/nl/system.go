@@ -39,7 +39,7 @@ type system struct {
 
 	jacobian *csr.Matrix
 	// From firstPlace[i] on, places says where in row i of the Jacobian each linear
-	// term goes, and then each entry of the expression's gradient, or none.
+	// term goes, and then each part of the expression's gradient, or none.
 	places     []int32
 	firstPlace []int
 
@@ -69,15 +69,6 @@ func (s *system) useThreads(ctx context.Context, threads int) (stop func()) {
 	}
 }
 
-// blockRows is the number of functions in a block of a parallel loop.
-const blockRows = 4096
-
-func (s *system) blocks() int { return (len(s.functions) + blockRows - 1) / blockRows }
-
-func (s *system) rowsOf(block int) (first, end int) {
-	return block * blockRows, min((block+1)*blockRows, len(s.functions))
-}
-
 // moveTo sets the unknowns to x.
 func (s *system) moveTo(x []float64) {
 	for k, j := range s.unknowns {
@@ -102,7 +93,7 @@ func (s *system) value(f function) float64 {
 func (s *system) values(dst, x []float64) error {
 	s.moveTo(x)
 	s.dst = dst
-	parallel.For(&s.team, s.threads, s.blocks(), (*valueTask)(s))
+	parallel.For(&s.team, s.threads, (len(s.functions)+blockRows-1)/blockRows, (*valueTask)(s))
 	if i := csr.FirstNotFinite(dst); i >= 0 {
 		cause := "overflows"
 		if math.IsNaN(dst[i]) {
@@ -113,11 +104,14 @@ func (s *system) values(dst, x []float64) error {
 	return nil
 }
 
+// blockRows is the number of functions in a block of the parallel loop over their values.
+const blockRows = 1 << 12
+
 type valueTask system
 
 func (t *valueTask) Run(block, _ int) {
 	s := (*system)(t)
-	for i, end := s.rowsOf(block); i < end; i++ {
+	for i := block * blockRows; i < min((block+1)*blockRows, len(s.functions)); i++ {
 		s.dst[i] = s.value(s.functions[i])
 	}
 }

@@ -16,7 +16,8 @@ type compiler struct {
 
 func newCompiler(g *graph) *compiler {
 	// Few programs outgrow this guess.
-	p := &Program{variables: g.variables, code: make([]instruction, g.variables+1, g.variables+1+g.operations), terms: make([]term, 0, 2*g.operations)}
+	p := &Program{variables: g.variables, code: make([]instruction, g.variables+1, g.variables+1+g.operations)}
+	p.terms, p.summands = make([]term, 0, g.operations), make([]summand, 0, g.operations)
 	return &compiler{Program: p, tape: g, value: make([]multiple, g.Len()), known: newTable(g.operations)}
 }
 

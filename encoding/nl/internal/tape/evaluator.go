@@ -46,8 +46,37 @@ func (e *Evaluator) Differentiate(ctx context.Context, threads int) {
 	e.run(ctx, threads, e.program.gradientStages)
 }
 
-// Derivative returns p at the point last differentiated.
-func (e *Evaluator) Derivative(p Partial) float64 { return p.scale * e.registers[p.of] }
+// AddGradient adds weight times part k of the gradient of root i to row[places[k]], unless that
+// place is negative. The parts are those of [Program.AppendVariables], at the point last
+// differentiated. Goroutines may call it at once.
+func (e *Evaluator) AddGradient(row []float64, places []int32, i int, weight float64) {
+	summands, links := e.program.gradient(i)
+	v := e.registers
+	for k, s := range summands {
+		if place := places[k]; place >= 0 {
+			row[place] += weight * times(s.scale*v[s.a], v[s.b])
+		}
+	}
+	places = places[len(summands):]
+	for _, l := range links {
+		gradient, adjoint := e.program.kept[l.shared], l.scale*v[l.of]
+		for k, p := range gradient {
+			if place := places[k]; place >= 0 {
+				row[place] += weight * times(adjoint, p.scale*v[p.of])
+			}
+		}
+		places = places[len(gradient):]
+	}
+}
+
+// times is the product of the chain rule.
+func times(a, b float64) float64 {
+	product := a * b
+	if math.IsNaN(product) && (a == 0 || b == 0) {
+		return 0
+	}
+	return product
+}
 
 func (e *Evaluator) run(ctx context.Context, threads int, stages []stage) {
 	for _, s := range stages {
@@ -77,10 +106,7 @@ func (e *stageTask) Run(block, _ int) {
 		case chain:
 			total := 0.0
 			for _, t := range terms[in.a:in.b] {
-				total += t.scale * v[t.a] * v[t.b]
-			}
-			if math.IsNaN(total) {
-				total = chainWithoutZeros(terms[in.a:in.b], v)
+				total += times(t.scale*v[t.a], v[t.b])
 			}
 			v[r] = total
 		case slopeByA:
@@ -98,15 +124,6 @@ func sumOf(terms []term, v []float64) float64 {
 	total := float64(terms[0].scale * v[terms[0].a])
 	for _, t := range terms[1:] {
 		total += float64(t.scale * v[t.a])
-	}
-	return total
-}
-
-func chainWithoutZeros(terms []term, v []float64) (total float64) {
-	for _, t := range terms {
-		if a, b := t.scale*v[t.a], v[t.b]; a != 0 && b != 0 {
-			total += a * b
-		}
 	}
 	return total
 }

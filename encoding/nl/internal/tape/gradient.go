@@ -4,44 +4,73 @@ package tape
 // place of numbers. What is constant in the chain rule, it multiplies out on the way.
 type differentiator struct {
 	*compiler
-	kept [][]Partial // the gradients of the shared nodes
 
-	// The adjoint of a node is the sum of a list of parts. last is 1 + the place of
-	// its latest part, and 0 between sweeps.
-	parts []part
-	last  []int32
-	// reached lists the variables that have parts.
+	// The adjoint of a node is the sum of a list of shares. last is 1 + the place of
+	// its latest share, and 0 between sweeps.
+	shares []share
+	last   []int32
+	// While a gradient is being kept, reached lists the variables that have shares.
+	keeping bool
 	reached []Node
 }
 
-type part struct {
+type share struct {
 	term
 	previous int32
 }
 
 func (c *compiler) compileGradients(roots []Node) {
 	g := c.tape
-	d := differentiator{compiler: c, kept: make([][]Partial, len(g.shared)), last: make([]int32, g.Len())}
-	var kept []Partial
+	d := differentiator{compiler: c, last: make([]int32, g.Len()), keeping: true}
+	c.kept = make([][]partial, len(g.shared))
 	for k, x := range g.shared {
-		inside, ends := g.walk(x)
-		first := len(kept)
-		kept = d.sweep(kept, x, inside, ends)
-		d.kept[k] = kept[first:]
+		c.kept[k] = d.keep(x)
 	}
-	c.start = make([]int, len(roots)+1)
+	d.keeping = false
+	c.starts = make([]struct{ summand, link int }, len(roots)+1)
 	for i, x := range roots {
 		if g.varies(x) {
-			inside, ends := g.walkRoot(x)
-			c.partials = d.sweep(c.partials, x, inside, ends)
+			d.differentiateRoot(x)
 		}
-		c.start[i+1] = len(c.partials)
+		c.starts[i+1].summand, c.starts[i+1].link = len(c.summands), len(c.links)
 	}
 }
 
-// sweep appends the gradient of top, given its walk.
-func (d *differentiator) sweep(gradient []Partial, top Node, inside, ends []Node) []Partial {
-	d.parts, d.reached = d.parts[:0], d.reached[:0]
+// keep returns the gradient of the shared node top, from those of the earlier ones.
+func (d *differentiator) keep(top Node) []partial {
+	inside, ends := d.tape.walk(top)
+	d.sweep(top, inside)
+	for _, x := range ends {
+		if place := d.tape.place[x]; place != 0 {
+			adjoint := d.adjoint(x)
+			for _, p := range d.kept[place-1] {
+				d.add(p.variable, adjoint, multiple{p.scale, p.of})
+			}
+		}
+	}
+	gradient := make([]partial, len(d.reached))
+	for k, j := range d.reached {
+		adjoint := d.adjoint(j)
+		gradient[k] = partial{adjoint.scale, adjoint.of, j}
+	}
+	return gradient
+}
+
+// differentiateRoot appends the summands and links of root.
+func (d *differentiator) differentiateRoot(root Node) {
+	inside, ends := d.tape.walkRoot(root)
+	d.sweep(root, inside)
+	for _, x := range ends {
+		if place := d.tape.place[x]; place != 0 {
+			adjoint := d.adjoint(x)
+			d.links = push(d.links, link{adjoint.scale, adjoint.of, place - 1})
+		}
+	}
+}
+
+// sweep takes the adjoint 1 from top through the operations of its walk.
+func (d *differentiator) sweep(top Node, inside []Node) {
+	d.shares, d.reached = d.shares[:0], d.reached[:0]
 	d.add(top, d.constant(1), d.constant(1))
 	for _, x := range inside {
 		n, adjoint := d.tape.nodes[x], d.adjoint(x)
@@ -52,46 +81,44 @@ func (d *differentiator) sweep(gradient []Partial, top Node, inside, ends []Node
 			d.add(n.b, adjoint, d.slopeByB(x))
 		}
 	}
-	for _, x := range ends {
-		if place := d.tape.place[x]; place != 0 {
-			adjoint := d.adjoint(x)
-			for _, p := range d.kept[place-1] {
-				d.add(p.Variable, adjoint, multiple{p.scale, p.of})
-			}
-		}
-	}
-	for _, j := range d.reached {
-		adjoint := d.adjoint(j)
-		gradient = push(gradient, Partial{adjoint.scale, adjoint.of, j})
-	}
-	return gradient
 }
 
 // add adds u·v to the adjoint of x.
 func (d *differentiator) add(x Node, u, v multiple) {
-	if int(x) < d.variables && d.last[x] == 0 {
-		d.reached = append(d.reached, x)
+	t := d.product(u, v)
+	if int(x) < d.variables {
+		if !d.keeping {
+			d.summands = push(d.summands, summand{t.scale, t.a, t.b, x})
+			return
+		}
+		if d.last[x] == 0 {
+			d.reached = append(d.reached, x)
+		}
 	}
+	d.shares = append(d.shares, share{t, d.last[x]})
+	d.last[x] = int32(len(d.shares))
+}
+
+// product returns u·v as a term, whose a is the unit only if it is constant.
+func (d *differentiator) product(u, v multiple) term {
 	if u.of == d.unit() {
 		u, v = v, u
 	}
-	t := term{u.scale * v.scale, u.of, v.of}
-	switch {
+	switch scale := u.scale * v.scale; {
 	case u.scale == 0 || v.scale == 0:
-		t = term{0, d.unit(), d.unit()}
-	case t.a != d.unit() && !normal(t.scale):
-		// The registers may yet bring the product back into range.
-		t = term{1, d.chainOf(u), d.chainOf(v)}
+		return term{0, d.unit(), d.unit()}
+	case u.of == d.unit() || normal(scale):
+		return term{scale, u.of, v.of}
 	}
-	d.parts = append(d.parts, part{t, d.last[x]})
-	d.last[x] = int32(len(d.parts))
+	// The registers may yet bring the product back into range.
+	return term{1, d.chainOf(u), d.chainOf(v)}
 }
 
-// adjoint sums the parts of x, and forgets them.
+// adjoint sums the shares of x, and forgets them.
 func (d *differentiator) adjoint(x Node) multiple {
 	first, offset := len(d.terms), 0.0
-	for k := d.last[x]; k != 0; k = d.parts[k-1].previous {
-		if t := d.parts[k-1].term; t.a == d.unit() {
+	for k := d.last[x]; k != 0; k = d.shares[k-1].previous {
+		if t := d.shares[k-1].term; t.a == d.unit() {
 			offset += t.scale
 		} else {
 			d.terms = push(d.terms, t)

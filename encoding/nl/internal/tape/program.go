@@ -9,9 +9,11 @@ type Program struct {
 	terms []term
 
 	values []register // by root
-	// The gradient of root i is partials[start[i]:start[i+1]].
-	start    []int
-	partials []Partial
+	// The gradient of root i is the sum of the summands and the links from starts[i] up to starts[i+1].
+	starts   []struct{ summand, link int }
+	summands []summand
+	links    []link
+	kept     [][]partial // the gradients of the shared nodes
 
 	valueStages, gradientStages []stage
 }
@@ -50,17 +52,56 @@ type multiple struct {
 	of    register
 }
 
-// A Partial is an entry of a gradient. [Evaluator.Derivative] gives its value.
-type Partial struct {
-	scale float64
-	of    register
-	// Variable is the one by which the derivative is taken.
-	Variable Node
+// A summand adds scale·a·b to the derivative by a variable.
+type summand struct {
+	scale    float64
+	a, b     register
+	variable Node
 }
 
-// Gradient returns an entry for each variable that root i depends on, in no
-// particular order. Which variables those are does not depend on the point.
-func (p *Program) Gradient(i int) []Partial { return p.partials[p.start[i]:p.start[i+1]] }
+// A link adds a multiple of a kept gradient. Left to run time, that costs a dense Jacobian no code.
+type link struct {
+	scale  float64
+	of     register
+	shared int32
+}
+
+// A partial is an entry of a kept gradient.
+type partial struct {
+	scale    float64
+	of       register
+	variable Node
+}
+
+func (p *Program) gradient(i int) ([]summand, []link) {
+	first, end := p.starts[i], p.starts[i+1]
+	return p.summands[first.summand:end.summand], p.links[first.link:end.link]
+}
+
+// Parts returns the number of parts that sum to the gradient of root i.
+func (p *Program) Parts(i int) int {
+	summands, links := p.gradient(i)
+	count := len(summands)
+	for _, l := range links {
+		count += len(p.kept[l.shared])
+	}
+	return count
+}
+
+// AppendVariables appends the variable of each part of the gradient of root i.
+// A variable may come up twice. Which ones come up does not depend on the point.
+func (p *Program) AppendVariables(variables []int32, i int) []int32 {
+	summands, links := p.gradient(i)
+	for _, s := range summands {
+		variables = append(variables, int32(s.variable))
+	}
+	for _, l := range links {
+		for _, k := range p.kept[l.shared] {
+			variables = append(variables, int32(k.variable))
+		}
+	}
+	return variables
+}
 
 // Compile returns the program for the roots, to which it then refers by their indices. It takes
 // time and memory in proportion to the tape, unless that has [Tape.Hubs].
