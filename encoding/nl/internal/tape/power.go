@@ -2,25 +2,33 @@ package tape
 
 import "math"
 
-// power is math.Pow, with a short cut for the small whole and half exponents that most models have.
+// power is math.Pow, with a short cut for the small exponents that most models have.
+// It leaves every special case, and whatever comes near overflow or underflow, to math.Pow.
 func power(a, b float64) float64 {
 	const largest = 16
-	twice := 2 * math.Abs(b)
-	if !(twice <= 2*largest) || twice != float64(int(twice)) {
+	size := math.Abs(b)
+	if !(size <= largest) {
 		return math.Pow(a, b)
 	}
-	v, halves := 1.0, int(twice)
-	if halves%2 == 1 {
-		v = math.Sqrt(a)
+	n := int(size)
+	if size-float64(n) > 0.5 {
+		n++
 	}
-	for n, square := halves/2, a; n > 0; n /= 2 {
+	fraction, whole := size-float64(n), 1.0
+	for square := a; n > 0; n /= 2 {
 		if n%2 == 1 {
-			v *= square
+			whole *= square
 		}
 		square *= square
 	}
+	v := whole
+	if fraction == 0.5 {
+		v *= math.Sqrt(a)
+	} else if fraction != 0 {
+		v *= math.Exp(fraction * math.Log(a))
+	}
 	switch {
-	case !normal(v):
+	case !normal(whole) || !normal(v):
 		return math.Pow(a, b)
 	case b < 0:
 		return 1 / v
