@@ -6,12 +6,11 @@ import (
 
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
 // blockParts is the number of parts in a block of the parallel loop that fills the Jacobian.
-const blockParts = 1 << 15
+const blockParts = 1 << 13
 
 // parts returns the number of linear terms and parts of gradients that sum to the Jacobian.
 func (s *system) parts() int { return s.firstPlace[len(s.functions)] }
@@ -71,7 +70,7 @@ func (s *system) findPattern() error {
 func (s *system) differentiate(x []float64) {
 	s.moveTo(x)
 	s.evaluator.Differentiate(&s.team, s.threads)
-	parallel.For(&s.team, s.threads, (s.parts()+blockParts-1)/blockParts, (*jacobianTask)(s))
+	s.loop(s.parts(), blockParts, (*jacobianTask)(s))
 }
 
 type jacobianTask system

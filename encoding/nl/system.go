@@ -69,6 +69,15 @@ func (s *system) useThreads(ctx context.Context, threads int) (stop func()) {
 	}
 }
 
+// loop runs task on count things, in blocks of the given size.
+func (s *system) loop(count, size int, task parallel.Task) {
+	threads, blocks := s.threads, (count+size-1)/size
+	if blocks < tape.FewestBlocks {
+		threads = 1
+	}
+	parallel.For(&s.team, threads, blocks, task)
+}
+
 // moveTo sets the unknowns to x.
 func (s *system) moveTo(x []float64) {
 	for k, j := range s.unknowns {
@@ -93,7 +102,7 @@ func (s *system) value(f function) float64 {
 func (s *system) values(dst, x []float64) error {
 	s.moveTo(x)
 	s.dst = dst
-	parallel.For(&s.team, s.threads, (len(s.functions)+blockRows-1)/blockRows, (*valueTask)(s))
+	s.loop(len(s.functions), blockRows, (*valueTask)(s))
 	if i := csr.FirstNotFinite(dst); i >= 0 {
 		cause := "overflows"
 		if math.IsNaN(dst[i]) {
@@ -105,7 +114,7 @@ func (s *system) values(dst, x []float64) error {
 }
 
 // blockRows is the number of functions in a block of the parallel loop over their values.
-const blockRows = 1 << 12
+const blockRows = 1 << 10
 
 type valueTask system
 

@@ -92,10 +92,10 @@ func (d *differentiator) add(x Node, u, v multiple) {
 			return
 		}
 		if d.last[x] == 0 {
-			d.reached = append(d.reached, x)
+			d.reached = push(d.reached, x)
 		}
 	}
-	d.shares = append(d.shares, share{t, d.last[x]})
+	d.shares = push(d.shares, share{t, d.last[x]})
 	d.last[x] = int32(len(d.shares))
 }
 

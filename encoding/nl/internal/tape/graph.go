@@ -67,7 +67,7 @@ func (g *graph) isEnd(x Node) bool { return int(x) < g.variables || g.place[x] !
 // walk returns the operations in the part that hangs from top, each after all its uses, and the
 // variables and shared nodes at which the part ends. Both are valid until the next walk.
 func (g *graph) walk(top Node) (inside, ends []Node) {
-	inside, ends = append(g.inside[:0], top), g.ends[:0]
+	inside, ends = push(g.inside[:0], top), g.ends[:0]
 	for next := 0; next < len(inside); next++ {
 		n := g.nodes[inside[next]]
 		for _, x := range [2]Node{n.a, n.b} {
@@ -77,9 +77,9 @@ func (g *graph) walk(top Node) (inside, ends []Node) {
 			g.met[x]++
 			switch end := g.isEnd(x); {
 			case end && g.met[x] == 1:
-				ends = append(ends, x)
+				ends = push(ends, x)
 			case !end && g.met[x] == g.uses[x]:
-				inside, g.met[x] = append(inside, x), 0
+				inside, g.met[x] = push(inside, x), 0
 			}
 		}
 	}

@@ -5,6 +5,10 @@ package tape
 func (t *Tape) Hubs(roots []Node) (hubs []Node) {
 	// A Jacobian may have floor entries, and perNode more for each node. A hub has more than widest.
 	const floor, perNode, widest = 1 << 21, 16, 32
+	// No operand or root brings in more than all the variables.
+	if (2*int64(t.Len())+int64(len(roots)))*int64(t.variables) <= floor {
+		return nil
+	}
 	g := newGraph(t, roots)
 	if len(g.shared) == 0 {
 		return nil

@@ -7,8 +7,8 @@ type stage [][]register
 const (
 	// blockCost is the work in a block, in terms of a sum, and callCost that of any other instruction.
 	blockCost, callCost = 1 << 13, 4
-	// fewestBlocks are worth waking other goroutines for.
-	fewestBlocks = 4
+	// FewestBlocks of that size are worth waking other goroutines for.
+	FewestBlocks = 16
 )
 
 // schedule returns stages for the instructions from first up to end, given the earlier ones.
@@ -17,7 +17,7 @@ func (p *Program) schedule(first, end int) (stages []stage) {
 	order, levelEnds := p.byLevel(first, end)
 	staged, begin := 0, 0
 	for _, levelEnd := range levelEnds {
-		if blocks := p.cut(order[begin:levelEnd]); len(blocks) >= fewestBlocks {
+		if blocks := p.cut(order[begin:levelEnd]); len(blocks) >= FewestBlocks {
 			stages, staged = append(stages, stage{order[staged:begin]}, blocks), levelEnd
 		}
 		begin = levelEnd

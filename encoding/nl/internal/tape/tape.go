@@ -157,8 +157,9 @@ func (t *Tape) record(n node, c float64) Node {
 
 // push appends x, and doubles a slice that is full. In growing a long one, append copies it four times over.
 func push[T any](s []T, x T) []T {
+	const least = 16
 	if len(s) == cap(s) {
-		s = slices.Grow(s, len(s))
+		s = slices.Grow(s, max(len(s), least))
 	}
 	return append(s, x)
 }
