@@ -17,5 +17,5 @@ func (Auto) String() string { return "auto" }
 func (m Auto) Defaults() Auto { return m }
 
 func (Auto) bind(r *engine.Run) (algorithm, error) {
-	return algorithm{iterate: auto.New(r, SmoothingLM{}.Defaults().iterate).Solve, strict: true}, nil
+	return algorithm{iterate: auto.New(r, SmoothingLM{}.Defaults().iterate).Solve, strict: true, staged: true}, nil
 }

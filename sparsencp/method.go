@@ -30,8 +30,10 @@ func Methods() []Method {
 type algorithm struct {
 	// iterate moves on from the evaluated start, and returns why it stopped.
 	iterate func() error
-	// strict asks for the judge's further checks, and leaves the stages to the method.
+	// strict asks for a start within the bounds, and for the judge's further checks.
 	strict bool
+	// staged leaves the stages and their budgets to the method.
+	staged bool
 	// linearOnly refuses a nonlinear map, and G.
 	linearOnly bool
 	// needsMatrix says that products with the Jacobian are not enough.

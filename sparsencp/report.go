@@ -135,7 +135,7 @@ func (s *Solver) explain(reason error) error {
 	case r.Status != Stalled:
 	case errors.Is(reason, direct.ErrMemory):
 		r.Advice = "Raise the memory limit, or let the solver choose the linear solver, so that it can iterate."
-	case !s.algorithm.strict:
+	case !s.algorithm.staged:
 		r.Advice = "Try the method auto, which scales the problem and recovers where one method stalls."
 	case s.run.Judge.Level.Rays != nil:
 		r.Advice = fmt.Sprintf("F is homogeneous, as a model without a numeraire is, and holding a price such as %s led to no solution. "+

@@ -182,7 +182,7 @@ func (s *Solver) runMethod(ctx context.Context) error {
 	if err := s.run.Start(ctx, s.settings.Tolerance); err != nil {
 		return err
 	}
-	if s.algorithm.strict {
+	if s.algorithm.staged {
 		return s.algorithm.iterate()
 	}
 	budget := defaultBudget + s.algorithm.budgetPerVariable*s.problem.N

@@ -12,6 +12,7 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/nonlinear"
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
@@ -24,7 +25,7 @@ type Strategy struct {
 	// reduced works on the reduction of a linear problem. It is nil until presolve has run.
 	reduction presolve.Reduction
 	reduced   *Strategy
-	// start is that of a nonlinear problem. Where a stage fails is likely a local minimum or far out, so the next goes back there.
+	// start is that of a nonlinear problem. Where a stage fails is likely a local minimum or far out, so most go back there.
 	start []float64
 	// polished is the residual below which polish has something new to work on.
 	polished float64
@@ -47,7 +48,7 @@ func (s *Strategy) isRoot() bool { return s.Run == s.Root }
 // Solve runs the stages from the current point, and returns why it stopped.
 func (s *Strategy) Solve() error {
 	if s.Problem.Linear() != nil {
-		return s.follow(s.activeSet, s.multilevel, s.interiorPoint, s.settleForRounding, s.farkas, s.lemke, s.escapeFromBest, s.branching)
+		return s.follow(s.activeSet, s.multilevel, s.interiorPoint, s.settleForRounding, s.farkas, s.proximalBarrier, s.lemke, s.escapeFromBest, s.branching)
 	}
 	if _, verdict := s.Consider(&s.At); !s.IsFinal(verdict) {
 		if err := s.Differentiate(); err != nil && (s.IsFinal(err) || !s.StartIsMovable() || !s.EnterDomain()) {
@@ -58,13 +59,13 @@ func (s *Strategy) Solve() error {
 	if s.Problem.G != nil {
 		return s.follow(s.newtonOnPairs, s.withSlacks)
 	}
-	escapes, newton := s.escapes(s.start), s.linearization
+	newton := s.linearization
 	if s.Differentiated && s.JF.Matrix == nil {
-		newton = escapes[0] // There is no matrix to make a linear problem of.
+		newton = s.smoothingNewton(s.start) // There is no matrix to make a linear problem of.
 	}
 	stages := []func() error{s.knownNumeraire, newton, s.numeraire, s.pattern}
-	for _, escape := range escapes {
-		stages = append(stages, escape, s.numeraire, s.polish) // Any stage may be the one to show that the level drifts.
+	for _, stage := range s.globalStages(s.start) {
+		stages = append(stages, stage, s.numeraire, s.polish) // Any stage may be the one to show that the level drifts.
 	}
 	err := s.follow(stages...)
 	if s.Best.Solved && s.isRoot() {
@@ -74,19 +75,22 @@ func (s *Strategy) Solve() error {
 	return err
 }
 
-// solveSubproblem holds the stages for the linear problems within a nonlinear one.
-func (s *Strategy) solveSubproblem() error {
-	return s.follow(s.activeSet, s.multilevel, s.interiorPoint, s.lemke)
+// globalStages returns those for a nonlinear problem on which Newton's method is lost from start.
+func (s *Strategy) globalStages(start []float64) []func() error {
+	e := &escape{base: s, start: start}
+	return []func() error{
+		s.course(start, nonlinear.Near), s.course(start, nonlinear.Downhill), s.homotopy(start),
+		s.course(start, nonlinear.Central), s.course(start, nonlinear.Plain), s.resumption,
+		s.withoutMatrix(e.stage("proximal", proximalBudget, e.proximal)), e.stage("restarts", restartsBudget, e.restarts),
+	}
 }
 
-// escapes returns the stages for problems that are not monotone, with Newton's method first. Each begins at start.
+// escapes returns the stages for a linear problem that is not monotone. Each begins at start.
 func (s *Strategy) escapes(start []float64) []func() error {
 	e := &escape{base: s, start: start}
 	return []func() error{
-		e.stage("smoothing-newton", 100, e.smoothingNewton),
-		e.stage("smoothing-lm", 200, e.smoothingLM),
-		e.stage("proximal", 600, e.proximal),
-		e.stage("restarts", 20000, e.restarts),
+		e.stage("smoothing-newton", newtonBudget, e.smoothingNewton), e.stage("smoothing-lm", 200, e.smoothingLM),
+		e.stage("proximal", proximalBudget, e.proximal), e.stage("restarts", restartsBudget, e.restarts),
 	}
 }
 

@@ -1,11 +1,9 @@
 package auto
 
 import (
-	"math"
 	"math/rand/v2"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
@@ -23,6 +21,24 @@ type escape struct {
 
 // smoothingShare is the smoothing of Newton's method, as a share of the residual.
 const smoothingShare = 0.1
+
+const newtonBudget, proximalBudget = 100, 600
+
+// smoothingNewton returns that stage alone.
+func (s *Strategy) smoothingNewton(start []float64) func() error {
+	e := &escape{base: s, start: start}
+	return e.stage("smoothing-newton", newtonBudget, e.smoothingNewton)
+}
+
+// withoutMatrix runs stage only if the Jacobian is known just by its products, which rules out the better ones.
+func (s *Strategy) withoutMatrix(stage func() error) func() error {
+	return func() error {
+		if s.JF.Matrix != nil {
+			return nil
+		}
+		return stage()
+	}
+}
 
 // stage returns one that runs body from the start.
 func (e *escape) stage(name string, budget int, body func() error) func() error {
@@ -92,60 +108,4 @@ func (e *escape) proximal() error {
 		}
 	}
 	return engine.ErrNoStep
-}
-
-// restarts tries random starts at several distances: many if they are cheap. Every other one is drawn near
-// the first start, whose scale may be far from 1. Each gets three short tries, since their basins differ.
-func (e *escape) restarts() error {
-	const fewestStarts, mostStarts, variablesInAll = 2, 100, 20000
-	const newtonSteps, leastSquaresSteps = 30, 20
-	x, josephy := make([]float64, e.Problem.N), newJosephy(e.base)
-	for k := range min(mostStarts, fewestStarts+variablesInAll/(e.Problem.N+1)) {
-		radius := [...]float64{1, 10, 0.1, 100, 3}[k%5]
-		for i := range x {
-			x[i] = e.draw(i, radius, k%2 == 1)
-		}
-		err := e.startAt(x)
-		if err == nil {
-			err = e.base.follow(
-				func() error { return e.Attempt(newtonSteps, e.newton.Solve) },
-				func() error { return e.Attempt(leastSquaresSteps, e.smoothingLM) },
-				func() error { return e.pivot(josephy) },
-			)
-		}
-		if e.IsFinal(err) {
-			return err
-		}
-		if e.Spent() {
-			return engine.ErrBudget
-		}
-	}
-	return engine.Stop("no other start led to a solution")
-}
-
-// pivot gives a small problem a new path: from the start that base is at if it is
-// nonlinear, and along a random covering vector if it is linear.
-func (e *escape) pivot(josephy *josephy) error {
-	const small, steps, spread = 200, 30, 3
-	switch {
-	case e.Problem.N > small:
-		return nil
-	case e.base.Problem.Linear() == nil:
-		return e.Attempt(steps, josephy.iterate)
-	}
-	cover := func() float64 { return math.Exp(spread * e.random.NormFloat64()) }
-	return e.Attempt(lcp.PivotsPerVariable*e.Problem.N, func() error { return e.base.LemkeCovered(cover) })
-}
-
-// draw returns a value for variable i within its bounds, and within the radius of
-// zero or, if local, of the start.
-func (e *escape) draw(i int, radius float64, local bool) float64 {
-	centre := e.Problem.Clamp(i, 0)
-	if local {
-		centre = e.start[i]
-		radius *= max(1, math.Abs(centre))
-	}
-	lower, upper := e.Problem.Bounds(i)
-	lower, upper = max(lower, centre-radius), min(upper, centre+radius)
-	return lower + e.random.Float64()*(upper-lower)
 }

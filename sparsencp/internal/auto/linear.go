@@ -6,6 +6,7 @@ import (
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
+	"github.com/sparsencp/ncp/sparsencp/internal/nonlinear"
 )
 
 // activeSet opens with the cheapest method, for as long as it clearly gains.
@@ -75,7 +76,7 @@ func (s *Strategy) settleForRounding() error {
 		return nil
 	}
 	if s.reducedTo(lcp.LargestPivoted) {
-		newtonFromZero := s.reduced.escapes(make([]float64, s.reduced.Problem.N))[0]
+		newtonFromZero := s.reduced.smoothingNewton(make([]float64, s.reduced.Problem.N))
 		if err := s.follow(s.lemke, newtonFromZero); s.IsFinal(err) {
 			return err
 		}
@@ -85,6 +86,18 @@ func (s *Strategy) settleForRounding() error {
 
 func (s *Strategy) farkas() error {
 	return s.Stage("farkas", 300+lcp.PivotsPerVariable*lcp.LargestPivoted, s.Certify)
+}
+
+// proximalBarrier is the interior-point method for nonlinear problems, whose proximal term asks for no monotonicity.
+// Where it succeeds, Lemke's path can be many times longer than the problem is large.
+func (s *Strategy) proximalBarrier() error {
+	on := s.reduced
+	if on == nil {
+		return nil
+	}
+	start := make([]float64, on.Problem.N)
+	on.Problem.Project(start, start)
+	return on.stageFrom(start, "proximal-barrier", pathBudget, func() error { return nonlinear.InteriorPoint(on.Run, nonlinear.Downhill) })
 }
 
 func (s *Strategy) lemke() error {

@@ -67,7 +67,7 @@ func (s *Strategy) numeraire() error {
 		}
 	}
 	if first != nil && open {
-		if err := first.solve(first.escapes(first.atWorkingLevel(s.start))); s.IsFinal(err) {
+		if err := first.solve(first.globalStages(first.atWorkingLevel(s.start))); s.IsFinal(err) {
 			return err
 		}
 	}
@@ -194,7 +194,7 @@ func (e *economy) quickStages(reached []float64) (stages []func() error) {
 			stages = append(stages, func() error { return e.newtonFrom(x) })
 		}
 	}
-	return append(stages, e.escapes(start)[0])
+	return append(stages, e.smoothingNewton(start))
 }
 
 // solve runs the stages, and returns a solution at the level of the start.

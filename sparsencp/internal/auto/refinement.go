@@ -21,7 +21,7 @@ func (s *Strategy) refinement() {
 		}
 		return s.Stage("refinement", 40, newJosephy(s).iterate)
 	}
-	_ = s.follow(newton, s.escapes(s.start)[0]) // The judge knows how it went.
+	_ = s.follow(newton, s.smoothingNewton(s.start)) // The judge knows how it went.
 	s.Tolerance = tolerance
 	if !s.Best.Solved {
 		s.Best = solution

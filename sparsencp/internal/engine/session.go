@@ -107,7 +107,7 @@ func (s *Session) reset(ctx context.Context, tolerance float64) {
 	s.Judge.reset()
 	for _, f := range s.Root.Problem.Nonlinear() {
 		if f != nil {
-			f.Calls, f.Elapsed = 0, 0
+			f.Reset()
 		}
 	}
 }

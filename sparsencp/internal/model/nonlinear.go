@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/james-bowman/sparse"
@@ -36,6 +37,8 @@ type Nonlinear struct {
 	sketched    *csr.Matrix
 	given       csr.Matrix
 	own         Jacobian
+	// latest is the point of the latest call to Func, with its values, or is empty.
+	latest Point
 }
 
 // A Fault is a mistake in a caller's function that no shorter step can mend.
@@ -44,10 +47,25 @@ type Fault struct{ error }
 // unwritten is a NaN that no arithmetic produces.
 const unwritten = 0x7ff8_dead_beef_0001
 
-// Value implements Map.
-func (f *Nonlinear) Value(_ context.Context, dst, x []float64) error { return f.call(dst, x) }
+// Reset begins a solve, for which Func may have changed.
+func (f *Nonlinear) Reset() { f.Calls, f.Elapsed, f.latest.X = 0, 0, f.latest.X[:0] }
+
+// Value implements Map. A method, its view of the problem and the judge ask for
+// the same point in turn, and get it from one call.
+func (f *Nonlinear) Value(_ context.Context, dst, x []float64) error {
+	if slices.Equal(x, f.latest.X) {
+		copy(dst, f.latest.F)
+		return nil
+	}
+	err := f.call(dst, x)
+	if err == nil {
+		f.latest.X, f.latest.F = append(f.latest.X, x...), append(f.latest.F[:0], dst...)
+	}
+	return err
+}
 
 func (f *Nonlinear) call(dst, x []float64) error {
+	f.latest.X = f.latest.X[:0]
 	vec.Fill(dst, math.Float64frombits(unwritten))
 	began := time.Now()
 	err := f.Func(dst, x)
@@ -112,7 +130,7 @@ func (f *Nonlinear) WithTwin(use func(Map)) {
 	twin := *f
 	twin.given, twin.own = csr.Matrix{}, Jacobian{}
 	use(&twin)
-	f.Calls, f.Elapsed = twin.Calls, twin.Elapsed
+	f.Calls, f.Elapsed, f.latest = twin.Calls, twin.Elapsed, twin.latest
 }
 
 func (f *Nonlinear) derive(ctx context.Context, x, fx []float64) (m *sparse.CSR, err error) {

@@ -27,6 +27,8 @@ func Complete(a *csr.Matrix, partner []int) (sign []float64) {
 			m.owner[j], sign[i] = i, 1
 		}
 	}
+	asWritten := matching{a, m.transpose, slices.Clone(partner), slices.Clone(m.owner)}
+	asWritten.joinRest()
 	m.joinMirrors(byPattern)
 	if rows, cols := m.shapes(); sameShapes(rows, cols) {
 		// The pattern looks symmetric, so a row and its column have one shape.
@@ -43,6 +45,11 @@ func Complete(a *csr.Matrix, partner []int) (sign []float64) {
 		m.joinImages(d, a.Rows+a.Cols)
 	}
 	m.joinRest()
+	// The steps above are greedy. Where they find constraints, the order of the file may pair more of them.
+	if found := m.mirrored(); found > 0 && asWritten.mirrored() > found {
+		copy(m.partner, asWritten.partner)
+		m.owner = asWritten.owner
+	}
 	m.orient(sign)
 	return sign
 }

@@ -138,3 +138,26 @@ func TestRepeatedConstraintsStaySkew(t *testing.T) {
 		}
 	}
 }
+
+// A chain of states, each steered by a control, where the Hessian is indefinite and has mixed terms.
+func TestKeepsTheSignsOfANonconvexProgram(t *testing.T) {
+	const steps = 20
+	rng, b := rand.New(rand.NewPCG(6, 1)), csr.NewBuilder(3*steps, 3*steps)
+	mirror := func(i, j int, v, sign float64) { b.Add(i, j, v); b.Add(j, i, sign*v) }
+	for k := range steps {
+		state, control, multiplier := 3*k, 3*k+1, 3*k+2
+		b.Add(control, control, 0.1*(0.8+rng.NormFloat64()))
+		mirror(state, control, 0.2+rng.Float64(), 1)
+		mirror(state, multiplier, 1, -1)
+		mirror(control, multiplier, -0.1, -1)
+		if k > 0 {
+			mirror(state-3, multiplier, -1, -1)
+		}
+	}
+	partner := slices.Repeat([]int{Open}, 3*steps)
+	for i, sign := range Complete(b.Matrix(), partner) {
+		if partner[i] != i || sign != 1 {
+			t.Fatalf("row %d has column %d and the sign %v", i, partner[i], sign)
+		}
+	}
+}

@@ -82,6 +82,27 @@ func images(a *csr.Matrix, partner []int, pairOf func(int) int, d detail) map[ui
 	return groups
 }
 
+// mirrored looks at the rows with a zero diagonal, as constraints are. It returns the number
+// of their entries whose image across the diagonal has the same magnitude, less that of the others.
+func (m *matching) mirrored() (count int) {
+	for i, own := range m.partner {
+		if own == Open || m.a.At(i, own) != 0 {
+			continue
+		}
+		cols, vals := m.a.Row(i)
+		for p, j := range cols {
+			switch k := m.owner[j]; {
+			case vals[p] == 0:
+			case k != Open && byMagnitude(vals[p]) == byMagnitude(m.a.At(k, own)):
+				count++
+			default:
+				count--
+			}
+		}
+	}
+	return count
+}
+
 // shapes hashes the pattern around each row and column by colour refinement.
 func (m *matching) shapes() (rows, cols []uint64) {
 	rows, cols = make([]uint64, m.a.Rows), make([]uint64, m.a.Cols)

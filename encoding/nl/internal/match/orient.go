@@ -1,46 +1,98 @@
 package match
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
 
-// orient fills in the signs that are still zero, as a monotone matrix has them:
-// a diagonal entry is positive, and where it is zero the row is minus the column.
+	"github.com/sparsencp/ncp/internal/vec"
+)
+
+// orient fills in the signs that are still zero, as optimality conditions have them. A row with a zero
+// on the diagonal is minus its column, which ties rows into groups. A group that no given sign
+// settles makes its diagonal mostly positive. One entry cannot decide that: a Hessian may be indefinite.
 func (m *matching) orient(sign []float64) {
-	var queue []int
-	for i, j := range m.partner {
-		switch {
-		case j == Open:
-			sign[i] = 1
-			continue
-		case sign[i] == 0 && m.a.At(i, j) != 0:
-			sign[i] = math.Copysign(1, m.a.At(i, j))
-		}
-		if sign[i] != 0 {
-			queue = append(queue, i)
+	given := len(sign)
+	g := newGroups(given + 1)
+	for i, s := range sign {
+		if s != 0 {
+			g.tie(i, given, s)
 		}
 	}
-	m.spread(sign, queue)
-	for i := range sign {
-		if sign[i] == 0 {
-			sign[i] = 1
-			m.spread(sign, append(queue[:0], i))
+	for _, l := range m.links() {
+		g.tie(l.i, l.k, l.sign)
+	}
+	vote := make([]float64, given+1)
+	for i, j := range m.partner {
+		if _, row := m.a.Row(i); j != Open && m.a.At(i, j) != 0 {
+			root, s := g.find(i)
+			vote[root] += s * math.Copysign(min(1, math.Abs(m.a.At(i, j))/vec.MaxAbs(row)), m.a.At(i, j))
 		}
+	}
+	root, s := g.find(given)
+	vote[root] = s
+	for i := range sign {
+		root, s := g.find(i)
+		if !(math.Abs(vote[root]) > 0) { // The group's first row stays as it is written.
+			vote[root] = s
+		}
+		sign[i] = s * math.Copysign(1, vote[root])
 	}
 }
 
-// spread signs the rows that can be reached from those in queue.
-func (m *matching) spread(sign []float64, queue []int) {
-	for next := 0; next < len(queue); next++ {
-		r := queue[next]
-		cols, vals := m.a.Row(r)
-		for k, j := range cols {
-			i := m.owner[j]
-			if i == Open || sign[i] != 0 || vals[k] == 0 {
-				continue
-			}
-			if image := m.a.At(i, m.partner[r]); image != 0 {
-				sign[i] = -sign[r] * math.Copysign(1, vals[k]) * math.Copysign(1, image)
-				queue = append(queue, i)
+// A link asks that the signs of rows i and k have the product sign.
+type link struct {
+	i, k       int
+	sign, size float64
+}
+
+// links returns those of the rows with a zero diagonal. Some are false, since mixed second derivatives are
+// symmetric. Those ask to turn a row and are mostly small, so links that agree as written come first, then large ones.
+func (m *matching) links() (links []link) {
+	for i, own := range m.partner {
+		if own == Open || m.a.At(i, own) != 0 {
+			continue
+		}
+		cols, vals := m.a.Row(i)
+		for p, j := range cols {
+			if k := m.owner[j]; k != Open && vals[p] != 0 && m.a.At(k, own) != 0 {
+				image := m.a.At(k, own)
+				links = append(links, link{i, k, -math.Copysign(1, vals[p]*image), min(math.Abs(vals[p]), math.Abs(image))})
 			}
 		}
+	}
+	slices.SortStableFunc(links, func(a, b link) int { return cmp.Or(cmp.Compare(b.sign, a.sign), cmp.Compare(b.size, a.size)) })
+	return links
+}
+
+// groups is a union-find forest in which each member has a sign relative to its parent.
+type groups struct {
+	parent []int
+	sign   []float64
+}
+
+func newGroups(n int) groups {
+	g := groups{make([]int, n), slices.Repeat([]float64{1}, n)}
+	for i := range g.parent {
+		g.parent[i] = i
+	}
+	return g
+}
+
+// find returns the root of i's group, and i's sign relative to it.
+func (g groups) find(i int) (root int, sign float64) {
+	for sign = 1; g.parent[i] != i; i = g.parent[i] {
+		up := g.parent[i]
+		g.parent[i], g.sign[i] = g.parent[up], g.sign[i]*g.sign[up]
+		sign *= g.sign[i]
+	}
+	return i, sign
+}
+
+// tie gives the signs of i and k the given product, unless they are tied already.
+func (g groups) tie(i, k int, product float64) {
+	rootI, signI := g.find(i)
+	if rootK, signK := g.find(k); rootI != rootK {
+		g.parent[rootI], g.sign[rootI] = rootK, product*signI*signK
 	}
 }

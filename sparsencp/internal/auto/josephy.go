@@ -1,0 +1,120 @@
+package auto
+
+import (
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/merit"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/smooth"
+)
+
+// josephy is Josephy's Newton method (1979): each direction solves the linear
+// complementarity problem that the Jacobian makes, so the iterates stay within the
+// bounds and every technique for linear problems serves nonlinear ones too.
+type josephy struct {
+	*engine.Run
+	sub *subproblem
+	// best is the point with the least merit, which is norm in its own units, and fromBest its direction.
+	best, fromBest []float64
+	norm           float64
+	units          model.Units
+
+	scaled []float64
+	phi    smooth.Values
+	fb     smooth.Theta
+}
+
+func newJosephy(s *Strategy) *josephy {
+	n := s.Problem.N
+	return &josephy{Run: s.Run, sub: newSubproblem(s), scaled: make([]float64, n), phi: smooth.Values{Phi: make([]float64, n)}}
+}
+
+// iterate lets the merit rise for a few steps, since Newton's method often crosses a ridge on its way. If it does
+// not then beat the best point, a watchdog goes back there and searches for a lower one: Chamberlain,
+// Powell, Lemaréchal and Pedersen, The watchdog technique for forcing convergence (1982).
+func (j *josephy) iterate() error {
+	// So many steps may each be up to rise times the best merit.
+	const leash, rise = 5, 100
+	// After more returns than these, the iterates are creeping to a local minimum, and another stage does better.
+	const mostReturns = 1
+	// A shorter step is a poor one.
+	const poor = 0.1
+	j.sub.reset()
+	for age, returns := 0, 0; ; {
+		d, err := j.sub.step()
+		if age == 0 {
+			if err != nil {
+				return err
+			}
+			j.units.MeasureAt(j.JF, j.At.F)
+			j.best, j.fromBest, j.norm = append(j.best[:0], j.At.X...), append(j.fromBest[:0], d...), j.merit(&j.At)
+		}
+		var t float64
+		if err == nil {
+			t, err = j.search(d, rise*j.norm)
+		}
+		if j.IsFinal(err) || err == errCostly || err != nil && age == 0 {
+			return err
+		}
+		age++
+		if err != nil || age > leash && !j.gains(t, j.norm) {
+			returns++
+			if returns > mostReturns {
+				return engine.ErrNoProgress
+			}
+			if t, err = j.retreat(); err != nil {
+				return err
+			}
+		}
+		if j.gains(t, j.norm) {
+			age = 0
+		}
+		if err := j.Accept(t, j.sub.weight); err != nil {
+			return err
+		}
+		if j.sub.allowance < 0 && (age > 0 || t < poor) {
+			return errCostly
+		}
+	}
+}
+
+// retreat goes back to the best point, and searches there for a lower merit.
+func (j *josephy) retreat() (float64, error) {
+	if err := j.MoveTo(j.best); err != nil {
+		return 0, err
+	}
+	return j.search(j.fromBest, j.norm)
+}
+
+// search backtracks along d to a trial point whose merit is below reference.
+func (j *josephy) search(d []float64, reference float64) (float64, error) {
+	// A shorter step gains nothing that another stage would not gain sooner.
+	const shortest = 1e-2
+	return j.SearchPath(merit.Backtrack, shortest, func(x []float64, t float64) { j.place(x, t, d) }, func(t float64) bool { return j.gains(t, reference) })
+}
+
+func (j *josephy) gains(t, reference float64) bool {
+	return j.merit(&j.Trial) <= (1-merit.Armijo*t)*reference
+}
+
+// place sets x to a step of t along d. A whole step to a bound lands exactly on it.
+func (j *josephy) place(x []float64, t float64, d []float64) {
+	vec.AddScaled(x, j.At.X, t, d)
+	for i, from := range j.At.X {
+		switch lower, upper := j.Problem.Bounds(i); {
+		case x[i] < lower || t == 1 && d[i] == lower-from:
+			x[i] = lower
+		case x[i] > upper || t == 1 && d[i] == upper-from:
+			x[i] = upper
+		}
+	}
+}
+
+// merit returns the Fischer-Burmeister norm at pt, in the units of the best point.
+func (j *josephy) merit(pt *model.Point) float64 {
+	for i, f := range pt.F {
+		j.scaled[i] = f / j.units.Row[i]
+	}
+	smooth.Eval(&j.fb, &j.phi, pt.X, j.scaled, j.Problem.Lower, j.Problem.Upper)
+	return vec.Norm(j.phi.Phi)
+}
