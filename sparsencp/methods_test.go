@@ -28,7 +28,7 @@ func TestEveryMethodWithEveryLinearSolver(t *testing.T) {
 	for name, p := range problems {
 		for _, method := range allMethods {
 			_, affine := p.F.(sparsencp.Affine)
-			if linearOnly := method.String() == "lemke" || method.String() == "interior-point"; linearOnly && (!affine || p.G != nil) {
+			if method.String() == "lemke" && (!affine || p.G != nil) || method.String() == "interior-point" && p.G != nil {
 				continue
 			}
 			for _, linear := range []sparsencp.Linear{"direct", "cg", "gmres", "bicgstab", "lsmr"} {

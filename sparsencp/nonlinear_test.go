@@ -14,7 +14,7 @@ import (
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
-var nonlinearMethods = slices.Concat(published, []sparsencp.Method{sparsencp.Auto{}, sparsencp.ActiveSet{}})
+var nonlinearMethods = slices.Concat(published, []sparsencp.Method{sparsencp.Auto{}, sparsencp.ActiveSet{}, sparsencp.InteriorPoint{}})
 
 // chain is a sparse monotone map with a cubic term, and some variables at their bounds.
 func chain(n int) sparsencp.Nonlinear {

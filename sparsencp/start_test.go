@@ -109,10 +109,10 @@ func withJacobian(f sparsencp.Map, entries func(x []float64) []float64) sparsenc
 }
 
 func TestNewtonFinishesWhatABudgetCutShort(t *testing.T) {
-	// Each Newton step gains 1 here, so the first two stages end just short of the root.
+	// Each Newton step gains 1 here, so the first stage ends just short of the root.
 	p := scalar(math.Expm1, math.Exp)
 	p.Lower = []float64{-inf}
-	if res := mustSolve(t, p, &sparsencp.Settings{X0: []float64{97.5}}); !slices.Equal(stageNames(res), []string{"linearization", "smoothing-newton", "polish"}) {
+	if res := mustSolve(t, p, &sparsencp.Settings{X0: []float64{97.5}}); !slices.Equal(stageNames(res), []string{"linearization", "polish"}) {
 		t.Errorf("%+v", res.Stages)
 	}
 }

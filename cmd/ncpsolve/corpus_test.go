@@ -13,7 +13,7 @@ import (
 
 // beyondTheBudget lists problems that have a solution which the default does not find in 5000
 // iterations. They must say so, and leave this list once it does.
-var beyondTheBudget = []string{"bimatrix-120", "friction-rocks-170", "tridiagonal-box-1000"}
+var beyondTheBudget = []string{"bimatrix-120"}
 
 // TestCorpus runs the public problems in the folder that SPARSENCP_SHARED names.
 func TestCorpus(t *testing.T) {

@@ -1,6 +1,9 @@
 package nl
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A form is a complementarity problem that stands for a model. Every solution
 // of the model solves each form, so a form without a solution proves the model
@@ -83,4 +86,8 @@ func (p *pairing) sideConditions() (sides []pair, ownBounds bool) {
 		}
 	}
 	return sides, ownBounds
+}
+
+func (m *Model) isLinear(functions []function) bool {
+	return !slices.ContainsFunc(functions, func(f function) bool { return !m.tape.Linear(m.expression[f.row]) })
 }

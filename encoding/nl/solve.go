@@ -83,16 +83,37 @@ func (r *run) prepare(m *Model, start []float64) (ok bool) {
 	return r.err == nil
 }
 
+// firstTry is the iterations that each form of a nonlinear model gets before any goes on to the default
+// method's expensive stages. They can spend thousands on a form whose successor needs five.
+const firstTry = 100
+
 func (r *run) tryForms(ctx context.Context, m *Model, start []float64) {
 	if !r.prepare(m, start) {
 		return
 	}
-	forms := r.forms()
-	for k, f := range forms {
-		if done := r.attempt(ctx, f, k == len(forms)-1); done {
-			return
-		}
+	forms, budget := r.forms(), 0
+	exact := forms[len(forms)-1]
+	if _, auto := r.method().(sparsencp.Auto); auto && len(forms) > 1 && !r.isLinear(exact.functions) {
+		budget = firstTry
 	}
+	for ; len(forms) > 0; budget = 0 {
+		var cutShort []*form
+		for _, f := range forms {
+			r.budget = budget
+			status, done := r.attempt(ctx, f, f == exact)
+			if done {
+				return
+			}
+			if budget > 0 && status == sparsencp.IterationLimit {
+				cutShort = append(cutShort, f)
+			}
+		}
+		forms = cutShort
+	}
+}
+
+func (r *run) method() sparsencp.Method {
+	return cmp.Or[sparsencp.Method](r.settings.Method, sparsencp.Auto{})
 }
 
 // outcome returns the result, with the work of all attempts and in the terms of the file m.
@@ -119,15 +140,18 @@ type run struct {
 	settings sparsencp.Settings
 	began    time.Time
 	point    []float64 // where each attempt starts
+	budget   int       // the iterations that it may take, unless zero
 
 	// result and err are the outcome so far, and total counts the work of all attempts.
 	result *sparsencp.Result
 	err    error
 	total  sparsencp.Result
+	// provisional says that result is that of a first try which was cut short, so that its status is not the last word.
+	provisional bool
 }
 
-// attempt solves one form, and reports whether that settles the outcome.
-func (r *run) attempt(ctx context.Context, f *form, exact bool) (done bool) {
+// attempt solves one form, and reports how that went and whether it settles the outcome.
+func (r *run) attempt(ctx context.Context, f *form, exact bool) (status sparsencp.Status, done bool) {
 	res, err := r.solveAndJudge(ctx, f)
 	// The rows magnify what error the solver leaves in a hub, which one more step removes.
 	if res != nil && r.hubs != nil && res.Status == sparsencp.Solved && res.Violations != nil && !r.outOfIterations() {
@@ -140,7 +164,7 @@ func (r *run) attempt(ctx context.Context, f *form, exact bool) (done bool) {
 		if r.result == nil {
 			r.err = err
 		}
-		return true
+		return "", true
 	}
 	switch res.Status {
 	case sparsencp.Solved:
@@ -156,16 +180,17 @@ func (r *run) attempt(ctx context.Context, f *form, exact bool) (done bool) {
 	case sparsencp.TimeLimit, sparsencp.Canceled:
 		done = true
 	}
-	if !done && !exact && r.outOfIterations() {
+	if !done && (!exact || r.budget > 0) && r.outOfIterations() {
 		res.Status, res.Advice, err, done = sparsencp.IterationLimit, "Raise the iteration limit.", sparsencp.ErrIterationLimit, true
 	}
+	provisional := r.budget > 0 && res.Status == sparsencp.IterationLimit
 	switch best := r.result; {
 	case best == nil || err == nil || res.Residual < best.Residual:
-		r.result, r.err = res, err
-	case done:
-		best.Status, best.Advice, r.err = res.Status, res.Advice, err
+		r.result, r.err, r.provisional = res, err, provisional
+	case done || r.provisional:
+		best.Status, best.Advice, r.err, r.provisional = res.Status, res.Advice, err, provisional
 	}
-	return done
+	return res.Status, done
 }
 
 // solveAndJudge solves a form, and restates the result for the model.
@@ -197,8 +222,7 @@ func reject(res *sparsencp.Result, exact bool) error {
 
 func (r *run) solveForm(ctx context.Context, s *system, f *form) (*sparsencp.Result, error) {
 	if len(f.unknowns) == 0 {
-		method := cmp.Or[sparsencp.Method](r.settings.Method, sparsencp.Auto{})
-		return &sparsencp.Result{Status: sparsencp.Solved, Method: method.String()}, nil
+		return &sparsencp.Result{Status: sparsencp.Solved, Method: r.method().String()}, nil
 	}
 	defer s.useThreads(ctx, r.settings.Threads)()
 	problem := sparsencp.Problem{Lower: f.lower, Upper: f.upper, Names: make([]string, len(f.unknowns))}
@@ -229,6 +253,9 @@ func (r *run) remaining() sparsencp.Settings {
 	s, iterations, elapsed := r.settings, r.total.Iterations, time.Since(r.began)
 	if s.MaxIterations > 0 {
 		s.MaxIterations -= iterations
+	}
+	if r.budget > 0 {
+		s.MaxIterations = min(r.budget, cmp.Or(s.MaxIterations, r.budget))
 	}
 	if report := s.OnIteration; report != nil {
 		s.OnIteration = func(it sparsencp.Iteration) {

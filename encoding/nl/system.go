@@ -131,7 +131,7 @@ func (s *system) solverMap() (sparsencp.Map, error) {
 		return nil, err
 	}
 	n, jacobian := len(s.unknowns), s.jacobian.CSR()
-	if slices.ContainsFunc(s.functions, func(f function) bool { return !s.model.tape.Linear(s.model.expression[f.row]) }) {
+	if !s.model.isLinear(s.functions) {
 		return sparsencp.Nonlinear{N: n, Value: s.values, Jacobian: func(x []float64) (*sparse.CSR, error) {
 			s.differentiate(x)
 			return jacobian, nil

@@ -63,7 +63,7 @@ func (s *Strategy) Solve() error {
 	if s.Differentiated && s.JF.Matrix == nil {
 		newton = s.smoothingNewton(s.start) // There is no matrix to make a linear problem of.
 	}
-	stages := []func() error{s.knownNumeraire, newton, s.numeraire, s.pattern}
+	stages := []func() error{s.knownNumeraire, newton, s.numeraire, s.pattern, s.polish}
 	for _, stage := range s.globalStages(s.start) {
 		stages = append(stages, stage, s.numeraire, s.polish) // Any stage may be the one to show that the level drifts.
 	}

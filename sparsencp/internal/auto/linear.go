@@ -89,15 +89,15 @@ func (s *Strategy) farkas() error {
 }
 
 // proximalBarrier is the interior-point method for nonlinear problems, whose proximal term asks for no monotonicity.
-// Where it succeeds, Lemke's path can be many times longer than the problem is large.
+// Where it succeeds, Lemke's path can be many times longer than the problem is large. A small one's is cheap anyway.
 func (s *Strategy) proximalBarrier() error {
 	on := s.reduced
-	if on == nil {
+	if on == nil || s.reducedTo(cheaplyPivoted) {
 		return nil
 	}
 	start := make([]float64, on.Problem.N)
 	on.Problem.Project(start, start)
-	return on.stageFrom(start, "proximal-barrier", pathBudget, func() error { return nonlinear.InteriorPoint(on.Run, nonlinear.Downhill) })
+	return on.stageFrom(start, "proximal-barrier", proximalBudget, func() error { return nonlinear.InteriorPoint(on.Run, nonlinear.Downhill) })
 }
 
 func (s *Strategy) lemke() error {

@@ -27,7 +27,7 @@ func newSubproblem(s *Strategy) *subproblem {
 	n := s.Problem.N
 	f := &model.Affine{Q: make([]float64, n), Threads: s.Config.Threads}
 	r := engine.New(&model.Problem{N: n, F: f, Lower: make([]float64, n), Upper: make([]float64, n)}, s.Config)
-	r.MaxIterations = subproblemSteps + subproblemPivots*min(n, largestPivotedSubproblem)
+	r.MaxIterations = subproblemSteps + subproblemPivots*min(n, cheaplyPivoted)
 	return &subproblem{Strategy: New(r, s.smoothingLM), of: s.Run, allowance: engine.Unlimited}
 }
 
@@ -35,7 +35,7 @@ const (
 	// A subproblem has so many iterations, and so many more for each variable.
 	subproblemSteps, subproblemPivots = 150, 5
 	// Beyond this order, Lemke's dense basis costs more than a whole solve by another stage.
-	largestPivotedSubproblem = 300
+	cheaplyPivoted = 300
 )
 
 var (
@@ -86,7 +86,7 @@ func (s *subproblem) solve() (bool, error) {
 		return false, err
 	}
 	stages := []func() error{s.activeSet, s.multilevel, s.interiorPoint}
-	if s.Problem.N <= largestPivotedSubproblem {
+	if s.Problem.N <= cheaplyPivoted {
 		stages = append(stages, s.lemke)
 	}
 	_ = s.follow(stages...) // The judge knows how it went.

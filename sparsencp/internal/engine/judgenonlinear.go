@@ -74,11 +74,15 @@ func (j *Judge) checkNonlinear(pt *model.Point, residual float64) finding {
 		if j.Root.JF.Matrix == nil {
 			reach = largest
 		}
-		if noise := precision * reach; !short || scaled(max(unit, s.first.Row[i])) > max(tol, noise) {
+		noise := precision * reach
+		if !short || scaled(max(unit, s.first.Row[i])) > max(tol, noise) {
 			return no
-		} else if p.Violation(i, pt.G[i], f) > max(tol, noise*max(unit, g)) {
-			v.limited = false
 		}
+		excused := noise * max(unit, g)
+		if p.G == nil && math.Abs(f) > excused { // The variable is off its bound, which no other's size excuses.
+			excused = min(excused, math.Sqrt(tol)*max(1, math.Abs(pt.X[i])))
+		}
+		v.limited = v.limited && p.Violation(i, pt.G[i], f) <= max(tol, excused)
 	}
 	v.limited = v.limited && !v.solved
 	switch {
