@@ -182,3 +182,17 @@ func TestAFarSolutionIsFound(t *testing.T) {
 	p := scalar(func(x float64) float64 { return math.Log((1 + x) / 1e7) }, func(x float64) float64 { return 1 / (1 + x) })
 	wantNear(t, mustSolve(t, p, nil).X, []float64{1e7 - 1}, 1)
 }
+
+func TestFIsNotCalledTwiceRunningAtOnePoint(t *testing.T) {
+	last, repeats := math.NaN(), 0
+	p := scalar(func(x float64) float64 {
+		if x == last {
+			repeats++
+		}
+		last = x
+		return -1 - x*x // Without a solution, every stage runs.
+	}, func(x float64) float64 { return -2 * x })
+	if res, _ := sparsencp.Solve(bg, p, nil); res.Status != sparsencp.Stalled || repeats > 0 {
+		t.Errorf("%s after %d repeats", res.Status, repeats)
+	}
+}

@@ -83,9 +83,9 @@ func (r *run) prepare(m *Model, start []float64) (ok bool) {
 	return r.err == nil
 }
 
-// firstTry is the iterations that each form of a nonlinear model gets before any goes on to the default
-// method's expensive stages. They can spend thousands on a form whose successor needs five.
-const firstTry = 100
+// firstTry is the iterations that each form of a nonlinear model gets before any gets more.
+// The expensive stages can spend thousands on a form whose successor needs five.
+const firstTry = 30
 
 func (r *run) tryForms(ctx context.Context, m *Model, start []float64) {
 	if !r.prepare(m, start) {
@@ -93,7 +93,7 @@ func (r *run) tryForms(ctx context.Context, m *Model, start []float64) {
 	}
 	forms, budget := r.forms(), 0
 	exact := forms[len(forms)-1]
-	if _, auto := r.method().(sparsencp.Auto); auto && len(forms) > 1 && !r.isLinear(exact.functions) {
+	if len(forms) > 1 && !r.isLinear(exact.functions) {
 		budget = firstTry
 	}
 	for ; len(forms) > 0; budget = 0 {
@@ -110,10 +110,6 @@ func (r *run) tryForms(ctx context.Context, m *Model, start []float64) {
 		}
 		forms = cutShort
 	}
-}
-
-func (r *run) method() sparsencp.Method {
-	return cmp.Or[sparsencp.Method](r.settings.Method, sparsencp.Auto{})
 }
 
 // outcome returns the result, with the work of all attempts and in the terms of the file m.
@@ -222,7 +218,8 @@ func reject(res *sparsencp.Result, exact bool) error {
 
 func (r *run) solveForm(ctx context.Context, s *system, f *form) (*sparsencp.Result, error) {
 	if len(f.unknowns) == 0 {
-		return &sparsencp.Result{Status: sparsencp.Solved, Method: r.method().String()}, nil
+		method := cmp.Or[sparsencp.Method](r.settings.Method, sparsencp.Auto{})
+		return &sparsencp.Result{Status: sparsencp.Solved, Method: method.String()}, nil
 	}
 	defer s.useThreads(ctx, r.settings.Threads)()
 	problem := sparsencp.Problem{Lower: f.lower, Upper: f.upper, Names: make([]string, len(f.unknowns))}

@@ -88,6 +88,27 @@ func TestSolve(t *testing.T) {
 	}
 }
 
+func TestEachFormGetsAShortTryFirst(t *testing.T) {
+	// 2y = 6 and x² − x = 2, where the first form takes hundreds of iterations from zero.
+	res, err := mustRead(t, text(2, 2, "C0|o2|n0|o2|v0|v1|C1|o2|v0|v0|r|4 6|4 2|b|2 0|2 0|J0 2|0 0|1 2|J1 2|0 -1|1 0")).Solve(t.Context(), nil)
+	if err != nil || res.Iterations > 100 {
+		t.Errorf("%v after %+v", err, res.Stages)
+	}
+	// Each of Newton's steps gains 1 here, so no first try is enough.
+	slow := mustRead(t, text(1, 1, "C0|o44|v0|x1|0 60|r|4 1|b|2 -5"))
+	if res, err := slow.Solve(t.Context(), nil); err != nil || math.Abs(res.X[0]) > 1e-7 {
+		t.Errorf("%v at %v", err, res.X)
+	}
+	for _, limit := range []int{firstTry, 2*firstTry + 5, 3 * firstTry, 3*firstTry + 5} {
+		if res, _ := slow.Solve(t.Context(), &sparsencp.Settings{MaxIterations: limit}); res.Status != sparsencp.IterationLimit || res.Iterations != limit {
+			t.Errorf("limit %d: %s after %d iterations", limit, res.Status, res.Iterations)
+		}
+	}
+	if res, _ := mustRead(t, text(1, 1, "C0|o2|v0|v0|x1|0 1|r|4 -1|b|1 5")).Solve(t.Context(), nil); res.Status != sparsencp.Stalled {
+		t.Errorf("x² = −1 is %s", res.Status)
+	}
+}
+
 func TestViolationsNameTheConditions(t *testing.T) {
 	m := mustRead(t, text(2, 3, "C0|n-9|r|5 1 1|4 4|1 -1|b|0 0 5|3|J0 1|0 1|J1 1|1 2|J2 1|1 1"))
 	p, err := m.pairUp(m.start)

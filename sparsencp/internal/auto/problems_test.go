@@ -1,0 +1,94 @@
+package auto_test
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/james-bowman/sparse"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/sparsencp"
+)
+
+// tangle is a quadratic map of n variables that is far from monotone, with a planted solution. Every third variable is free.
+func tangle(n int, seed uint64) sparsencp.Problem {
+	const terms = 3
+	type term struct {
+		j, k              int
+		linear, quadratic float64
+	}
+	r, rows := rand.New(rand.NewPCG(uint64(n), seed)), make([][terms]term, n)
+	solution, slack, lower := make([]float64, n), make([]float64, n), make([]float64, n)
+	for i := range rows {
+		for t := range terms {
+			rows[i][t] = term{(i + t) % n, (i + r.IntN(terms)) % n, 4*r.Float64() - 2, 2*r.Float64() - 1}
+		}
+		solution[i] = 3 * r.Float64()
+		if i%3 == 2 {
+			lower[i] = -inf
+		} else if r.IntN(3) == 0 {
+			solution[i], slack[i] = 0, 1
+		}
+	}
+	value := func(dst, x []float64) error {
+		for i, row := range rows {
+			dst[i] = slack[i]
+			for _, t := range row {
+				dst[i] += t.linear*(x[t.j]-solution[t.j]) + t.quadratic*(x[t.j]*x[t.k]-solution[t.j]*solution[t.k])
+			}
+		}
+		return nil
+	}
+	jacobian := func(x []float64) (*sparse.CSR, error) {
+		b := csr.NewBuilder(n, n)
+		for i, row := range rows {
+			for _, t := range row {
+				b.Add(i, t.j, t.linear+t.quadratic*x[t.k])
+				b.Add(i, t.k, t.quadratic*x[t.j])
+			}
+		}
+		return b.Matrix().CSR(), nil
+	}
+	return sparsencp.Problem{F: sparsencp.Nonlinear{N: n, Value: value, Jacobian: jacobian}, Lower: lower}
+}
+
+// tridiagonal has random positive entries and a wide box, which make Lemke's path very long.
+func tridiagonal(n int, seed uint64) sparsencp.Problem {
+	r, b, q := rand.New(rand.NewPCG(1, seed)), csr.NewBuilder(n, n), make([]float64, n)
+	for i := range q {
+		q[i] = r.Float64()
+		for j := max(0, i-1); j < min(n, i+2); j++ {
+			b.Add(i, j, r.Float64())
+		}
+	}
+	p := sparsencp.LCP(b.Matrix().CSR(), q)
+	p.Lower, p.Upper = slices.Repeat([]float64{-30}, n), slices.Repeat([]float64{30}, n)
+	return p
+}
+
+// beside adds n easy equations to p, with a band of the given width in their Jacobian.
+func beside(p sparsencp.Problem, n, width int) sparsencp.Problem {
+	f := p.F.(sparsencp.Nonlinear)
+	value := func(dst, x []float64) error {
+		for i := f.N; i < len(x); i++ {
+			dst[i] = float64(2*width) * x[i]
+			for _, v := range x[i+1 : min(len(x), i+width)] {
+				dst[i] += v
+			}
+		}
+		return f.Value(dst[:f.N], x[:f.N])
+	}
+	jacobian := func(x []float64) (*sparse.CSR, error) {
+		b := csr.NewBuilder(len(x), len(x))
+		j, err := f.Jacobian(x[:f.N])
+		j.DoNonZero(b.Add)
+		for i := f.N; i < len(x); i++ {
+			b.Add(i, i, float64(2*width))
+			for k := i + 1; k < min(len(x), i+width); k++ {
+				b.Add(i, k, 1)
+			}
+		}
+		return b.Matrix().CSR(), err
+	}
+	return sparsencp.Problem{F: sparsencp.Nonlinear{N: f.N + n, Value: value, Jacobian: jacobian}, Lower: append(p.Lower, slices.Repeat([]float64{-inf}, n)...)}
+}
