@@ -70,7 +70,7 @@ func TestLinearStages(t *testing.T) {
 			8, 4, 0, -4, 0, -6, 4, 4, 0, -4, 0, -6, 0, 0, 0, 0, 0, 0, -4, -4, 0, 4, 0, 6, 0, 0, 0, 0, 0, 0, -6, -6, 0, 6, 0, 9), nil, "lemke", 500},
 		"least squares serve a singular Jacobian": {boxed([]float64{-inf, -inf, -1, -inf}, nil, []float64{0, 3, 0, -1},
 			0, 0, 0, 0, 3, 0, 0, 0, 0, 1, 2, 2, 0, 3, 0, 0), nil, "smoothing-lm", 100},
-		"Newton's method from zero finds a nearer solution": {boxed([]float64{0, -inf, 0, 0, -inf, -inf}, []float64{inf, 2, inf, inf, inf, 2}, []float64{0, -2e5, -1e-4, 0, 0, 0},
+		"Newton's method from zero finds a nearer solution": {boxed([]float64{0, -inf, 0, 0, -inf, -inf}, []float64{inf, 2, inf, inf, inf, 2}, []float64{0, -6e5, -1e-4, 0, 0, 0},
 			2e3, 0, 1e3, 2e3, 3e3, 0, 2e5, 1e5, 1e5, 3e5, 0, 0, 0, 0, 3e-4, 3e-4, 0, 2e-4,
 			0, 1e-6, 0, 1e-6, 2e-6, 0, 1e5, 1e5, 3e5, 2e5, 2e5, 1e5, 0, 0, 0, 0, 0, 0), nil, "smoothing-newton", 100},
 		"a barrier comes before a long pivoting path": {tridiagonal(400, 1), nil, "proximal-barrier", 400},
