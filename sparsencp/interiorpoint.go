@@ -38,10 +38,7 @@ func (m InteriorPoint) bind(r *engine.Run) (algorithm, error) {
 func (InteriorPoint) courses(r *engine.Run) (err error) {
 	start, courses := slices.Clone(r.At.X), []nonlinear.Course{nonlinear.Central, nonlinear.Near, nonlinear.Downhill, nonlinear.Plain}
 	for _, c := range courses {
-		if err = r.MoveTo(start); err == nil {
-			err = r.Attempt(defaultBudget/len(courses), func() error { return nonlinear.InteriorPoint(r, c) })
-		}
-		if r.IsFinal(err) {
+		if err = c.Try(r, start, defaultBudget/len(courses)); r.IsFinal(err) {
 			break
 		}
 	}

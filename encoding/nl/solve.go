@@ -91,20 +91,20 @@ func (r *run) tryForms(ctx context.Context, m *Model, start []float64) {
 	if !r.prepare(m, start) {
 		return
 	}
-	forms, budget := r.forms(), 0
+	forms := r.forms()
 	exact := forms[len(forms)-1]
+	r.budget = 0
 	if len(forms) > 1 && !r.isLinear(exact.functions) {
-		budget = firstTry
+		r.budget = firstTry
 	}
-	for ; len(forms) > 0; budget = 0 {
+	for ; len(forms) > 0; r.budget = 0 {
 		var cutShort []*form
 		for _, f := range forms {
-			r.budget = budget
 			status, done := r.attempt(ctx, f, f == exact)
 			if done {
 				return
 			}
-			if budget > 0 && status == sparsencp.IterationLimit {
+			if r.budget > 0 && status == sparsencp.IterationLimit {
 				cutShort = append(cutShort, f)
 			}
 		}

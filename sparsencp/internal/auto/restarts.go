@@ -2,7 +2,6 @@ package auto
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
@@ -39,24 +38,18 @@ func (e *escape) restarts() error {
 // takes a random course, which also gives the first start another chance.
 func (e *escape) tries(x []float64, josephy *josephy) []func() error {
 	const newtonSteps, leastSquaresSteps, barrierSteps = 30, 20, 100
-	tries := []func() error{
-		func() error { return e.Attempt(newtonSteps, e.newton.Solve) },
-		func() error { return e.Attempt(leastSquaresSteps, e.smoothingLM) },
-		func() error { return e.pivot(josephy) },
-	}
+	newton := func() error { return e.Attempt(newtonSteps, e.newton.Solve) }
+	leastSquares := func() error { return e.Attempt(leastSquaresSteps, e.smoothingLM) }
+	pivot := func() error { return e.pivot(josephy) }
 	if e.base.Problem.Linear() != nil || e.base.JF.Matrix == nil {
-		return tries
+		return []func() error{newton, leastSquares, pivot}
 	}
 	course := nonlinear.RandomCourse(e.random)
-	from := func(x []float64) func() error {
-		return func() error {
-			if err := e.base.MoveTo(x); err != nil {
-				return err
-			}
-			return e.Attempt(barrierSteps, func() error { return nonlinear.InteriorPoint(e.base.Run, course) })
-		}
+	return []func() error{
+		leastSquares, pivot,
+		func() error { return course.Try(e.base.Run, x, barrierSteps) },
+		func() error { return course.Try(e.base.Run, e.start, barrierSteps) },
 	}
-	return slices.Concat(tries[1:], []func() error{from(x), from(e.start)})
 }
 
 // pivot gives a small problem a new path: from the start that base is at if it is

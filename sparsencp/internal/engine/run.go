@@ -107,14 +107,14 @@ func (r *Run) System(da, db []float64) linstep.System {
 	return linstep.System{Problem: r.Problem, At: &r.At, JF: r.JF, JG: r.JG, Da: da, Db: db}
 }
 
-// ShortestStep is the usual floor of a line search.
-const ShortestStep = 1e-12
+// shortestStep is the usual floor of a line search.
+const shortestStep = 1e-12
 
 // Search backtracks along d, from a step of 1 and by the given factor, to the
 // first point that can be evaluated and differentiated and that good accepts.
 // It leaves that point in r.Trial, for Accept.
 func (r *Run) Search(d []float64, factor float64, good func(t float64) bool) (float64, error) {
-	return r.SearchPath(factor, ShortestStep, func(x []float64, t float64) { vec.AddScaled(x, r.At.X, t, d) }, good)
+	return r.SearchPath(factor, shortestStep, func(x []float64, t float64) { vec.AddScaled(x, r.At.X, t, d) }, good)
 }
 
 // SearchPath is Search along any path from the current point, down to the given step.

@@ -1,11 +1,12 @@
 package nonlinear
 
 import (
+	"math"
+	"slices"
+
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"math"
-	"slices"
 )
 
 // A side is one finite bound of a variable, with its multiplier z. On the central

@@ -1,12 +1,13 @@
 package nonlinear
 
 import (
+	"math"
+	"slices"
+
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
-	"math"
-	"slices"
 )
 
 // homotopy is H(y, λ) = N(y) − λ·N(y₀), where N(y) = F(x)/unit + y − x is Robinson's normal map and x the

@@ -1,10 +1,11 @@
 package nonlinear
 
 import (
-	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"math"
 	"math/rand/v2"
+
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 )
 
 // A Course is one way to run the interior-point method. Unless F is monotone, they lead to different places.
@@ -33,6 +34,14 @@ var (
 	// Plain suits wide bounds, where tracking F would keep the gap large.
 	Plain = Course{Inset: 1, Barrier: 100, Weight: 1e-4}
 )
+
+// Try runs the course from x for at most budget iterations, as part of a stage.
+func (c Course) Try(r *engine.Run, x []float64, budget int) error {
+	if err := r.MoveTo(x); err != nil {
+		return err
+	}
+	return r.Attempt(budget, func() error { return InteriorPoint(r, c) })
+}
 
 // RandomCourse draws one from the range that the named courses span, and a little beyond.
 func RandomCourse(random *rand.Rand) Course {

@@ -1,6 +1,10 @@
 package nonlinear
 
-import "math"
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/sparsencp/internal/smooth"
+)
 
 // project is the smoothed projection of y onto the bounds, with its derivatives by y and by the smoothing s:
 // Chen and Mangasarian, A class of smoothing functions for nonlinear and mixed complementarity problems (1996).
@@ -14,17 +18,7 @@ func project(y, lower, upper, s float64) (x, byY, byS float64) {
 		x, byY, byS = project(-y, -upper, -lower, s)
 		return -x, byY, -byS
 	}
-	above, aboveByY, aboveByS := plus(y-lower, s)
-	beyond, beyondByY, beyondByS := plus(y-upper, s)
-	return min(max(lower+(above-beyond), lower), upper), aboveByY - beyondByY, aboveByS - beyondByS
-}
-
-// plus is max(v, 0), smoothed by s > 0, with its derivatives.
-func plus(v, s float64) (p, byV, byS float64) {
-	root := math.Hypot(v, 2*s)
-	p = 2 * s * s / (root - v)
-	if v > 0 {
-		p = (v + root) / 2
-	}
-	return p, p / root, 2 * s / root
+	above, aboveByY, aboveByS := smooth.Ramp(y-lower, 2*s)
+	beyond, beyondByY, beyondByS := smooth.Ramp(y-upper, 2*s)
+	return min(max(lower+(above-beyond)/2, lower), upper), (aboveByY - beyondByY) / 2, aboveByS - beyondByS
 }

@@ -30,8 +30,8 @@ type Penalized struct{ T, Mu float64 }
 // At implements Function.
 func (f *Penalized) At(a, b float64) (v, da, db, dmu float64) {
 	v, da, db, dmu = sumMinusRoot(1, a, b, f.Mu)
-	p, pa, pmu := ramp(a, f.Mu)
-	q, qb, qmu := ramp(b, f.Mu)
+	p, pa, pmu := Ramp(a, f.Mu)
+	q, qb, qmu := Ramp(b, f.Mu)
 	return v + f.T*p*q, da + f.T*pa*q, db + f.T*p*qb, dmu + f.T*(pmu*q+p*qmu)
 }
 
@@ -105,8 +105,8 @@ func sumMinusRoot(theta, a, b, c float64) (v, da, db, dc float64) {
 	return v, slope(rest*a+theta*d, b), slope(rest*b-theta*d, a), -c * inverse
 }
 
-// ramp returns a + √(a² + μ²), a smoothed 2·max(a, 0), and its derivatives.
-func ramp(a, mu float64) (v, da, dmu float64) {
+// Ramp returns a + √(a² + μ²), a smoothed 2·max(a, 0), and its derivatives.
+func Ramp(a, mu float64) (v, da, dmu float64) {
 	square := a*a + mu*mu
 	r := math.Sqrt(square)
 	if !(square > minSquare && square < maxSquare) {

@@ -82,9 +82,9 @@ func images(a *csr.Matrix, partner []int, pairOf func(int) int, d detail) map[ui
 	return groups
 }
 
-// mirrored looks at the rows with a zero diagonal, as constraints are. It returns the number
-// of their entries whose image across the diagonal has the same magnitude, less that of the others.
-func (m *matching) mirrored() (count int) {
+// eachConstraintEntry visits the nonzeros in the rows with a zero diagonal, as constraints are. The entry of row i is in
+// the column of row k, and image is the one across the diagonal. If that column has no row, k is Open and image is zero.
+func (m *matching) eachConstraintEntry(visit func(i, k int, entry, image float64)) {
 	for i, own := range m.partner {
 		if own == Open || m.a.At(i, own) != 0 {
 			continue
@@ -93,13 +93,24 @@ func (m *matching) mirrored() (count int) {
 		for p, j := range cols {
 			switch k := m.owner[j]; {
 			case vals[p] == 0:
-			case k != Open && byMagnitude(vals[p]) == byMagnitude(m.a.At(k, own)):
-				count++
+			case k == Open:
+				visit(i, k, vals[p], 0)
 			default:
-				count--
+				visit(i, k, vals[p], m.a.At(k, own))
 			}
 		}
 	}
+}
+
+// mirrored returns the number of entries in constraints whose image has the same magnitude, less that of the others.
+func (m *matching) mirrored() (count int) {
+	m.eachConstraintEntry(func(_, k int, entry, image float64) {
+		if k != Open && byMagnitude(entry) == byMagnitude(image) {
+			count++
+		} else {
+			count--
+		}
+	})
 	return count
 }
 

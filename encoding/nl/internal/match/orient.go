@@ -49,18 +49,11 @@ type link struct {
 // links returns those of the rows with a zero diagonal. Some are false, since mixed second derivatives are
 // symmetric. Those ask to turn a row and are mostly small, so links that agree as written come first, then large ones.
 func (m *matching) links() (links []link) {
-	for i, own := range m.partner {
-		if own == Open || m.a.At(i, own) != 0 {
-			continue
+	m.eachConstraintEntry(func(i, k int, entry, image float64) {
+		if image != 0 {
+			links = append(links, link{i, k, -math.Copysign(1, entry*image), min(math.Abs(entry), math.Abs(image))})
 		}
-		cols, vals := m.a.Row(i)
-		for p, j := range cols {
-			if k := m.owner[j]; k != Open && vals[p] != 0 && m.a.At(k, own) != 0 {
-				image := m.a.At(k, own)
-				links = append(links, link{i, k, -math.Copysign(1, vals[p]*image), min(math.Abs(vals[p]), math.Abs(image))})
-			}
-		}
-	}
+	})
 	slices.SortStableFunc(links, func(a, b link) int { return cmp.Or(cmp.Compare(b.sign, a.sign), cmp.Compare(b.size, a.size)) })
 	return links
 }
