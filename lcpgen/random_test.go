@@ -3,6 +3,7 @@ package lcpgen
 import (
 	"math/big"
 	"math/bits"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -175,5 +176,52 @@ func TestConditionNumberFollowsTheOption(t *testing.T) {
 		if got := mat.Cond(m, 2); got < condition || got > 1000*condition {
 			t.Errorf("Condition %g gives a condition number of %.3g", condition, got)
 		}
+	}
+}
+
+func TestCyclesByEveryPrincipalMinor(t *testing.T) {
+	for family, want := range map[string]int{"p0-general": 0, "p-matrix": 1} {
+		for n := 9; n <= 12; n++ {
+			for seed := range uint64(13 - n) {
+				if got := leastMinor(matrixOf(t, generate(t, family, Options{N: n, Seed: seed}).Problem.F)); got != want {
+					t.Errorf("%s, n = %d, seed %d: the least minor has the sign %d, want %d", family, n, seed, got, want)
+				}
+			}
+		}
+	}
+}
+
+func TestCyclesHaveAnEigenvalueInTheLeftHalfPlane(t *testing.T) {
+	for _, family := range []string{"p0-general", "p-matrix"} {
+		for n := 4; n < 200; n += 1 + n/8 {
+			var eigen mat.Eigen
+			eigen.Factorize(matrixOf(t, generate(t, family, Options{N: n, Seed: uint64(n)}).Problem.F), mat.EigenNone)
+			if !slices.ContainsFunc(eigen.Values(nil), func(v complex128) bool { return real(v) < -0.1 }) {
+				t.Errorf("%s, n = %d: none", family, n)
+			}
+		}
+	}
+}
+
+func TestFrictionIsCopositiveAndNotMonotone(t *testing.T) {
+	const n = 122
+	m := matrixOf(t, generate(t, "friction", Options{N: n}).Problem.F)
+	// Without the entries of Coulomb's law, which are positive, the matrix is monotone.
+	whole, rest := mat.NewSymDense(n, nil), mat.NewSymDense(n, nil)
+	for i := range n {
+		for j := range i + 1 {
+			whole.SetSym(i, j, m.At(i, j)+m.At(j, i))
+			if m.At(i, j) != coulomb || m.At(j, i) != 0 {
+				rest.SetSym(i, j, whole.At(i, j))
+			}
+		}
+	}
+	least := func(s *mat.SymDense) float64 {
+		var eigen mat.EigenSym
+		eigen.Factorize(s, false)
+		return eigen.Values(nil)[0]
+	}
+	if least(whole) > -0.1 || least(rest) < -1e-12 {
+		t.Errorf("the least eigenvalues are %g, and %g without friction", least(whole), least(rest))
 	}
 }

@@ -36,15 +36,18 @@ func written(t *testing.T, line string) (all string) {
 // TestBytesNeverChange holds a promise made to users: a hash here may be added, never edited.
 func TestBytesNeverChange(t *testing.T) {
 	for line, want := range map[string]string{
-		"p0":                       "c4abe60c8f2582c4",
-		"p0 -n 301 --seed 7":       "37df6804c9c42b92",
-		"monotone -n 200 --seed 1": "08eca89db9aaf837",
-		"definite -n 200 --seed 2": "48b602c89813e16f",
-		"geiger-kanzow -n 50":      "2443fdf744c74905",
-		"ahn -n 50":                "3cf83afbc034208c",
-		"fathi":                    "d43eefb458d9de33",
-		"obstacle2d -n 900":        "bebdbf09b77c5f3f",
-		"obstacle3d -n 1000":       "aebd5d153bc720ad",
+		"p0":                         "c4abe60c8f2582c4",
+		"p0 -n 301 --seed 7":         "37df6804c9c42b92",
+		"monotone -n 200 --seed 1":   "08eca89db9aaf837",
+		"definite -n 200 --seed 2":   "48b602c89813e16f",
+		"geiger-kanzow -n 50":        "2443fdf744c74905",
+		"ahn -n 50":                  "3cf83afbc034208c",
+		"p0-general -n 200 --seed 3": "bb3a742a5d532bc7",
+		"p-matrix -n 201 --seed 4":   "00fd9adc23f516ab",
+		"friction -n 400 --seed 5":   "03d675df0a554125",
+		"fathi":                      "d43eefb458d9de33",
+		"obstacle2d -n 900":          "bebdbf09b77c5f3f",
+		"obstacle3d -n 1000":         "aebd5d153bc720ad",
 		"p0 -n 99 --pattern banded --rank 0.1 --active 0 --nonzeros 20":                    "ad159dc876d19ec8",
 		"monotone -n 99 --pattern grid --condition 1e9 --degenerate 0.3 --seed 9876543210": "2c3b33a5d000a41e",
 	} {
