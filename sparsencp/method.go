@@ -10,8 +10,8 @@ import (
 
 // A Method is one of [Auto], [SmoothingLM], [TrustRegion], [PenalizedNewton],
 // [Continuation], [PiecewiseBroyden], [ActiveSet], [InteriorPoint] and [Lemke].
-// Any but Auto is that method alone: it does not scale the problem or fall back
-// on another, and may leave the bounds on its way.
+// Any but Auto is that method alone: it does not fall back on another, scales
+// the problem only if Settings.Scale is set, and may leave the bounds on its way.
 type Method interface {
 	// String returns the method's name, as ncpsolve spells it.
 	String() string
@@ -44,6 +44,8 @@ type algorithm struct {
 
 // defaultBudget bounds the iterations of a method chosen by name.
 const defaultBudget = 2000
+
+func (a algorithm) budget(n int) int { return defaultBudget + a.budgetPerVariable*n }
 
 // parameter is a value with the interval that it must lie in. The ends are
 // spelled as in mathematics: '(' and ')' are open, '[' and ']' closed.

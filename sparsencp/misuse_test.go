@@ -79,7 +79,7 @@ func (f failing) Solve(context.Context, []float64, []float64, float64) (int, err
 
 func TestTheFailureOfACallersSolverIsReturned(t *testing.T) {
 	errOwn := errors.New("the caller's own")
-	// Pivoting, which needs no linear solver, cannot solve this one.
+	// Pivoting, which needs no linear solver, cannot solve these: one is too large for the memory that it gets.
 	unsolvable := scalar(func(x float64) float64 { return -1 - x*x }, func(x float64) float64 { return -2 * x })
 	for _, p := range []sparsencp.Problem{named(t, "obstacle2d", 1600), unsolvable} {
 		for k, s := range []sparsencp.Settings{
@@ -88,6 +88,7 @@ func TestTheFailureOfACallersSolverIsReturned(t *testing.T) {
 			{Preconditioner: failing{setup: errOwn}},
 			{LinearSolver: failing{solve: errOwn}, Method: sparsencp.Continuation{}},
 		} {
+			s.MemoryLimit = 1000
 			res, err := mustEnd(t, p, &s, sparsencp.Stalled)
 			if !errors.Is(err, errOwn) || strings.Count(err.Error(), errOwn.Error()) != 1 || !strings.Contains(res.Advice, "Your own") {
 				t.Errorf("n = %d, settings %d: %v; %s", p.F.Len(), k, err, res.Advice)

@@ -235,3 +235,77 @@ func TestUnitsAndOrderDoNotMatter(t *testing.T) {
 		}
 	}
 }
+
+// farFromMonotone draws a problem of each class that the default cannot promise to solve.
+var farFromMonotone = map[string]func(t *testing.T, r *rand.Rand, n int) sparsencp.Problem{
+	"P": func(t *testing.T, r *rand.Rand, n int) sparsencp.Problem {
+		return generate(t, "p-matrix", lcpgen.Options{N: n, Seed: r.Uint64()}).Problem
+	},
+	"P0": func(_ *testing.T, r *rand.Rand, n int) sparsencp.Problem {
+		const size = 3
+		m := integers(r, n, n)
+		for first := 0; first < n; first += size {
+			last := min(first+size, n)
+			m.Slice(first, last, first, n).(*mat.Dense).Zero()
+			m.Slice(first, last, first, last).(*mat.Dense).Copy(monotone(r, last-first))
+		}
+		return planted(r, m)
+	},
+	"copositive": func(_ *testing.T, r *rand.Rand, n int) sparsencp.Problem {
+		m := skew(r, n)
+		m.Add(m, mapped(integers(r, n, n), func(_, _ int, v float64) float64 { return math.Abs(v) }))
+		return planted(r, m)
+	},
+	"indefinite": func(_ *testing.T, r *rand.Rand, n int) sparsencp.Problem { return planted(r, integers(r, n, n)) },
+}
+
+// planted gives m a q for which there is a solution.
+func planted(r *rand.Rand, m *mat.Dense) sparsencp.Problem {
+	n, _ := m.Dims()
+	x, q := make([]float64, n), make([]float64, n)
+	for i := range n {
+		[][]float64{x, q}[r.IntN(2)][i] = float64(1+r.IntN(64)) / 64
+	}
+	for i := range q {
+		q[i] -= floats.Dot(m.RawRowView(i), x)
+	}
+	return sparsencp.LCP(m, q)
+}
+
+func TestAutoSolvesWhatANamedMethodDoes(t *testing.T) {
+	for name, draw := range farFromMonotone {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			solvable := 0
+			for seed := range uint64(30 * *rounds) {
+				r := rand.New(rand.NewPCG(5, seed))
+				p := draw(t, r, 4+r.IntN(40))
+				k := slices.IndexFunc(allMethods[1:], func(m sparsencp.Method) bool {
+					_, err := sparsencp.Solve(bg, p, &sparsencp.Settings{Method: m})
+					return err == nil
+				})
+				if k < 0 {
+					continue
+				}
+				solvable++
+				if res, err := sparsencp.Solve(bg, p, nil); err != nil || residual(t, p, res.X) > 1.01e-8 {
+					t.Errorf("seed %d: %s solves it, and auto ends with %v", seed, allMethods[1+k], err)
+				}
+			}
+			if solvable < 5 {
+				t.Errorf("named methods solve only %d", solvable)
+			}
+		})
+	}
+}
+
+func TestFamiliesThatNoScalingMakesMonotoneAreSolved(t *testing.T) {
+	for _, family := range []string{"p-matrix", "p0-general", "friction"} {
+		t.Run(family, func(t *testing.T) {
+			t.Parallel()
+			for seed := range 40 * *rounds {
+				mustSolve(t, generate(t, family, lcpgen.Options{N: 1 + seed*seed%600/2, Seed: uint64(seed)}).Problem, nil)
+			}
+		})
+	}
+}

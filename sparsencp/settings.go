@@ -11,6 +11,10 @@ import (
 type Settings struct {
 	// Method is [Auto] if nil.
 	Method Method
+	// Scale has a method other than Auto, which always scales, work on the equilibrated
+	// problem: rows and columns of a linear one, and otherwise the rows of F by its
+	// Jacobian at the start. The tolerance and the result keep the caller's units.
+	Scale bool
 	// X0 is the starting point. The default is the point within the bounds
 	// that is nearest to zero.
 	X0 []float64

@@ -43,7 +43,9 @@ type Solver struct {
 	algorithm algorithm
 	problem   model.Problem
 	// run is the root run of the engine.
-	run     *engine.Run
+	run *engine.Run
+	// scaling is nil unless the method works on a scaled problem.
+	scaling *scaling
 	config  linstep.Config
 	stats   linstep.Stats
 	team    parallel.Team
@@ -86,8 +88,7 @@ func newSolver(p Problem, settings *Settings) (*Solver, error) {
 		return nil, badInput(err)
 	}
 	s.connect()
-	var err error
-	if s.algorithm, err = s.settings.Method.bind(s.run); err != nil {
+	if err := s.bind(); err != nil {
 		return nil, badInput(err)
 	}
 	if s.algorithm.linearOnly && s.problem.Linear() == nil {
@@ -105,6 +106,16 @@ func newSolver(p Problem, settings *Settings) (*Solver, error) {
 		}
 	}
 	return s, nil
+}
+
+// bind gives the method its run. One with stages scales for itself.
+func (s *Solver) bind() (err error) {
+	s.algorithm, err = s.settings.Method.bind(s.run)
+	if err == nil && s.settings.Scale && !s.algorithm.staged {
+		s.scaling = newScaling(s.run)
+		s.algorithm, err = s.settings.Method.bind(s.scaling.Run)
+	}
+	return err
 }
 
 // largestDetected is the order up to which a pattern is detected at once. That takes a few evaluations for each variable.
@@ -185,11 +196,18 @@ func (s *Solver) runMethod(ctx context.Context) error {
 	if s.algorithm.staged {
 		return s.algorithm.iterate()
 	}
-	budget := defaultBudget + s.algorithm.budgetPerVariable*s.problem.N
+	budget := s.algorithm.budget(s.problem.N)
 	if s.settings.MaxIterations > 0 {
 		budget = engine.Unlimited
 	}
-	return s.run.Stage(s.result.Method, budget, s.algorithm.iterate)
+	run := s.run
+	if s.scaling != nil {
+		if err := s.scaling.start(); err != nil {
+			return err
+		}
+		run = s.scaling.Run
+	}
+	return run.Stage(s.result.Method, budget, s.algorithm.iterate)
 }
 
 // SetQ replaces the constant term of an [Affine] F.

@@ -36,6 +36,9 @@ type race struct {
 	peers  []peer
 }
 
+// theirLemke names the peer beside which our own Lemke runs too.
+const theirLemke = "Siconos's Lemke"
+
 func races() []race {
 	petsc := func(c ...string) peer { return peer{"PETSc", 1, c} }
 	twice := func(c ...string) peer { return peer{"PETSc, 2 processes", 2, c} }
@@ -43,7 +46,7 @@ func races() []race {
 	grid := peer{"PETSc given the grid", 1, []string{"grid:mg", "grid:hypre"}}
 	small := petsc("rsls:ilu", "rsls:lu", "ssls:lu", "rsls:hypre")
 	return []race{
-		{"ahn", 3000, []peer{small, twice("rsls:bjacobi"), siconos}},
+		{"ahn", 3000, []peer{small, twice("rsls:bjacobi"), siconos, {theirLemke, 1, []string{"siconos:lemke"}}}},
 		{"ahn", 1_000_000, []peer{petsc("rsls:ilu", "rsls:lu"), twice("rsls:bjacobi")}},
 		{"obstacle2d", 63 * 63, []peer{small, twice("rsls:bjacobi", "rsls:hypre"), grid, siconos}},
 		{"obstacle2d", 255 * 255, []peer{petsc("rsls:hypre", "ssls:umfpack"), twice("rsls:hypre"), grid}},
@@ -76,8 +79,9 @@ func racePeers(python string, largest int) (records []record, err error) {
 		if err != nil {
 			return nil, err
 		}
-		for threads, series := range []string{"sparsencp", "sparsencp, 2 threads"} {
-			ours, err := measure(run{Study: "peers", Series: series, Family: r.family, N: r.n, Threads: threads + 1})
+		for _, own := range r.ownRuns() {
+			own.Study, own.Family, own.N = "peers", r.family, r.n
+			ours, err := measure(own)
 			if err != nil {
 				return nil, err
 			}
@@ -92,6 +96,14 @@ func racePeers(python string, largest int) (records []record, err error) {
 		}
 	}
 	return records, nil
+}
+
+func (r race) ownRuns() []run {
+	runs := []run{{Series: "sparsencp", Threads: 1}, {Series: "sparsencp, 2 threads", Threads: 2}}
+	if slices.ContainsFunc(r.peers, func(p peer) bool { return p.name == theirLemke }) {
+		runs = append(runs, run{Series: "sparsencp, lemke", Method: "lemke", Threads: 1})
+	}
+	return runs
 }
 
 // limit is the time that a peer has for one configuration. It also covers reading the problem.

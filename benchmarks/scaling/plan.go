@@ -46,7 +46,7 @@ func plan(largest int) (runs []run) {
 			runs = append(runs, r)
 		}
 	}
-	for _, family := range []string{"ahn", "definite"} {
+	for _, family := range []string{"ahn", "definite", "p-matrix", "p0-general", "friction"} {
 		for _, method := range sparsencp.Methods() {
 			name := method.String()
 			add(run{Study: "methods-" + family, Series: name, Family: family, Method: name, Threads: 1}, 300, 500, 1000, 2000, 3000)

@@ -27,6 +27,7 @@ var keywords = []keyword{
 	{"output", "quiet", "yes (default) or no: whether to print the log"},
 	{"method", "method", "auto (default), or one that --help lists"},
 	{"opt", "opt", "the method's parameters, as KEY=VALUE,KEY=VALUE"},
+	{"scale", "scale", "1 equilibrates the model for a named method (default 0)"},
 	{"linear", "linear", "auto (default), direct, cg, gmres, bicgstab or lsmr"},
 	{"precond", "precond", "auto (default), none, jacobi, ic, ilu or amg"},
 	{"threads", "threads", "threads to use (default: all)"},

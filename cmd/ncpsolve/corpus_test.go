@@ -6,14 +6,9 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 )
-
-// beyondTheBudget lists problems that have a solution which the default does not find in 5000
-// iterations. They must say so, and leave this list once it does.
-var beyondTheBudget = []string{"bimatrix-120"}
 
 // TestCorpus runs the public problems in the folder that SPARSENCP_SHARED names.
 func TestCorpus(t *testing.T) {
@@ -29,9 +24,6 @@ func TestCorpus(t *testing.T) {
 		folder, want := filepath.Dir(matrix), "solved"
 		if strings.HasSuffix(folder, "-infeasible") || strings.HasSuffix(folder, "isolated-sol-perturbed") {
 			want = "infeasible"
-		}
-		if slices.Contains(beyondTheBudget, filepath.Base(folder)) {
-			want = "iteration-limit"
 		}
 		var out bytes.Buffer
 		run([]string{"--json", "--tol", "1e-6", "--max-iter", "5000", folder}, &out, io.Discard)

@@ -65,6 +65,9 @@ func printSettings(w io.Writer, s sparsencp.Settings) {
 	}
 	fmt.Fprintln(w, "\nsettings")
 	row("method", strings.Join(append([]string{s.Method.String()}, parameters(s.Method)...), " "))
+	if s.Scale {
+		row("scale", "yes")
+	}
 	row("linear", s.Linear)
 	row("precond", s.Precond)
 	row("tol", s.Tolerance)

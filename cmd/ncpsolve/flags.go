@@ -66,6 +66,7 @@ func (o *solverOptions) register(flags *flag.FlagSet) {
 		o.parameters = append(o.parameters, pair)
 		return nil
 	})
+	flags.BoolVar(&s.Scale, "scale", false, "")
 	flags.Func("linear", "", cli.Into(&s.Linear, cli.OneOf(sparsencp.LinearAuto, sparsencp.LinearDirect,
 		sparsencp.LinearCG, sparsencp.LinearGMRES, sparsencp.LinearBiCGStab, sparsencp.LinearLSMR)))
 	flags.Func("precond", "", cli.Into(&s.Precond, cli.OneOf(sparsencp.PrecondAuto, sparsencp.PrecondNone,

@@ -48,6 +48,7 @@ Output:
 Solver:
   --method NAME         listed below (default auto)
   --opt KEY=VALUE       set a parameter of the method; repeatable
+  --scale               equilibrate the problem for a named method, as auto does
   --linear NAME         auto (default), direct, cg, gmres, bicgstab or lsmr
   --precond NAME        auto (default), none, jacobi, ic, ilu or amg
   --tol X               largest residual of a solution (default 1e-8)

@@ -19,12 +19,18 @@ import (
 // A Strategy solves the problem of one run. It serves a series of solves, and keeps its workspaces between them.
 type Strategy struct {
 	lcp.Solver
-	// smoothingLM is the published method, which is declared above this package.
-	smoothingLM func(*engine.Run) error
+	named Named
 
+	decomposition decomposition
 	// reduced works on the reduction of a linear problem. It is nil until presolve has run.
 	reduction presolve.Reduction
 	reduced   *Strategy
+	// hasLaterStages is false for a subproblem, which has none for a matrix that is far from monotone.
+	hasLaterStages bool
+	// pivotingWork bounds that of one stage.
+	pivotingWork int64
+	// cutShort says that the first pivoting did not reach the end of its path.
+	cutShort bool
 	// start is that of a nonlinear problem. Where a stage fails is likely a local minimum or far out, so most go back there.
 	start []float64
 	// polished is the residual below which polish has something new to work on.
@@ -33,14 +39,17 @@ type Strategy struct {
 	lastHeld []int
 }
 
+// pivotingWork takes about half a minute.
+const pivotingWork = 2e10
+
 // New returns the strategy for r.
-func New(r *engine.Run, smoothingLM func(*engine.Run) error) *Strategy {
-	return &Strategy{Solver: lcp.Solver{Run: r}, smoothingLM: smoothingLM}
+func New(r *engine.Run, named Named) *Strategy {
+	return &Strategy{Solver: lcp.Solver{Run: r}, named: named, hasLaterStages: true, pivotingWork: pivotingWork}
 }
 
 // child returns the strategy for a transformation of the problem, whose points toParent maps back.
 func (s *Strategy) child(p *model.Problem, toParent func(dst, x []float64)) *Strategy {
-	return New(s.Child(p, toParent), s.smoothingLM)
+	return New(s.Child(p, toParent), s.named)
 }
 
 func (s *Strategy) isRoot() bool { return s.Run == s.Root }
@@ -48,7 +57,11 @@ func (s *Strategy) isRoot() bool { return s.Run == s.Root }
 // Solve runs the stages from the current point, and returns why it stopped.
 func (s *Strategy) Solve() error {
 	if s.Problem.Linear() != nil {
-		return s.follow(s.activeSet, s.multilevel, s.interiorPoint, s.settleForRounding, s.farkas, s.proximalBarrier, s.lemke, s.escapeFromBest, s.branching)
+		s.decomposition.found, s.decomposition.tried = false, false
+		return s.follow(
+			s.blocksFirst, s.activeSet, s.multilevel, s.interiorPoint, s.settleForRounding, s.farkas, s.blocksNext,
+			s.firstPivoting, s.proximal, s.secondPivoting, s.p0Methods, s.escapeFromBest, s.branching, s.otherMethods,
+		)
 	}
 	if _, verdict := s.Consider(&s.At); !s.IsFinal(verdict) {
 		if err := s.Differentiate(); err != nil && (s.IsFinal(err) || !s.StartIsMovable() || !s.EnterDomain()) {
@@ -82,6 +95,7 @@ func (s *Strategy) globalStages(start []float64) []func() error {
 		s.course(start, nonlinear.Near), s.course(start, nonlinear.Downhill), s.homotopy(start),
 		s.course(start, nonlinear.Central), s.course(start, nonlinear.Plain), s.resumption,
 		s.withoutMatrix(e.stage("proximal", proximalBudget, e.proximal)), e.stage("restarts", restartsBudget, e.restarts),
+		e.method(Continuation), e.method(PenalizedNewton),
 	}
 }
 
@@ -90,7 +104,7 @@ func (s *Strategy) escapes(start []float64) []func() error {
 	e := &escape{base: s, start: start}
 	return []func() error{
 		e.stage("smoothing-newton", newtonBudget, e.smoothingNewton), e.stage("smoothing-lm", 200, e.smoothingLM),
-		e.stage("proximal", proximalBudget, e.proximal), e.stage("restarts", restartsBudget, e.restarts),
+		e.stage("restarts", restartsBudget, e.restarts),
 	}
 }
 

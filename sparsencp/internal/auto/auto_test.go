@@ -73,9 +73,7 @@ func TestLinearStages(t *testing.T) {
 		"Newton's method from zero finds a nearer solution": {boxed([]float64{0, -inf, 0, 0, -inf, -inf}, []float64{inf, 2, inf, inf, inf, 2}, []float64{0, -6e5, -1e-4, 0, 0, 0},
 			2e3, 0, 1e3, 2e3, 3e3, 0, 2e5, 1e5, 1e5, 3e5, 0, 0, 0, 0, 3e-4, 3e-4, 0, 2e-4,
 			0, 1e-6, 0, 1e-6, 2e-6, 0, 1e5, 1e5, 3e5, 2e5, 2e5, 1e5, 0, 0, 0, 0, 0, 0), nil, "smoothing-newton", 100},
-		"a barrier comes before a long pivoting path": {tridiagonal(400, 1), nil, "proximal-barrier", 400},
-		"restarts pivot along other covering vectors": {boxed([]float64{-inf, 0, -inf, -inf}, far[:4], []float64{1, 1, -3, 0},
-			0, 0, 0, 2, 0, 0, 0, 0, 0, 1, 0, 0, 0, 3, 2, 1), nil, "restarts", 1400},
+		"restarts pivot along other covering vectors": {indefinite(10, 147), nil, "restarts", 1000},
 	})
 }
 
@@ -133,6 +131,8 @@ func TestLinearization(t *testing.T) {
 		"a second return ends the stage":                       tangled(5, 115, "interior-point", 40),
 		"so does a very short step":                            {example(t, "josephy", 0), []float64{3, 5, 1, 2}, "interior-point", 20},
 		"a subproblem without a solution gets a proximal term": tangled(8, 112, "linearization", 8),
+		"a subproblem pivots":                                  tangled(9, 36, "linearization", 8),
+		"and starts further out whatever its matrix":           tangled(9, 137, "linearization", 20),
 		"it resumes when the paths have failed":                tangled(20, 87, "linearization", 400),
 	})
 }
@@ -169,7 +169,7 @@ func TestPaths(t *testing.T) {
 		"its furthest point is a start":         tangled(12, 79, "interior-point", 300),
 		"a course starts well inside":           tangled(12, 44, "interior-point", 450),
 		"a course lets the multipliers lag":     tangled(9, 200, "interior-point", 450),
-		"restarts also linearize":               tangled(12, 219, "restarts", 700),
+		"restarts also linearize":               tangled(12, 137, "restarts", 700),
 		"restarts take a random course":         tangled(9, 198, "restarts", 500),
 		"and give the first start another":      tangled(20, 94, "restarts", 1000),
 	})

@@ -43,13 +43,7 @@ func (s *Strategy) withoutMatrix(stage func() error) func() error {
 // stage returns one that runs body from the start.
 func (e *escape) stage(name string, budget int, body func() error) func() error {
 	return func() error {
-		if e.Run == nil {
-			e.view, e.random = model.NewView(e.base.Problem), rand.New(rand.NewPCG(1, 2))
-			viewed := *e.base.Problem
-			viewed.F = e.view
-			e.Run = e.base.Child(&viewed, e.base.Problem.Project)
-			e.newton = merit.NewNewton(e.Run, 0, smoothingShare)
-		}
+		e.prepare()
 		if err := e.startAt(e.start); err != nil {
 			return err
 		}
@@ -57,14 +51,33 @@ func (e *escape) stage(name string, budget int, body func() error) func() error 
 	}
 }
 
-// startAt moves to x, with no proximal term and with the units that F has there.
+// method returns the stage that runs a published method from the start.
+func (e *escape) method(m Method) func() error {
+	return func() error {
+		e.prepare()
+		stage := e.base.named(m, e.Run)
+		return e.stage(stage.Name, newtonBudget, stage.Body)()
+	}
+}
+
+func (e *escape) prepare() {
+	if e.Run != nil {
+		return
+	}
+	e.view, e.random = model.NewView(e.base.Problem), rand.New(rand.NewPCG(1, 2))
+	viewed := *e.base.Problem
+	viewed.F = e.view
+	e.Run = e.base.Child(&viewed, e.base.Problem.Project)
+	e.newton = merit.NewNewton(e.Run, 0, smoothingShare)
+}
+
+// startAt moves to x, with the units that F has there.
 func (e *escape) startAt(x []float64) error {
 	e.base.Problem.Project(x, x)
 	if err := e.base.DifferentiateAt(x); err != nil {
 		return err
 	}
 	e.view.Units.MeasureAt(e.base.JF, e.base.At.F)
-	e.view.Weight = 0
 	return e.MoveTo(x)
 }
 
@@ -74,38 +87,7 @@ func (e *escape) smoothingLM() error {
 	if e.base.JF.Matrix == nil {
 		return engine.Stop("it needs a Jacobian matrix")
 	}
-	return e.base.smoothingLM(e.Run)
+	return e.base.named(SmoothingLM, e.Run).Body()
 }
 
-// proximal solves a chain of problems F(x) + weight·(x − centre), each centred on
-// the last one's solution, with no more weight than Newton's method needs. The
-// chain can climb out of a local minimum of the merit function: Billups and
-// Ferris, QPCOMP (1997).
-func (e *escape) proximal() error {
-	// A link of the chain has so many steps to reduce its residual by this factor.
-	const steps, reduction = 10, 1e-2
-	const lightest, heaviest, raise, lower = 1e-3, 1e8, 5, 2
-	view := e.view
-	copy(view.Centre, e.At.X)
-	for view.Weight = 1; view.Weight < heaviest; {
-		if err := e.MoveTo(view.Centre); err != nil {
-			return err
-		}
-		before := e.Iterations
-		err := e.Attempt(steps, func() error { return e.newton.Reduce(reduction) })
-		switch {
-		case e.IsFinal(err):
-			return err
-		case e.Spent():
-			return engine.ErrBudget
-		case err != nil:
-			view.Weight = max(raise*view.Weight, lightest)
-		case e.Iterations == before:
-			return engine.ErrNoProgress
-		default:
-			e.Problem.Project(view.Centre, e.At.X)
-			view.Weight /= lower
-		}
-	}
-	return engine.ErrNoStep
-}
+func (e *escape) proximal() error { return merit.Proximal(e.Run) }

@@ -6,7 +6,8 @@ import (
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
-	"github.com/sparsencp/ncp/sparsencp/internal/nonlinear"
+	"github.com/sparsencp/ncp/sparsencp/internal/merit"
+	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 )
 
 // activeSet opens with the cheapest method, for as long as it clearly gains.
@@ -36,7 +37,11 @@ func (s *Strategy) interiorPoint() error {
 	if err := s.presolve(); err != nil {
 		return err
 	}
-	return s.reduced.Stage("interior-point", 300, s.reduced.InteriorPoint)
+	body := s.reduced.InteriorPoint
+	if s.hasLaterStages && s.reduction.Insufficient() {
+		body = s.reduced.FirstPath // No start is far enough out to make its central path easy.
+	}
+	return s.reduced.Stage("interior-point", 300, body)
 }
 
 // presolve puts s.reduced at the best point so far, or leaves it nil and returns why.
@@ -75,9 +80,10 @@ func (s *Strategy) settleForRounding() error {
 	if !s.Best.Limited {
 		return nil
 	}
-	if s.reducedTo(lcp.LargestPivoted) {
+	const cheap = 1500
+	if s.reducedTo(cheap) {
 		newtonFromZero := s.reduced.smoothingNewton(make([]float64, s.reduced.Problem.N))
-		if err := s.follow(s.lemke, newtonFromZero); s.IsFinal(err) {
+		if err := s.follow(s.vertex, newtonFromZero); s.IsFinal(err) {
 			return err
 		}
 	}
@@ -85,26 +91,59 @@ func (s *Strategy) settleForRounding() error {
 }
 
 func (s *Strategy) farkas() error {
-	return s.Stage("farkas", 300+lcp.PivotsPerVariable*lcp.LargestPivoted, s.Certify)
+	return s.Stage("farkas", engine.Unlimited, s.Certify)
 }
 
-// proximalBarrier is the interior-point method for nonlinear problems, whose proximal term asks for no monotonicity.
-// Where it succeeds, Lemke's path can be many times longer than the problem is large. A small one's is cheap anyway.
-func (s *Strategy) proximalBarrier() error {
+// firstPivoting is Lemke's method for as long as its path makes headway. On a matrix that is far from P the path turns back again
+// and again, and each turn undoes pivots in all parts of the problem, so that its length grows exponentially.
+func (s *Strategy) firstPivoting() error {
+	const idle = 2000
+	// The path from the best point is likely to be short if the matrix is sufficient, and to be a loop if not.
+	err := s.lemke(idle, s.reduced != nil && !s.reduction.Insufficient())
+	s.cutShort = err == lcp.ErrLongPath
+	return err
+}
+
+// secondPivoting follows a path that was cut short, to its end.
+func (s *Strategy) secondPivoting() error {
+	if !s.cutShort {
+		return nil
+	}
+	return s.lemke(engine.Unlimited, false)
+}
+
+// vertex is Lemke's method from its own start, which is near the origin.
+func (s *Strategy) vertex() error { return s.lemke(engine.Unlimited, false) }
+
+func (s *Strategy) lemke(idle int, fromBest bool) error {
 	on := s.reduced
-	if on == nil || s.reducedTo(cheaplyPivoted) {
+	if on == nil {
+		return nil
+	}
+	if err := s.reduceBest(); err != nil {
+		return err
+	}
+	effort := lcp.Effort{Pivots: pivot.Budget(on.Problem.N), Idle: idle, Work: s.pivotingWork}
+	return on.Stage("lemke", engine.Unlimited, func() error { return on.Lemke(effort, fromBest) })
+}
+
+// reduceBest puts s.reduced at the best point.
+func (s *Strategy) reduceBest() error {
+	s.reduction.Reduce(s.reduced.At.X, s.BestX())
+	return s.reduced.MoveTo(s.reduced.At.X)
+}
+
+// proximal is the stage for friction and other large problems that are far from monotone in many places at
+// once. Its iterates wander until all of those have settled, which takes more of them the larger the problem is.
+func (s *Strategy) proximal() error {
+	const leastBudget, mostBudget = 50, 5000
+	on := s.reduced
+	if on == nil {
 		return nil
 	}
 	start := make([]float64, on.Problem.N)
 	on.Problem.Project(start, start)
-	return on.stageFrom(start, "proximal-barrier", proximalBudget, func() error { return nonlinear.InteriorPoint(on.Run, nonlinear.Downhill) })
-}
-
-func (s *Strategy) lemke() error {
-	if !s.reducedTo(lcp.LargestPivoted) {
-		return nil
-	}
-	return s.reduced.Stage("lemke", 200+lcp.PivotsPerVariable*s.reduced.Problem.N, s.reduced.Lemke)
+	return on.stageFrom(start, "proximal", min(leastBudget+on.Problem.N, mostBudget), func() error { return merit.Proximal(on.Run) })
 }
 
 // escapeFromBest goes on from the best point.

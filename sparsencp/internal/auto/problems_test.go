@@ -3,10 +3,12 @@ package auto_test
 import (
 	"math/rand/v2"
 	"slices"
+	"testing"
 
 	"github.com/james-bowman/sparse"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/lcpgen"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -91,4 +93,66 @@ func beside(p sparsencp.Problem, n, width int) sparsencp.Problem {
 		return b.Matrix().CSR(), err
 	}
 	return sparsencp.Problem{F: sparsencp.Nonlinear{N: f.N + n, Value: value, Jacobian: jacobian}, Lower: append(p.Lower, slices.Repeat([]float64{-inf}, n)...)}
+}
+
+// indefinite has a few random entries in each row, a ring that keeps it in one block, and a planted solution.
+func indefinite(n int, seed uint64) sparsencp.Problem {
+	r, b := rand.New(rand.NewPCG(uint64(n), seed)), csr.NewBuilder(n, n)
+	for i := range n {
+		for _, j := range []int{i, (i + 1) % n, r.IntN(n), r.IntN(n)} {
+			b.Add(i, j, 2*r.Float64()-1)
+		}
+	}
+	return planted(b.Matrix(), r)
+}
+
+func planted(m *csr.Matrix, r *rand.Rand) sparsencp.Problem {
+	x, w, q := make([]float64, m.Rows), make([]float64, m.Rows), make([]float64, m.Rows)
+	for i := range x {
+		[][]float64{x, w}[r.IntN(2)][i] = 0.1 + r.Float64()
+	}
+	m.MulVec(q, x)
+	for i := range q {
+		q[i] = w[i] - q[i]
+	}
+	return sparsencp.LCP(m.CSR(), q)
+}
+
+// triangular is a P-matrix with entries of up to the given size, at most reach below the diagonal.
+func triangular(n, reach int, size float64) sparsencp.Problem {
+	r, b := rand.New(rand.NewPCG(1, 1)), csr.NewBuilder(n, n)
+	for i := range n {
+		b.Add(i, i, 1)
+		for range min(i, 4) {
+			b.Add(i, i-1-r.IntN(min(i, reach)), size*(2*r.Float64()-1))
+		}
+	}
+	return planted(b.Matrix(), r)
+}
+
+// together returns linear problems with the default bounds as one, in which they do not meet.
+func together(parts ...sparsencp.Problem) sparsencp.Problem {
+	var q []float64
+	for _, p := range parts {
+		q = append(q, p.F.(sparsencp.Affine).Q...)
+	}
+	b, first := csr.NewBuilder(len(q), len(q)), 0
+	for _, p := range parts {
+		p.F.(sparsencp.Affine).M.(*sparse.CSR).DoNonZero(func(i, j int, v float64) { b.Add(first+i, first+j, v) })
+		first += p.F.Len()
+	}
+	return sparsencp.LCP(b.Matrix().CSR(), q)
+}
+
+// rough is lcpgen's friction with the coefficient 3, which makes Lemke's path turn back often.
+func rough(t *testing.T, contacts int, seed uint64) sparsencp.Problem {
+	instance, err := lcpgen.Generate("friction", lcpgen.Options{N: 6 * contacts, Seed: seed})
+	if err != nil {
+		t.Fatal(err)
+	}
+	m := instance.Problem.F.(sparsencp.Affine).M.(*sparse.CSR)
+	for k := range contacts {
+		m.Set(6*k+5, 6*k, 3)
+	}
+	return instance.Problem
 }

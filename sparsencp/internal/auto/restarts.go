@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/nonlinear"
+	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 )
 
 const restartsBudget = 20000
@@ -40,13 +40,13 @@ func (e *escape) tries(x []float64, josephy *josephy) []func() error {
 	const newtonSteps, leastSquaresSteps, barrierSteps = 30, 20, 100
 	newton := func() error { return e.Attempt(newtonSteps, e.newton.Solve) }
 	leastSquares := func() error { return e.Attempt(leastSquaresSteps, e.smoothingLM) }
-	pivot := func() error { return e.pivot(josephy) }
+	pivoting := func() error { return e.pivot(josephy) }
 	if e.base.Problem.Linear() != nil || e.base.JF.Matrix == nil {
-		return []func() error{newton, leastSquares, pivot}
+		return []func() error{newton, leastSquares, pivoting}
 	}
 	course := nonlinear.RandomCourse(e.random)
 	return []func() error{
-		leastSquares, pivot,
+		leastSquares, pivoting,
 		func() error { return course.Try(e.base.Run, x, barrierSteps) },
 		func() error { return course.Try(e.base.Run, e.start, barrierSteps) },
 	}
@@ -55,15 +55,14 @@ func (e *escape) tries(x []float64, josephy *josephy) []func() error {
 // pivot gives a small problem a new path: from the start that base is at if it is
 // nonlinear, and along a random covering vector if it is linear.
 func (e *escape) pivot(josephy *josephy) error {
-	const small, steps, spread = 200, 30, 3
+	const small, steps = 200, 30
 	switch {
 	case e.Problem.N > small:
 		return nil
 	case e.base.Problem.Linear() == nil:
 		return e.Attempt(steps, josephy.iterate)
 	}
-	cover := func() float64 { return math.Exp(spread * e.random.NormFloat64()) }
-	return e.Attempt(lcp.PivotsPerVariable*e.Problem.N, func() error { return e.base.LemkeCovered(cover) })
+	return e.Attempt(pivot.PerVariable*e.Problem.N, func() error { return e.base.LemkeCovered(e.random) })
 }
 
 // draw returns a value for variable i within its bounds, and within the radius of

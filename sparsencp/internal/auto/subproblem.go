@@ -27,15 +27,17 @@ func newSubproblem(s *Strategy) *subproblem {
 	n := s.Problem.N
 	f := &model.Affine{Q: make([]float64, n), Threads: s.Config.Threads}
 	r := engine.New(&model.Problem{N: n, F: f, Lower: make([]float64, n), Upper: make([]float64, n)}, s.Config)
-	r.MaxIterations = subproblemSteps + subproblemPivots*min(n, cheaplyPivoted)
-	return &subproblem{Strategy: New(r, s.smoothingLM), of: s.Run, allowance: engine.Unlimited}
+	r.MaxIterations = subproblemSteps + subproblemPivots*n
+	linear := New(r, s.named)
+	linear.hasLaterStages, linear.pivotingWork = false, subproblemWork
+	return &subproblem{Strategy: linear, of: s.Run, allowance: engine.Unlimited}
 }
 
 const (
 	// A subproblem has so many iterations, and so many more for each variable.
 	subproblemSteps, subproblemPivots = 150, 5
-	// Beyond this order, Lemke's dense basis costs more than a whole solve by another stage.
-	cheaplyPivoted = 300
+	// More pivoting than this costs as much as a whole solve by another stage.
+	subproblemWork = 3e7
 )
 
 var (
@@ -85,11 +87,7 @@ func (s *subproblem) solve() (bool, error) {
 	if err := s.Start(s.of.Ctx, max(forcing*min(1, residual), safety*s.of.Tolerance)); err != nil {
 		return false, err
 	}
-	stages := []func() error{s.activeSet, s.multilevel, s.interiorPoint}
-	if s.Problem.N <= cheaplyPivoted {
-		stages = append(stages, s.lemke)
-	}
-	_ = s.follow(stages...) // The judge knows how it went.
+	_ = s.follow(s.activeSet, s.multilevel, s.interiorPoint, s.vertex) // The judge knows how it went.
 	s.allowance -= s.Iterations
 	solved := s.Best.Solved || s.Best.Limited
 	if solved && s.X0 == nil {

@@ -44,6 +44,8 @@ type Session struct {
 	Outcome
 
 	stage string
+	// residual is the one that was last reported.
+	residual float64
 	// The budget in force is spent when Iterations reaches lastIteration.
 	lastIteration int
 }
@@ -146,8 +148,20 @@ func (s *Session) Attempt(budget int, body func() error) error {
 // Spent reports whether the budget in force is used up.
 func (s *Session) Spent() bool { return s.Iterations >= s.lastIteration }
 
+// NextIsLast reports whether one more iteration reaches a limit.
+func (s *Session) NextIsLast() bool {
+	return s.Iterations+1 >= s.lastIteration || s.Iterations+1 == s.MaxIterations
+}
+
+// Pass ends an iteration whose point is not judged, and returns the limit that it has reached, if any.
+func (s *Session) Pass() error {
+	s.Iterations++
+	return s.Notify(s.residual, 1, 0)
+}
+
 // Notify tells the caller of an iteration, and returns the limit that it has reached, if any.
 func (s *Session) Notify(residual, step, smoothing float64) error {
+	s.residual = residual
 	s.OnIteration(s.stage, residual, step, smoothing)
 	switch {
 	case s.MaxIterations > 0 && s.Iterations >= s.MaxIterations:

@@ -11,6 +11,7 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 )
 
 // A Solver is a run with an active set, in which most of the algorithms finish. It serves any number of solves.
@@ -20,6 +21,7 @@ type Solver struct {
 	held    []bool
 	cycling cycling
 	d       []float64
+	path    pivot.Path
 }
 
 // auxiliary returns a solver for another problem, in a silent session of its own.

@@ -6,6 +6,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 )
 
 var errNoBranch = engine.Stop("no choice of active set leaves a feasible point")
@@ -37,7 +38,7 @@ func (b *brancher) visit() error {
 	if err := inner.Start(b.Ctx, 1e-12); err != nil {
 		return err
 	}
-	_ = inner.Stage("", 200+PivotsPerVariable*n, inner.Lemke) // Its best point will do.
+	_ = inner.Stage("", pivot.Budget(n), func() error { return inner.Lemke(Endless, false) }) // Its best point will do.
 	x, f := inner.Best.X, inner.Best.F
 	b.program.restore(b.Trial.X, x)
 	if err := b.FullStep(); b.IsFinal(err) || err == engine.ErrBudget {

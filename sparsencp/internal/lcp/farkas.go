@@ -9,6 +9,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
@@ -21,6 +22,8 @@ var (
 // that minimizes the violation of the problem's sign conditions.
 func (s *Solver) Certify() error {
 	const tolerance, negligible = 1e-14, 1e-10
+	// This is about a second's work.
+	const vertexWork = 1e9
 	n, program, candidate := s.Problem.N, newFeasibilityProgram(s.Ctx, s.Problem), newProof(s)
 	inner := s.auxiliary(&program.Problem)
 	ctx, stop := context.WithCancel(s.Ctx)
@@ -46,8 +49,9 @@ func (s *Solver) Certify() error {
 	}
 	_ = inner.Stage("", engine.Unlimited, inner.InteriorPoint) // Only the iterates matter, and the outer budget bounds them.
 	// A vertex is a sharper candidate than any interior point, if there is a violation to prove.
-	if verdict == nil && -vec.Dot(inner.Best.X[n:], inner.Best.F[n:]) > negligible && n <= LargestPivoted/2 {
-		_ = inner.Stage("", engine.Unlimited, inner.Lemke)
+	if verdict == nil && -vec.Dot(inner.Best.X[n:], inner.Best.F[n:]) > negligible {
+		effort := Effort{Pivots: pivot.Budget(program.N), Idle: engine.Unlimited, Work: vertexWork}
+		_ = inner.Stage("", engine.Unlimited, func() error { return inner.Lemke(effort, false) })
 	}
 	return cmp.Or[error](verdict, errNoCertificate)
 }

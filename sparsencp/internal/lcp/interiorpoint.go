@@ -25,6 +25,9 @@ func (s *Solver) InteriorPoint() error {
 	}
 }
 
+// FirstPath is InteriorPoint without the starts further out.
+func (s *Solver) FirstPath() error { return newBarrier(s).follow(1) }
+
 // follow follows the central path from a start at the given multiple of the usual distance from the bounds.
 func (b *barrier) follow(scale float64) error {
 	// It gives up after patience steps that leave the distance above gain times its record. So

@@ -148,9 +148,9 @@ func TestAViewStaysWithinTheBounds(t *testing.T) {
 		dst[0], dst[1] = 100*(x[0]*x[0]+x[1]-1), x[0]+x[1]*x[1]
 	})
 	view := NewView(p)
-	view.Units.Row, view.Weight, view.Centre = []float64{100, 1}, 0.5, []float64{1, 1}
+	view.Units.Row = []float64{100, 1}
 	viewed := &Problem{N: 2, F: view}
-	if got, want := evaluated(t, viewed, -2, 3).F, []float64{-1.5, 10}; !slices.Equal(got, want) {
+	if got, want := evaluated(t, viewed, -2, 3).F, []float64{0, 9}; !slices.Equal(got, want) {
 		t.Errorf("the view is %v, want %v", got, want)
 	}
 	wantDerivative(t, viewed, -2, 3)

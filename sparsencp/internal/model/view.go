@@ -7,15 +7,12 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 )
 
-// View is the map F(Πx)/Units + (x − Πx) + Weight·(x − Centre), where Π projects
-// onto the bounds of a problem without G. With no weight it has that problem's
-// solutions, yet is equilibrated and never evaluates F outside the bounds. The
-// weight is a proximal term: enough of it makes any F strongly monotone.
+// View is the map F(Πx)/Units + (x − Πx), where Π projects onto the bounds of a
+// problem without G. It has that problem's solutions, yet is equilibrated and never
+// evaluates F outside the bounds.
 type View struct {
-	Of     *Problem  // Whose F and bounds these are.
-	Units  Units     // Measured by the user of the view.
-	Centre []float64 // Of the proximal term.
-	Weight float64   // Of the proximal term.
+	Of    *Problem // Whose F and bounds these are.
+	Units Units    // Measured by the user of the view.
 	// Confine turns Π on. An affine map is defined everywhere, and is smoother without.
 	Confine bool
 
@@ -26,7 +23,7 @@ type View struct {
 
 // NewView returns a view of p whose Units are yet to be measured.
 func NewView(p *Problem) *View {
-	v := &View{Of: p, Centre: make([]float64, p.N), Confine: p.Linear() == nil}
+	v := &View{Of: p, Confine: p.Linear() == nil}
 	p.Reserve(&v.at)
 	return v
 }
@@ -37,7 +34,7 @@ func (v *View) Value(ctx context.Context, dst, x []float64) error {
 		return err
 	}
 	for i, f := range v.at.F {
-		dst[i] = f/v.Units.Row[i] + (x[i] - v.at.X[i]) + v.Weight*(x[i]-v.Centre[i])
+		dst[i] = f/v.Units.Row[i] + (x[i] - v.at.X[i])
 	}
 	if csr.FirstNotFinite(dst) >= 0 {
 		return ErrOverflow
@@ -76,9 +73,6 @@ func (v *View) Jacobian(ctx context.Context, x, _ []float64) (Jacobian, error) {
 				if c == i {
 					val[k] = 1
 				}
-			}
-			if c == i {
-				val[k] += v.Weight
 			}
 		}
 	}

@@ -1,188 +1,149 @@
 package pivot
 
 import (
-	"math"
+	"context"
+	"errors"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/basis"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
 
-// State says where a pivot has led.
-type State int
-
-// The states of a Path.
-const (
-	Moving State = iota
-	Done
-	Ray
+// The ways in which a path ends without a solution.
+var (
+	ErrRay      = errors.New("the path ends in a ray")
+	ErrLoop     = errors.New("the path returns to a basis that it has left")
+	ErrSingular = errors.New("the path meets a basis that is singular to rounding")
 )
 
 // Path pivots through the almost complementary bases of w − M·z − cover·t = q,
 // as in Cottle, Pang and Stone, The Linear Complementarity Problem, 4.4 and 4.9.
 // Of n pairs, w_i is variable i, z_i is variable n+i, and t is variable 2n.
+//
+// The zero value is ready for Load. A Path keeps its storage from one start, and one problem, to the next.
 type Path struct {
-	form  *Form
+	form
 	n     int
-	cover []float64
+	basis basis.Basis
+	cover basis.Arena
+	// value is that of the variable at each position, for the right-hand side q + ε·r. drift is its derivative by ε.
+	value, drift []float64
+	// tolerance is the size up to which a value counts as zero.
+	tolerance float64
 
-	basic    []int       // The variable of each row.
-	value    []float64   // Its value.
-	inverse  [][]float64 // The columns of the basis's inverse.
 	entering int
+	// tAt is the position of t, or -1.
+	tAt int
 	// The path ends when a variable of the missing pair leaves. Pair n is t alone.
-	missing, pivots int
+	missing int
+	// restoring counts the pivots that may still go to making the values feasible.
+	restoring int
+	loop      loopFinder
+	random    *rand.Rand
 
-	column, z []float64
-	tied      []int
+	column, scratch []float64
+	tied, variables []int
 }
 
-// NewPath starts on the primary ray. cover draws positive numbers, or is nil for ones.
-func NewPath(f *Form, cover func() float64) *Path {
-	n := len(f.q)
-	p := &Path{
-		form: f, n: n, cover: make([]float64, n), entering: 2 * n, missing: n,
-		basic: make([]int, n), value: slices.Clone(f.q), inverse: make([][]float64, n),
-		column: make([]float64, n), z: make([]float64, f.expand.Cols),
-	}
-	for i := range n {
-		p.basic[i], p.inverse[i] = i, make([]float64, n)
-		p.inverse[i][i] = 1
-	}
-	// The upper bounds are not relaxed, so that a problem in a box has no ray to end in.
-	for i := range f.expand.Cols {
-		p.cover[i] = 1
-		if cover != nil {
-			p.cover[i] = cover()
+// PerVariable is a generous number of pivots for each variable.
+const PerVariable = 20
+
+// Budget returns the pivots for a path of n variables.
+func Budget(n int) int { return 200 + PerVariable*n }
+
+// Load makes p a path for a linear problem, whose factors may take so many bytes. One of the starts must follow.
+func (p *Path) Load(ctx context.Context, problem *model.Problem, memoryLimit int64) {
+	p.load(ctx, problem)
+	p.n = len(p.q)
+	p.value, p.drift, p.column = vec.Resize(p.value, p.n), vec.Resize(p.drift, p.n), vec.Resize(p.column, p.n)
+	p.scratch, p.columns = vec.Resize(p.scratch, 2*p.n+1), append(p.columns, basis.Column{})
+	p.basis.Columns, p.basis.MemoryLimit, p.basis.Work = p.columns, memoryLimit, 0
+	p.tolerance, p.random = zeroShare*vec.MaxAbs(p.q[:p.expand.Cols]), rand.New(rand.NewPCG(1, 2))
+}
+
+// Pairs returns the number of pairs, which bounds and free variables add to.
+func (p *Path) Pairs() int { return p.n }
+
+// Work returns that of all paths since Load, in multiply-adds with a sparse matrix.
+func (p *Path) Work() int64 { return p.basis.Work }
+
+// Pivot takes one step along the path, and reports whether it has reached a solution.
+func (p *Path) Pivot(ctx context.Context) (done bool, err error) {
+	// The passes over the vectors cost so much for each pair.
+	const pairWork = 3
+	if p.restoring > 0 && !slices.ContainsFunc(p.value, func(v float64) bool { return v < 0 }) {
+		if p.restoring = 0; p.loop.steps == 0 {
+			return true, nil
 		}
 	}
-	return p
-}
-
-// NewGamePath starts as Lemke and Howson do, with z₀ in the place of t. That suits a
-// bimatrix game, whose zero diagonal ends any other path at once: its first two
-// pivots each make one player's rows feasible.
-func NewGamePath(f *Form) *Path {
-	p := NewPath(f, nil)
-	p.entering, p.missing = p.n, 0
-	return p
-}
-
-// Pivot takes one step along the path.
-func (p *Path) Pivot() State {
-	// The first pivot, or the first two of a game, restore feasibility.
-	restoring := p.pivots < 2 && slices.ContainsFunc(p.value, func(v float64) bool { return v < 0 }) && (p.pivots == 0 || p.missing < p.n)
-	if p.pivots == 0 && !restoring {
-		return Done
+	if err := p.loadColumn(ctx); err != nil {
+		return false, err
 	}
-	p.loadColumn()
-	var row int
-	p.pivots++
-	if restoring {
-		row = p.mostViolated()
-	} else {
-		row = p.blocking()
+	p.basis.Work += pairWork * int64(p.n)
+	position, step := p.ratioTest()
+	if position < 0 {
+		return false, ErrRay
 	}
-	if row < 0 {
-		return Ray
+	leaving := p.basis.Variable[position]
+	p.exchange(position, step)
+	if p.restoring > 0 && !p.endRestoring() {
+		return false, ErrRay
 	}
-	leaving := p.basic[row]
-	p.exchange(row)
 	if p.ends(leaving) {
-		return Done
+		p.refine()
+		return true, nil
 	}
-	p.entering = (leaving + p.n) % (2 * p.n)
-	return Moving
+	if p.loop.closes(p.entering, leaving) {
+		return false, ErrLoop
+	}
+	p.entering = p.complement(leaving)
+	return false, nil
 }
+
+// endRestoring counts a restoring pivot. After the last it reports whether the values are feasible.
+func (p *Path) endRestoring() bool {
+	p.restoring--
+	return p.restoring > 0 || p.missing == p.n || slices.Min(p.value) >= -p.tolerance
+}
+
+func (p *Path) complement(variable int) int { return (variable + p.n) % (2 * p.n) }
 
 func (p *Path) ends(variable int) bool {
 	return variable == p.n+p.missing || variable == p.missing && p.missing < p.n
 }
 
-// loadColumn expresses the entering variable's column in the basis.
-func (p *Path) loadColumn() {
-	switch {
-	case p.entering == 2*p.n:
-		vec.Scale(p.column, -1, p.cover)
-	case p.entering < p.n:
-		copy(p.column, p.inverse[p.entering])
-	default:
-		clear(p.column)
-		rows, val := p.form.columns.Row(p.entering - p.n)
-		for k, i := range rows {
-			vec.Axpy(p.column, -val[k], p.inverse[i])
-		}
+func (p *Path) exchange(position int, step float64) {
+	drift := p.drift[position] / p.column[position]
+	vec.Axpy(p.value, -step, p.column)
+	vec.Axpy(p.drift, -drift, p.column)
+	p.value[position], p.drift[position] = step, drift
+	p.basis.Replace(position, p.entering)
+	if p.entering == 2*p.n {
+		p.tAt = position
+	} else if position == p.tAt {
+		p.tAt = -1
 	}
-}
-
-// mostViolated returns the row that the entering variable must raise furthest, or -1. The
-// last of equals leaves every row lexicographically positive.
-func (p *Path) mostViolated() int {
-	row, most := -1, 0.0
-	for i, c := range p.column {
-		if ratio := p.value[i] / c; c < 0 && ratio > 0 && ratio >= most {
-			row, most = i, ratio
-		}
-	}
-	return row
-}
-
-// blocking returns the row whose variable reaches zero first, or -1. A tie goes
-// to a variable that ends the path, and otherwise to the lexicographic rule, which cannot cycle.
-func (p *Path) blocking() int {
-	floor := 1e-11 * vec.MaxAbs(p.column)
-	p.tied = p.tied[:0]
-	for i, c := range p.column {
-		if c > floor {
-			p.tied = append(p.tied, i)
-		}
-	}
-	if len(p.tied) == 0 {
-		return -1
-	}
-	p.keepLeast(p.value)
-	for _, i := range p.tied {
-		if p.ends(p.basic[i]) {
-			return i
-		}
-	}
-	for j := 0; len(p.tied) > 1 && j < p.n; j++ {
-		p.keepLeast(p.inverse[j])
-	}
-	return p.tied[0]
-}
-
-// keepLeast narrows the tied rows to those where v/column is least, up to rounding.
-func (p *Path) keepLeast(v []float64) {
-	slack, least := 1e-13*vec.MaxAbs(v), math.Inf(1)
-	for _, i := range p.tied {
-		least = min(least, (v[i]+slack)/p.column[i])
-	}
-	p.tied = slices.DeleteFunc(p.tied, func(i int) bool { return v[i]/p.column[i] > least })
-}
-
-func (p *Path) exchange(row int) {
-	eliminate := func(v []float64) {
-		if ratio := v[row] / p.column[row]; ratio != 0 {
-			vec.Axpy(v, -ratio, p.column)
-			v[row] = ratio
-		}
-	}
-	eliminate(p.value)
-	for _, column := range p.inverse {
-		eliminate(column)
-	}
-	p.basic[row] = p.entering
 }
 
 // Point sets x to the current point, in the variables of the problem with bounds.
-func (p *Path) Point(x []float64) {
-	clear(p.z)
-	for row, variable := range p.basic {
-		if i := variable - p.n; i >= 0 && i < len(p.z) {
-			p.z[i] = p.value[row]
-		}
+func (p *Path) Point(x []float64) { p.pointWith(x, 2*p.n, 0) }
+
+// pointWith is Point with one nonbasic variable at the given value.
+func (p *Path) pointWith(x []float64, nonbasic int, value float64) {
+	clear(p.scratch)
+	p.scratch[nonbasic] = value
+	for position, variable := range p.basis.Variable {
+		p.scratch[variable] = p.value[position]
 	}
-	p.form.expand.MulVec(x, p.z)
-	vec.Axpy(x, 1, p.form.base)
-	p.form.problem.Project(x, x)
+	p.restore(x, p.scratch[p.n:])
+}
+
+// T returns the value of t, which is zero on the path of a game.
+func (p *Path) T() float64 {
+	if p.tAt < 0 {
+		return 0
+	}
+	return p.value[p.tAt]
 }

@@ -2,6 +2,7 @@
 package presolve
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -17,6 +18,7 @@ import (
 // factors are powers of two, so scaling rounds nothing.
 type Reduction struct {
 	Problem model.Problem // In y.
+	Options
 
 	original *model.Problem
 	matrix   model.Jacobian // What the reduction was built on,
@@ -29,6 +31,14 @@ type Reduction struct {
 	offset, work     []float64
 	size             float64
 	units            model.Units
+}
+
+// Options adjusts a Reduction.
+type Options struct {
+	// OnlyScale keeps every variable.
+	OnlyScale bool
+	// Size is the one that the data is to suggest for y. Zero means 1.
+	Size float64
 }
 
 type class int8
@@ -47,6 +57,13 @@ func classOf(p *model.Problem, i int) class {
 		return free
 	}
 	return bounded
+}
+
+func (r *Reduction) class(i int) class {
+	if r.OnlyScale {
+		return bounded
+	}
+	return classOf(r.original, i)
 }
 
 // Update makes r the reduction of p. It keeps the matrix work of the last call
@@ -88,7 +105,7 @@ func (r *Reduction) Update(ctx context.Context, p *model.Problem) error {
 	}
 	ones := r.work[:reduced.N]
 	vec.Fill(ones, 1)
-	r.size = powerOfTwo(reduced.DataSize(ctx, ones, new(model.Point)))
+	r.size = powerOfTwo(reduced.DataSize(ctx, ones, new(model.Point)) / cmp.Or(r.Size, 1))
 	for _, v := range [][]float64{q, reduced.Lower, reduced.Upper} {
 		vec.Scale(v, 1/r.size, v)
 	}
@@ -100,7 +117,7 @@ func (r *Reduction) fits(p *model.Problem) bool {
 		return false
 	}
 	for i, c := range r.classes {
-		if c != classOf(p, i) {
+		if c != r.class(i) {
 			return false
 		}
 	}
@@ -109,9 +126,9 @@ func (r *Reduction) fits(p *model.Problem) bool {
 
 func (r *Reduction) build(ctx context.Context, p *model.Problem) {
 	f, n := p.Linear(), p.N
-	*r = Reduction{original: p, matrix: f.Matrix(), classes: make([]class, n), offset: make([]float64, n), work: make([]float64, n)}
+	*r = Reduction{Options: r.Options, original: p, matrix: f.Matrix(), classes: make([]class, n), offset: make([]float64, n), work: make([]float64, n)}
 	for i := range n {
-		r.classes[i] = classOf(p, i)
+		r.classes[i] = r.class(i)
 	}
 	r.defined = findDefined(f.M, r.classes)
 	rows := r.substitute(f.M)

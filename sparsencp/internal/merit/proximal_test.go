@@ -1,0 +1,45 @@
+package merit
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// stuck watches the method on F₀ = −1 − x₀, which has no solution, and F₁ = x₁ − 1.
+func stuck(t *testing.T, onIteration func(p *proximal)) {
+	b := csr.NewBuilder(2, 2)
+	b.Add(0, 0, -1)
+	b.Add(1, 1, 1)
+	r := engine.New(&model.Problem{N: 2, F: &model.Affine{M: b.Matrix(), Q: []float64{-1, -1}}}, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20, Stats: new(linstep.Stats)})
+	if err := r.Start(t.Context(), 1e-8); err != nil {
+		t.Fatal(err)
+	}
+	p := newProximal(r)
+	r.OnIteration = func(string, float64, float64, float64) { onIteration(p) }
+	_ = r.Attempt(30, p.iterate) // It cannot succeed.
+}
+
+func TestTheProximalTermRisesOnlyWhereTheTroubleIs(t *testing.T) {
+	var most [2]float64
+	stuck(t, func(p *proximal) { most = [2]float64{max(most[0], p.trouble[0]), max(most[1], p.trouble[1])} })
+	if most[0] < 0.5 || most[1] > 0.75*most[0] {
+		t.Errorf("the trouble reaches %v", most)
+	}
+}
+
+func TestTheSmoothingIsNoFunctionOfThePoint(t *testing.T) {
+	var shares []float64
+	stuck(t, func(p *proximal) {
+		x := p.centre
+		shares = append(shares, p.theta.Tau/math.Hypot(min(x[0], emphasis*(-1-x[0])), min(x[1], emphasis*(x[1]-1))))
+	})
+	if slices.Max(shares) < 2*slices.Min(shares) {
+		t.Errorf("its shares of the residual are %v", shares)
+	}
+}
