@@ -97,10 +97,17 @@ func (s *Strategy) farkas() error {
 // firstPivoting is Lemke's method for as long as its path makes headway. On a matrix that is far from P the path turns back again
 // and again, and each turn undoes pivots in all parts of the problem, so that its length grows exponentially.
 func (s *Strategy) firstPivoting() error {
-	const idle = 2000
-	// The path from the best point is likely to be short if the matrix is sufficient, and to be a loop if not.
-	err := s.lemke(idle, s.reduced != nil && !s.reduction.Insufficient())
-	s.cutShort = err == lcp.ErrLongPath
+	// A matrix that is not sufficient gets about a second's work, and no path from the best point, which would likely be a loop.
+	const idle, briefWork = 2000, 1e9
+	if s.reduced == nil {
+		return nil
+	}
+	work, sufficient := s.pivotingWork, !s.reduction.Insufficient()
+	if !sufficient {
+		work = briefWork
+	}
+	err := s.lemke(idle, work, sufficient)
+	s.cutShort = err == lcp.ErrLongPath || err == lcp.ErrWork && !sufficient
 	return err
 }
 
@@ -109,13 +116,13 @@ func (s *Strategy) secondPivoting() error {
 	if !s.cutShort {
 		return nil
 	}
-	return s.lemke(engine.Unlimited, false)
+	return s.vertex()
 }
 
-// vertex is Lemke's method from its own start, which is near the origin.
-func (s *Strategy) vertex() error { return s.lemke(engine.Unlimited, false) }
+// vertex is Lemke's method from its own start, which is near the origin, to the end of the path.
+func (s *Strategy) vertex() error { return s.lemke(engine.Unlimited, s.pivotingWork, false) }
 
-func (s *Strategy) lemke(idle int, fromBest bool) error {
+func (s *Strategy) lemke(idle int, work int64, fromBest bool) error {
 	on := s.reduced
 	if on == nil {
 		return nil
@@ -123,7 +130,7 @@ func (s *Strategy) lemke(idle int, fromBest bool) error {
 	if err := s.reduceBest(); err != nil {
 		return err
 	}
-	effort := lcp.Effort{Pivots: pivot.Budget(on.Problem.N), Idle: idle, Work: s.pivotingWork}
+	effort := lcp.Effort{Pivots: pivot.Budget(on.Problem.N), Idle: idle, Work: work}
 	return on.Stage("lemke", engine.Unlimited, func() error { return on.Lemke(effort, fromBest) })
 }
 

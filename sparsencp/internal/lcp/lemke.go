@@ -22,7 +22,8 @@ var Endless = Effort{Pivots: engine.Unlimited, Idle: engine.Unlimited, Work: mat
 // ErrLongPath ends a path that has used up its pivots.
 var ErrLongPath = engine.Stop("the path is too long")
 
-var errWork = engine.Stop("its budget of work is used up")
+// ErrWork ends pivoting that has used up its work.
+var ErrWork = engine.Stop("its budget of work is used up")
 
 // Lemke is Lemke's method (1965). If warm, the path from the current point comes first. After a ray it tries the paths of a bimatrix game.
 func (s *Solver) Lemke(e Effort, warm bool) error {
@@ -77,7 +78,7 @@ func (s *Solver) follow(e Effort, err error) error {
 		case e.Pivots == 0 || e.Idle == 0:
 			return s.abandon(ErrLongPath)
 		case s.path.Work() > e.Work:
-			return s.abandon(errWork)
+			return s.abandon(ErrWork)
 		}
 		if done, err = s.path.Pivot(s.Ctx); err != nil {
 			return s.abandon(err)

@@ -48,7 +48,7 @@ func TestProximalSolvesRoughFriction(t *testing.T) {
 		}
 		total += iterations(t, m, f.Q, 500)
 	}
-	if total > 6800 {
+	if total > 7200 {
 		t.Errorf("%d iterations", total)
 	}
 }

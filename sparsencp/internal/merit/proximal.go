@@ -17,8 +17,10 @@ type proximal struct {
 	// The perturbed map is F + weight·metric·(x − centre).
 	weight                    float64
 	metric, centre, perturbed []float64
-	// trouble is the logarithm of the metric.
-	trouble []float64
+	// The logarithm of the metric is trouble + noise. The noise is drawn again at the iteration nextDraw.
+	trouble, noise []float64
+	nextDraw       int
+	random         *rand.Rand
 }
 
 // emphasis multiplies F in each pair. Where the matrix is nearly singular, x moves much further than F does,
@@ -30,58 +32,73 @@ const emphasis = 20
 // Ferris, QPCOMP (1997). The problem has no G, and its rows are equilibrated.
 func Proximal(r *engine.Run) error { return newProximal(r).iterate() }
 
+const firstWeight = 0.1
+
 func newProximal(r *engine.Run) *proximal {
-	const firstWeight = 0.1
 	vector := func() []float64 { return make([]float64, r.Problem.N) }
-	p := &proximal{weight: firstWeight, metric: vector(), centre: vector(), perturbed: vector(), trouble: vector()}
-	p.Merit = New(r, &p.theta)
-	vec.Fill(p.metric, 1)
+	p := &proximal{weight: firstWeight, metric: vector(), centre: vector(), perturbed: vector(), trouble: vector(), noise: vector()}
+	p.Merit, p.random = New(r, &p.theta), rand.New(rand.NewPCG(1, 2))
 	return p
 }
 
 func (p *proximal) iterate() error {
-	const heaviest, raise, lower = 100, 2.5, 1.6
-	// The smoothing is the residual times a random factor with this spread in its logarithm. Otherwise the chain can settle into a cycle.
-	const jitter = 0.7
-	random := rand.New(rand.NewPCG(1, 2))
-	for {
+	const heaviest, raise, lower, mostResets = 100, 2.5, 1.6, 5
+	for resets := 0; ; {
+		p.setMetric()
 		copy(p.centre, p.At.X)
-		p.weight, p.theta.Tau = min(p.weight, heaviest), p.residual(emphasis)*math.Exp(jitter*random.NormFloat64())
+		p.weight, p.theta.Tau = min(p.weight, heaviest), p.residual(emphasis)
 		left, err := p.link()
 		switch {
 		case err != nil:
 			return err
 		case !(left < 1) && p.weight == heaviest:
-			return engine.ErrNoStep
+			// A variable beyond its bound has to return whatever the weight, so weight alone may not help.
+			if resets++; resets > mostResets {
+				return engine.ErrNoStep
+			}
+			p.weight, p.nextDraw = firstWeight, 0
 		case left <= linkGain:
 			p.weight /= lower
 		default:
 			p.weight *= raise
 		}
-		p.adaptMetric(left)
+		p.noteTrouble(left)
 	}
 }
 
-// adaptMetric raises it around the rows that a link has left worst, if it has left much. In a large problem Newton's
+// setMetric adds noise. The chain follows the flow metric·dx/dt = −F, which can circle a solution
+// for ever, and whether it does depends on the metric. So that changes from time to time.
+func (p *proximal) setMetric() {
+	const spread, period = 2, 80
+	if p.Iterations >= p.nextDraw {
+		p.nextDraw = p.Iterations + period
+		for i := range p.noise {
+			p.noise[i] = spread * p.random.NormFloat64()
+		}
+	}
+	for i := range p.metric {
+		p.metric[i] = math.Exp(p.trouble[i] + p.noise[i])
+	}
+}
+
+// noteTrouble raises the metric around the rows that a link has left worst, if it has left much. In a large problem Newton's
 // method always has trouble somewhere, and a weight that is heavy enough for that place would slow all the rest.
-func (p *proximal) adaptMetric(left float64) {
+func (p *proximal) noteTrouble(left float64) {
 	// A row is among the worst from a share of the largest |Φ|. Each adds up to rise, which fades with each link.
 	const much, worstShare, rise, fade, most = 0.3, 1.0 / 3, 1.0 / 3, 0.7, 6
 	vec.Scale(p.trouble, fade, p.trouble)
-	if left > much && p.JF.Matrix != nil {
-		p.norm(&p.At)
-		largest := vec.MaxAbs(p.scratch)
-		for i, phi := range p.scratch {
-			if share := math.Abs(phi) / largest; share > worstShare {
-				neighbours, _ := p.JF.Row(i)
-				for _, j := range neighbours {
-					p.trouble[j] = min(p.trouble[j]+rise*share, most)
-				}
+	if !(left > much) || p.JF.Matrix == nil {
+		return
+	}
+	p.norm(&p.At)
+	largest := vec.MaxAbs(p.scratch)
+	for i, phi := range p.scratch {
+		if share := math.Abs(phi) / largest; share > worstShare {
+			neighbours, _ := p.JF.Row(i)
+			for _, j := range neighbours {
+				p.trouble[j] = min(p.trouble[j]+rise*share, most)
 			}
 		}
-	}
-	for i, trouble := range p.trouble {
-		p.metric[i] = math.Exp(trouble)
 	}
 }
 

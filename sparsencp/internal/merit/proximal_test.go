@@ -1,8 +1,6 @@
 package merit
 
 import (
-	"math"
-	"slices"
 	"testing"
 
 	"github.com/sparsencp/ncp/internal/csr"
@@ -22,7 +20,7 @@ func stuck(t *testing.T, onIteration func(p *proximal)) {
 	}
 	p := newProximal(r)
 	r.OnIteration = func(string, float64, float64, float64) { onIteration(p) }
-	_ = r.Attempt(30, p.iterate) // It cannot succeed.
+	_ = r.Attempt(100, p.iterate) // It cannot succeed.
 }
 
 func TestTheProximalTermRisesOnlyWhereTheTroubleIs(t *testing.T) {
@@ -33,13 +31,10 @@ func TestTheProximalTermRisesOnlyWhereTheTroubleIs(t *testing.T) {
 	}
 }
 
-func TestTheSmoothingIsNoFunctionOfThePoint(t *testing.T) {
-	var shares []float64
-	stuck(t, func(p *proximal) {
-		x := p.centre
-		shares = append(shares, p.theta.Tau/math.Hypot(min(x[0], emphasis*(-1-x[0])), min(x[1], emphasis*(x[1]-1))))
-	})
-	if slices.Max(shares) < 2*slices.Min(shares) {
-		t.Errorf("its shares of the residual are %v", shares)
+func TestTheMetricIsDrawnAgain(t *testing.T) {
+	draws := map[float64]bool{}
+	stuck(t, func(p *proximal) { draws[p.noise[1]] = true })
+	if len(draws) < 2 {
+		t.Errorf("the noise is always %v", draws)
 	}
 }
