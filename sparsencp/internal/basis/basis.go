@@ -31,6 +31,7 @@ type Basis struct {
 	rows, columns []int
 	place         []int32
 
+	border   border
 	updates  []update
 	schur    schur
 	checksum checksum
@@ -60,6 +61,8 @@ type replacement struct {
 func (b *Basis) Factor(ctx context.Context, n int, variables []int, floor float64) (rank int, err error) {
 	// What a factorization costs for each row and each entry beside the elimination, and in any case.
 	const rowWork, entryWork, setupWork = 100, 10, 10_000
+	// Its operations are less regular than those of a solve, and take so many times as long.
+	const slowdown = 2
 	b.place, b.rows, b.columns = vec.Resize(b.place, n), b.rows[:0], b.columns[:0]
 	clear(b.place)
 	for _, v := range variables {
@@ -92,7 +95,8 @@ func (b *Basis) Factor(ctx context.Context, n int, variables []int, floor float6
 	rank = n - len(b.columns) + len(f.pivotRow)
 	b.assignPositions(n)
 	b.checksum.reset(b)
-	b.updates, b.factorWork, b.updateWork = b.updates[:0], int64(work)+f.work, 0
+	b.border.reset(b)
+	b.updates, b.factorWork, b.updateWork = b.updates[:0], slowdown*(int64(work)+f.work), 0
 	b.Work += b.factorWork
 	b.schur.reset()
 	return rank, nil
@@ -151,12 +155,7 @@ func (b *Basis) solveFactored(x []float64) {
 	for k, i := range b.rows {
 		b.x[k] = x[i]
 	}
-	work := b.kernel.solve(b.x)
-	for k, z := range b.x {
-		if z != 0 {
-			work += b.Columns[b.columns[k]].AddTo(x, -z)
-		}
-	}
+	work := b.kernel.solve(b.x) + b.border.subtract(b, x, b.x)
 	for k, i := range b.rows {
 		x[i] = b.x[k]
 	}

@@ -166,3 +166,15 @@ func TestFactorKeepsItsLimits(t *testing.T) {
 		}
 	}
 }
+
+func TestAFullSolutionTakesTheBorderByRows(t *testing.T) {
+	const n = 600
+	r := rand.New(rand.NewPCG(5, 5))
+	b := fromColumns(randomColumns(r, n, 60)...)
+	for _, kernel := range []int{n / 2, n / 3} {
+		factor(t, b, slices.Concat(count(n, kernel), count(kernel, n-kernel)), 0)
+		if solved(t, b, 2*n-1); !b.border.gathered {
+			t.Errorf("a kernel of %d went by columns", kernel)
+		}
+	}
+}
