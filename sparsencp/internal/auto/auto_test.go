@@ -63,11 +63,11 @@ func equations(n int, f func(dst, x []float64)) sparsencp.Problem {
 }
 
 func TestLinearStages(t *testing.T) {
-	far := []float64{1e12, 1e12, 1e12, 1e12, 1e12, 1e12}
+	far := []float64{1e10, 1e10, 1e10, 1e10}
 	run(t, map[string]trial{
 		"a cold grid skips the opening steps": {example(t, "obstacle2d", 10_000), nil, "multilevel", 5},
-		"pivoting finds a vertex when the path ends far out": {boxed(nil, far, []float64{0, -3, 1, 0, 0, 3},
-			8, 4, 0, -4, 0, -6, 4, 4, 0, -4, 0, -6, 0, 0, 0, 0, 0, 0, -4, -4, 0, 4, 0, 6, 0, 0, 0, 0, 0, 0, -6, -6, 0, 6, 0, 9), nil, "lemke", 500},
+		"pivoting finds a vertex when the path ends far out": {boxed(nil, far, []float64{-2, -6, 4, 6},
+			8, 4, -4, -6, 4, 4, -4, -6, -4, -4, 4, 6, -6, -6, 6, 9), nil, "lemke", 500},
 		"least squares serve a singular Jacobian": {boxed([]float64{-inf, -inf, -1, -inf}, nil, []float64{0, 3, 0, -1},
 			0, 0, 0, 0, 3, 0, 0, 0, 0, 1, 2, 2, 0, 3, 0, 0), nil, "smoothing-lm", 100},
 		"Newton's method from zero finds a nearer solution": {boxed([]float64{0, -inf, 0, 0, -inf, -inf}, []float64{inf, 2, inf, inf, inf, 2}, []float64{0, -6e5, -1e-4, 0, 0, 0},

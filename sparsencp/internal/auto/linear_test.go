@@ -46,7 +46,7 @@ func game(m int, seed uint64) sparsencp.Problem {
 
 func TestPivoting(t *testing.T) {
 	run(t, map[string]trial{
-		"a sufficient matrix starts from the best point": {example(t, "p-matrix", 1200), nil, "lemke", 600},
+		"a sufficient matrix starts from the best point": {example(t, "p-matrix", 1400), nil, "lemke", 600},
 		"a box is pivoted from there too":                {tridiagonal(400, 1), nil, "lemke", 400},
 		"friction gets one central path and a cold one":  {rough(t, 100, 2), nil, "lemke", 550},
 		"a game changes its label":                       {game(150, 1), nil, "lemke", 1000},
@@ -69,7 +69,7 @@ func TestAPathThatWasLeftIsFollowedWhenTheProximalStageFails(t *testing.T) {
 func TestNamedMethodsAsStages(t *testing.T) {
 	run(t, map[string]trial{
 		"those for P0 come early": {indefinite(10, 18), nil, "continuation", 300},
-		"the others come last":    {indefinite(40, 47), nil, "smoothing-lm", 8000},
+		"the others come last":    {indefinite(40, 245), nil, "smoothing-lm", 8000},
 	})
 	res, _ := sparsencp.Solve(t.Context(), equations(1, func(dst, x []float64) { dst[0] = 1 + x[0]*x[0] }), nil)
 	if last := res.Stages[len(res.Stages)-2:]; last[0].Name != "continuation" || last[1].Name != "penalized-newton" {
