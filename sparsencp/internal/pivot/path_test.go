@@ -99,7 +99,10 @@ func TestDefiniteProblemsWithAnyBoundsAreSolved(t *testing.T) {
 		}
 		wantEnd(t, p, primary, nil)
 		wantEnd(t, p, func(path *Path) error { return path.Start(bg, func() float64 { return 0.1 + r.Float64() }) }, nil)
-		wantEnd(t, p, at(anywhere...), nil)
+		wantEnd(t, p, at(anywhere...), nil).Point(anywhere)
+		if path := wantEnd(t, p, at(anywhere...), nil); path.loop.steps > 0 {
+			t.Errorf("%d pivots from a solution", path.loop.steps)
+		}
 	}
 }
 

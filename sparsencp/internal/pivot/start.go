@@ -71,6 +71,11 @@ func (p *Path) StartAt(ctx context.Context, pt *model.Point) error {
 	}
 	clear(p.value)
 	p.refine()
+	for position, v := range p.value {
+		if v > -p.tolerance { // Rounding error must not make a path out of an active set that is right.
+			p.value[position] = max(v, 0)
+		}
+	}
 	copy(p.column, p.q)
 	for _, variable := range p.basis.Variable {
 		p.basis.AddColumn(p.column, -max(at[variable], inset*p.drawDrift()), variable)
