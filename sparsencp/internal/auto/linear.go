@@ -64,8 +64,7 @@ func (s *Strategy) presolve() error {
 			reduced.Step = s.Step // Scaling alone keeps the pattern, and so the analysis.
 		}
 	}
-	s.reduction.Reduce(reduced.At.X, s.BestX())
-	if err = reduced.MoveTo(reduced.At.X); err == nil {
+	if err = s.moveToBest(reduced); err == nil {
 		s.reduced = reduced
 	}
 	return err
@@ -127,17 +126,24 @@ func (s *Strategy) lemke(idle int, work int64, fromBest bool) error {
 	if on == nil {
 		return nil
 	}
-	if err := s.reduceBest(); err != nil {
+	if err := s.moveToBest(on); err != nil {
 		return err
 	}
 	effort := lcp.Effort{Pivots: pivot.Budget(on.Problem.N), Idle: idle, Work: work}
 	return on.Stage("lemke", engine.Unlimited, func() error { return on.Lemke(effort, fromBest) })
 }
 
-// reduceBest puts s.reduced at the best point.
-func (s *Strategy) reduceBest() error {
-	s.reduction.Reduce(s.reduced.At.X, s.BestX())
-	return s.reduced.MoveTo(s.reduced.At.X)
+// moveToBest puts the strategy for the reduction at the best point.
+func (s *Strategy) moveToBest(reduced *Strategy) error {
+	s.reduction.Reduce(reduced.At.X, s.BestX())
+	return reduced.MoveTo(reduced.At.X)
+}
+
+// defaultStart returns the point within the bounds that is nearest to zero.
+func (s *Strategy) defaultStart() []float64 {
+	x := make([]float64, s.Problem.N)
+	s.Problem.Project(x, x)
+	return x
 }
 
 // proximal is the stage for friction and other large problems that are far from monotone in many places at
@@ -148,9 +154,7 @@ func (s *Strategy) proximal() error {
 	if on == nil {
 		return nil
 	}
-	start := make([]float64, on.Problem.N)
-	on.Problem.Project(start, start)
-	return on.stageFrom(start, "proximal", min(leastBudget+on.Problem.N, mostBudget), func() error { return merit.Proximal(on.Run) })
+	return on.stageFrom(on.defaultStart(), "proximal", min(leastBudget+on.Problem.N, mostBudget), func() error { return merit.Proximal(on.Run) })
 }
 
 // escapeFromBest goes on from the best point.

@@ -36,8 +36,7 @@ type Named func(m Method, r *engine.Run) Stage
 func (s *Strategy) asByName(methods ...Method) error {
 	start := slices.Clone(s.X0)
 	if start == nil {
-		start = make([]float64, s.Problem.N)
-		s.Problem.Project(start, start)
+		start = s.defaultStart()
 	}
 	for _, m := range methods {
 		r := s.Child(s.Problem, func(dst, x []float64) { copy(dst, x) })

@@ -97,7 +97,7 @@ func (a *active) choose() choice {
 				break // Only a column is sure to have a pivot.
 			}
 		}
-		if enough() || best.row != none && count >= len(a.rows) {
+		if enough() {
 			return best
 		}
 	}

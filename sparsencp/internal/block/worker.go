@@ -42,9 +42,12 @@ func (w *worker) solve(s *Substitution, b int32, thorough bool) {
 		w.at.X[0], state.shortfall = w.problem.Clamp(0, -w.f.Q[0]/w.m.Val[0]), 0
 	case len(variables) <= largestPivoted:
 		state.shortfall = w.pivot(s.ctx, state.choice, s.Tolerance)
-	}
-	if state.shortfall > 0 && (thorough || len(variables) > largestPivoted) {
-		w.load(s, b)
+		if !(state.shortfall > 0) || !thorough {
+			break
+		}
+		w.load(s, b) // Pivoting has scaled the rows and moved the point.
+		fallthrough
+	default:
 		if s.General(s.ctx, &w.problem, w.at.X) {
 			state.shortfall = 0
 		}

@@ -92,9 +92,6 @@ func (b *Blocks) close(root int32) {
 
 // Coupling returns the share of the entries by which one block depends on another, fixed variables aside.
 func (b *Blocks) Coupling(p *model.Problem) float64 {
-	if b.Len() == 1 {
-		return 0
-	}
 	m, between := p.Linear().M, 0
 	for i, block := range b.Of {
 		col, val := m.Row(i)
