@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
@@ -35,6 +36,9 @@ func Galerkin(ctx context.Context, a, p *csr.Matrix) *csr.Matrix {
 
 // A Coarsener does the same in separate steps that reuse their storage.
 type Coarsener struct {
+	// Workers do not change any result.
+	Workers parallel.Workers
+
 	// weight is ±1/√|a_ii|, with the sign of a_ii, or zero for a row left out.
 	weight      []float64
 	strong      []bool // by entry

@@ -30,12 +30,27 @@ type Product struct {
 	Threads int
 
 	dst, x []float64
+	// repeats is nil unless the pattern, which is that of known, has nodes.
+	repeats []bool
+	known   Matrix
+}
+
+// Use sets A. Its pattern must then stay as it is for as long as its index arrays are in use, which allows faster products.
+func (p *Product) Use(a *Matrix) {
+	p.A = a
+	if p.known.Start != nil && p.known.SamePattern(a) {
+		return
+	}
+	p.known, p.repeats = Matrix{Rows: a.Rows, Cols: a.Cols, Start: a.Start, Col: a.Col}, nil
+	if a.hasNodes() {
+		p.repeats = a.Repeats()
+	}
 }
 
 // MulVec sets dst = A·x, to the same bits as A.MulVec.
 func (p *Product) MulVec(ctx context.Context, dst, x []float64) {
 	if p.Threads == 1 || p.A.Blocks() == 1 {
-		p.A.MulVec(dst, x)
+		p.mulRows(dst, x, 0, p.A.Rows)
 		return
 	}
 	p.dst, p.x = dst, x
@@ -45,5 +60,13 @@ func (p *Product) MulVec(ctx context.Context, dst, x []float64) {
 
 // Run implements parallel.Task.
 func (p *Product) Run(block, _ int) {
-	p.A.MulRows(p.dst, p.x, p.A.BlockStart(block), p.A.BlockStart(block+1))
+	p.mulRows(p.dst, p.x, p.A.BlockStart(block), p.A.BlockStart(block+1))
+}
+
+func (p *Product) mulRows(dst, x []float64, lo, hi int) {
+	if p.repeats != nil {
+		p.A.mulNodes(dst, x, p.repeats, lo, hi)
+	} else {
+		p.A.MulRows(dst, x, lo, hi)
+	}
 }

@@ -16,11 +16,12 @@ import (
 //go:generate go run . -kernels csr -out ../../csr/kernel_amd64.s -pkg csr
 //go:generate go run . -kernels smooth -out ../../../sparsencp/internal/smooth/kernel_amd64.s -pkg smooth
 //go:generate go run . -kernels sell -out ../../../precond/internal/sell/kernel_amd64.s -pkg sell
+//go:generate go run . -kernels bsr -out ../../bsr/kernel_amd64.s -pkg bsr
 
 func main() {
-	name := flag.String("kernels", "", "the package to generate for: vec, csr, smooth or sell")
+	name := flag.String("kernels", "", "the package to generate for: vec, csr, smooth, sell or bsr")
 	flag.Parse()
-	generate, ok := map[string]func(){"vec": vectorKernels, "csr": sparseKernels, "smooth": thetaKernel, "sell": subtractKernel}[*name]
+	generate, ok := map[string]func(){"vec": vectorKernels, "csr": sparseKernels, "smooth": thetaKernel, "sell": subtractKernel, "bsr": blockKernels}[*name]
 	if !ok {
 		log.Fatalf("no kernels named %q", *name)
 	}

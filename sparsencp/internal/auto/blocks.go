@@ -21,7 +21,7 @@ type decomposition struct {
 // blocksFirst solves by blocks if they are strongly coupled. Such a matrix is far from monotone, and its factors fill in.
 func (s *Strategy) blocksFirst() error {
 	const strongCoupling = 0.1
-	if m := s.Step.Structure(s.Problem.Linear().Matrix()); m.Narrow || m.Diffusive {
+	if m := s.Step.Structure(s.Problem.Linear().Matrix()); m.Narrow || m.Diffusive || m.Nodes != nil {
 		return nil // It is cheap as a whole.
 	}
 	return s.byBlocks(func(b *presolve.Blocks) bool { return b.Coupling(s.Problem) >= strongCoupling })

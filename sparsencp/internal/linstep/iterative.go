@@ -22,6 +22,8 @@ type iteration struct {
 
 	name    string
 	precond Preconditioner
+	// applied is precond, or one that is set up elsewhere.
+	applied krylov.Preconditioner
 	// rate is the iterations that a digit took right after the last full set-up,
 	// and reusable says that later solves have kept near it.
 	rate     float64
@@ -32,14 +34,24 @@ type iteration struct {
 type product struct {
 	csr.Product
 	ctx context.Context
+	// held marks the rows to leave out, and may be nil.
+	held []bool
 }
 
-func (p *product) MulVec(dst, x []float64) { p.Product.MulVec(p.ctx, dst, x) }
+func (p *product) MulVec(dst, x []float64) {
+	p.Product.MulVec(p.ctx, dst, x)
+	for i, held := range p.held {
+		if held {
+			dst[i] = 0
+		}
+	}
+}
 
 func (it *iteration) forget() { it.reusable = false }
 
 // setup readies the preconditioner for a; suggestion names it if the caller has not.
 func (it *iteration) setup(ctx context.Context, c *Config, a *csr.Matrix, suggestion string, definite bool) error {
+	defer func() { it.applied = it.precond }()
 	if c.CustomPrecond != nil {
 		it.name, it.precond = "custom", c.CustomPrecond
 		if err := it.precond.Setup(ctx, a.CSR()); err != nil {
@@ -83,7 +95,7 @@ func newPreconditioner(name string, threads int) Preconditioner {
 func (it *iteration) run(ctx context.Context, c *Config, solver string, a krylov.Operator, x, b []float64, tol float64, limit int) (relative float64, converged bool, err error) {
 	defer charge(&c.Stats.Solve, time.Now())
 	c.Stats.Solver, c.Stats.Precond, c.Stats.Tolerance = solver, it.name, tol
-	settings := krylov.Settings{Tolerance: tol, MaxIterations: limit, Preconditioner: it.precond, Progress: c.Progress}
+	settings := krylov.Settings{Tolerance: tol, MaxIterations: limit, Preconditioner: it.applied, Progress: c.Progress}
 	var result krylov.Result
 	switch solver {
 	case CG:
@@ -135,8 +147,10 @@ func (s *Square) iterate(ctx context.Context, x, b []float64, tol float64) (conv
 		began := time.Now()
 		if squared {
 			err = s.setupNormal(ctx)
+		} else if s.isSystem() {
+			err = s.setupSystem(ctx)
 		} else {
-			it.product.A = s.operator(ctx, cmp.Or(c.Precond, suggestion) == AMG)
+			it.product = product{Product: csr.Product{A: s.operator(ctx, cmp.Or(c.Precond, suggestion) == AMG)}}
 			err = it.setup(ctx, c, it.product.A, suggestion, solver == CG)
 		}
 		charge(&c.Stats.Factor, began)

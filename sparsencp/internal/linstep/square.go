@@ -17,6 +17,8 @@ type Square struct {
 	// Coarse says that the matrices are coarse levels of a diffusive one, which
 	// they no longer look like, and are solved only roughly.
 	Coarse bool
+	// NearNull holds the caller's vectors for multigrid, or is nil.
+	NearNull [][]float64
 	// Residual is the relative residual that the latest solve was left with, or
 	// zero if a stable factorization made measuring it needless.
 	Residual float64
@@ -38,6 +40,7 @@ type Square struct {
 	spent   int
 	factors factors
 	krylov  iteration
+	nodes   nodes
 	normal  *normalEquations
 }
 
@@ -83,7 +86,7 @@ func (s *Square) adopt(j model.Jacobian) {
 		return
 	}
 	if m.J.Matrix == nil || !j.SamePattern(m.J.Matrix) {
-		*s = Square{Config: s.Config, Coarse: s.Coarse, structure: Inspect(j.Matrix)}
+		*s = Square{Config: s.Config, Coarse: s.Coarse, NearNull: s.NearNull, structure: Inspect(j.Matrix)}
 		s.structure.Diffusive = s.structure.Diffusive || s.Coarse
 		if !s.structure.FullDiagonal {
 			m.base = j.WithDiagonal()
@@ -102,7 +105,7 @@ func (s *Square) adopt(j model.Jacobian) {
 		s.krylov.forget()
 		s.factors.pivoting = false
 	}
-	m.J, s.ready = j, false
+	m.J, s.ready, s.nodes.current = j, false, false
 }
 
 // signs returns the row signs that make the matrix symmetric, or nil. A pattern

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/nodal"
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
@@ -21,6 +22,8 @@ type Structure struct {
 	// all rows are short, mostly negative off the diagonal, and sum to about zero.
 	// Such a matrix has smooth near-null vectors, which coarse levels capture.
 	Diffusive bool
+	// Nodes is nil unless the matrix looks like a system, as that of elasticity does. It is then not Diffusive.
+	Nodes *nodal.Layout
 }
 
 // Inspect returns the structure of a, leaving Diffusive to IsDiffusive if a is Narrow.
@@ -48,7 +51,12 @@ func Inspect(a *csr.Matrix) Structure {
 	}
 	s.Narrow = band <= narrowBand
 	s.Dense = s.Dense && !s.Narrow
-	s.Diffusive = s.PositiveDiagonal && !s.Narrow && !s.Dense && IsDiffusive(a)
+	if s.PositiveDiagonal && !s.Narrow && !s.Dense {
+		if n >= smallestCoarse {
+			s.Nodes = nodal.Find(a)
+		}
+		s.Diffusive = s.Nodes == nil && IsDiffusive(a)
+	}
 	return s
 }
 

@@ -42,7 +42,8 @@ func (a *Affine) Value(ctx context.Context, dst, x []float64) error {
 		copy(dst, a.Q)
 		return nil
 	}
-	a.product.A, a.product.Threads = a.M, a.Threads
+	a.product.Use(a.M)
+	a.product.Threads = a.Threads
 	a.product.MulVec(ctx, dst, x)
 	vec.Axpy(dst, 1, a.Q)
 	if csr.FirstNotFinite(dst) >= 0 {
