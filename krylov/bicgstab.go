@@ -27,22 +27,22 @@ func (w *BiCGStab) Solve(ctx context.Context, a Operator, x, b []float64, s *Set
 
 func (w *BiCGStab) pass(run *run) error {
 	r, p, v, t := w.r, w.p, w.v, w.t
-	normalize(r, r, w.rNorm)
+	run.normalize(r, r, w.rNorm)
 	copy(w.shadow, r)
 	copy(p, r)
 	rho := 1.0
 	// advance moves x along z, whose product is az, unless the step is ruinous.
 	advance := func(length float64, z, az []float64) (fall float64, ok bool) {
-		fall = math.Sqrt(vec.AxpyDot(r, -length, az, r))
+		fall = math.Sqrt(run.vec.AxpyDot(r, -length, az, r))
 		if ok = fall < 1e14 && finite(length*w.rNorm); ok {
-			vec.Axpy(run.x, length*w.rNorm, z)
+			run.vec.Axpy(run.x, length*w.rNorm, z)
 		}
 		return fall, ok
 	}
 	for {
 		z := run.precondition(&w.z, p)
 		run.a.MulVec(v, z)
-		alpha := rho / vec.Dot(w.shadow, v)
+		alpha := rho / run.vec.Dot(w.shadow, v)
 		fall, ok := advance(alpha, z, v)
 		if !ok {
 			return nil
@@ -55,19 +55,19 @@ func (w *BiCGStab) pass(run *run) error {
 				z = w.z
 			}
 			run.a.MulVec(t, z)
-			tNorm := vec.Norm(t)
-			omega = vec.Dot(t, r) / tNorm / tNorm
+			tNorm := run.vec.Norm(t)
+			omega = run.vec.Dot(t, r) / tNorm / tNorm
 			if next, ok := advance(omega, z, t); ok {
 				fall = next
 			}
 		}
 		rhoOld := rho
-		rho = vec.Dot(w.shadow, r)
+		rho = run.vec.Dot(w.shadow, r)
 		beta := rho / rhoOld * (alpha / omega)
 		if run.step(fall*run.Residual) || fall < exhausted || beta == 0 || !finite(beta) {
 			return nil
 		}
-		vec.Axpy(p, -omega, v)
-		vec.AddScaled(p, r, beta, p)
+		run.vec.Axpy(p, -omega, v)
+		run.vec.AddScaled(p, r, beta, p)
 	}
 }

@@ -24,32 +24,32 @@ func (w *CG) Solve(ctx context.Context, a Operator, x, b []float64, s *Settings)
 
 func (w *CG) pass(run *run) error {
 	r, p, q := w.r, w.p, w.q
-	normalize(r, r, w.rNorm)
+	run.normalize(r, r, w.rNorm)
 	rr, rhoOld := 1.0, 0.0
 	for {
 		z, rho := run.precondition(&w.q, r), rr // z is spent before q is set
 		if run.Preconditioner != nil {
-			rho = vec.Dot(r, z)
+			rho = run.vec.Dot(r, z)
 		}
 		if err := positive(rho, errPreconditioner); err != nil {
 			return err
 		}
 		if rhoOld == 0 {
-			copy(p, z)
+			run.vec.Copy(p, z)
 		} else {
-			vec.AddScaled(p, z, rho/rhoOld, p)
+			run.vec.AddScaled(p, z, rho/rhoOld, p)
 		}
 		run.a.MulVec(q, p)
-		curvature := vec.Dot(p, q)
+		curvature := run.vec.Dot(p, q)
 		if err := positive(curvature, errMatrix); err != nil {
 			return err
 		}
 		alpha := rho / curvature
-		rr, rhoOld = vec.AxpyDot(r, -alpha, q, r), rho
+		rr, rhoOld = run.vec.AxpyDot(r, -alpha, q, r), rho
 		if !finite(rr) || !finite(alpha*w.rNorm) {
 			return errNotFinite
 		}
-		vec.Axpy(run.x, alpha*w.rNorm, p)
+		run.vec.Axpy(run.x, alpha*w.rNorm, p)
 		if fall := math.Sqrt(rr); run.step(fall*run.Residual) || fall < exhausted {
 			return nil
 		}

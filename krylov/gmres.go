@@ -42,7 +42,7 @@ func (w *GMRES) pass(run *run) (err error) {
 	if restart == 0 {
 		restart = 30
 	}
-	normalize(w.r, w.r, w.rNorm)
+	run.normalize(w.r, w.r, w.rNorm)
 	k, fall := 0, 1.0
 	for k < restart {
 		if k == len(w.steps) {
@@ -72,7 +72,7 @@ func (w *GMRES) pass(run *run) (err error) {
 		if run.step(math.Abs(fall)*run.Residual) || below <= noise {
 			break
 		}
-		normalize(step.next, step.next, below)
+		run.normalize(step.next, step.next, below)
 	}
 	if !w.correct(run.x, w.steps[:k]) {
 		return errNotFinite

@@ -58,7 +58,7 @@ func (w *LSMR) Solve(ctx context.Context, a TransposeOperator, x, b []float64, s
 // measure also leaves the first vectors of the bidiagonalization in u, tail and p.
 func (w *LSMR) measure(run *run) float64 {
 	if w.reference < 0 && !run.zero {
-		normalize(w.u, run.b, run.bNorm)
+		run.normalize(w.u, run.b, run.bNorm)
 		w.a.MulTransVec(w.p, w.u)
 		w.reference = vec.Norm(w.p)
 	}
@@ -89,10 +89,10 @@ func (w *LSMR) measure(run *run) float64 {
 
 // pullBack divides (u, tail) by its norm, and sets dst to Āᵀ times the result.
 func (w *LSMR) pullBack(dst []float64, norm float64) {
-	normalize(w.u, w.u, norm)
+	w.run.normalize(w.u, w.u, norm)
 	w.a.MulTransVec(dst, w.u)
 	if w.Damping > 0 {
-		normalize(w.tail, w.tail, norm)
+		w.run.normalize(w.tail, w.tail, norm)
 		vec.Axpy(dst, w.Damping, w.tail)
 	}
 }
@@ -107,15 +107,15 @@ func (w *LSMR) direction(run *run) (v []float64, alpha float64, err error) {
 	if !finite(alpha) {
 		return nil, 0, errNotFinite
 	}
-	normalize(w.p, w.p, alpha)
+	run.normalize(w.p, w.p, alpha)
 	if run.Preconditioner == nil {
 		return w.p, alpha, nil
 	}
 	v = run.precondition(&w.v, w.p)
 	square := vec.Dot(v, w.p)
 	root := math.Sqrt(square)
-	normalize(v, v, root)
-	normalize(w.p, w.p, root)
+	run.normalize(v, v, root)
+	run.normalize(w.p, w.p, root)
 	return v, alpha * root, positive(square, errPreconditioner)
 }
 

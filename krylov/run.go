@@ -24,6 +24,7 @@ type run struct {
 	Settings
 	Result
 	ctx   context.Context
+	vec   vec.Shared
 	a     Operator
 	x, b  []float64
 	bNorm float64
@@ -66,11 +67,14 @@ func (r *run) prepare(s *Settings) error {
 	if s != nil {
 		r.Settings = *s
 	}
+	r.vec = vec.Shared{Ctx: r.ctx, Threads: r.Threads}
 	switch {
 	case r.a == nil:
 		return errors.New("krylov: the operator is nil")
 	case !(r.Tolerance >= 0):
 		return fmt.Errorf("krylov: Tolerance is %v, want zero or more", r.Tolerance)
+	case r.Threads < 0:
+		return fmt.Errorf("krylov: Threads is %d, want zero or more", r.Threads)
 	case r.MaxIterations < 0:
 		return fmt.Errorf("krylov: MaxIterations is %d, want zero or more", r.MaxIterations)
 	}
@@ -85,11 +89,11 @@ func (r *run) prepare(s *Settings) error {
 	if r.MaxIterations == 0 {
 		r.MaxIterations = 100 + 10*len(r.x)
 	}
-	r.bNorm = vec.Norm(r.b)
+	r.bNorm = r.vec.Norm(r.b)
 	if !finite(r.bNorm) {
 		return describeNotFinite("b", r.b)
 	}
-	largest := vec.MaxAbs(r.x)
+	largest := r.vec.MaxAbs(r.x)
 	if !finite(largest) {
 		return describeNotFinite("x", r.x)
 	}
@@ -121,12 +125,12 @@ func (r *run) step(relative float64) (stop bool) {
 // residual sets dst = b − Ax and returns its norm.
 func (r *run) residual(dst []float64) float64 {
 	if r.zero {
-		copy(dst, r.b)
+		r.vec.Copy(dst, r.b)
 		return r.bNorm
 	}
 	r.a.MulVec(dst, r.x)
-	vec.AddScaled(dst, r.b, -1, dst)
-	return vec.Norm(dst)
+	r.vec.AddScaled(dst, r.b, -1, dst)
+	return r.vec.Norm(dst)
 }
 
 // precondition returns M⁻¹v, in *space, or v itself if there is no preconditioner.
@@ -162,13 +166,13 @@ func (w *square) measure(r *run) float64 {
 }
 
 // normalize sets dst = v/norm, even if 1/norm overflows.
-func normalize(dst, v []float64, norm float64) {
+func (r *run) normalize(dst, v []float64, norm float64) {
 	const boost = 0x1p600
 	if norm < 1/boost {
-		vec.Scale(dst, boost, v)
+		r.vec.Scale(dst, boost, v)
 		v, norm = dst, norm*boost
 	}
-	vec.Scale(dst, 1/norm, v)
+	r.vec.Scale(dst, 1/norm, v)
 }
 
 // positive returns nil if v is a positive number, and cause if it is any other.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/aggregate"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -22,7 +23,7 @@ import (
 // not limit the accuracy of the solvers of package krylov. Rows that hold only
 // their diagonal are solved exactly and take no part in it.
 type AMG struct {
-	// Threads is the most threads that Apply uses on a large matrix; starting them
+	// Threads is the most threads that work on a large matrix; starting them
 	// allocates a little. Zero means one. The result does not depend on it.
 	Threads int
 
@@ -32,23 +33,19 @@ type AMG struct {
 	depth     int
 	coarsest  coarsest
 
-	team context.Context // kept only for the threads it may carry
-	task subtraction
+	crew crew
 
 	// Storage for Setup.
+	symmetry  csr.Symmetry
 	coarsener aggregate.Coarsener
-	p, r      csr.Matrix
+	a, p, r   csr.Matrix
 	coarse    [2]csr.Matrix
 }
 
 // Setup builds the hierarchy for the matrix m.
 func (p *AMG) Setup(ctx context.Context, m mat.Matrix) error {
-	p.order, p.team = 0, ctx
-	var a csr.Matrix
-	if err := load(ctx, &a, m); err != nil {
-		return err
-	}
-	return p.build(ctx, &a)
+	p.order = 0
+	return p.Refresh(ctx, m)
 }
 
 // Refresh gives the finest level the values and pattern of m and keeps the coarser
@@ -58,32 +55,38 @@ func (p *AMG) Setup(ctx context.Context, m mat.Matrix) error {
 // definite. If there is no hierarchy that can hold m, Refresh is Setup.
 func (p *AMG) Refresh(ctx context.Context, m mat.Matrix) error {
 	order := p.order
-	p.order, p.team = 0, ctx
-	var a csr.Matrix
-	if err := load(ctx, &a, m); err != nil {
+	p.order, p.crew.Workers = 0, parallel.Workers{Ctx: ctx, Threads: p.Threads}
+	known, symmetric := m.(csr.Symmetric)
+	if symmetric {
+		m = known.Matrix
+	}
+	a := &p.a
+	defer func() { *a = csr.Matrix{} }()
+	if err := load(ctx, a, m); err != nil {
 		return err
 	}
 	if order > 0 && a.Rows == order {
 		fine := p.levels[0]
-		fine.readmit(&a)
-		if fine.resplit(&a, p.symmetric) < 0 {
+		fine.readmit(a)
+		if fine.resplit(&p.crew, a, p.symmetric) < 0 {
 			p.order = order
 			return nil
 		}
 	}
-	return p.build(ctx, &a)
+	p.symmetric = symmetric || !p.symmetry.Check(p.crew.Workers, a, nil).Differs
+	return p.build(ctx, a)
 }
 
 // directOrder is the size at which a dense solve beats another level.
 const directOrder = 150
 
 func (p *AMG) build(ctx context.Context, a *csr.Matrix) error {
-	p.depth, p.coarsest.ready, p.symmetric = 0, false, p.coarsener.Symmetric(a)
+	p.depth, p.coarsest.ready, p.coarsener.Workers = 0, false, p.crew.Workers
 	fine, unfit := p.addLevel(a)
 	if unfit >= 0 {
 		return fmt.Errorf("precond: row %d is too badly scaled for AMG", unfit)
 	}
-	fine.takeDigest(a)
+	fine.takeDigest(&p.crew, a)
 	for above := fine; ; {
 		coarse := &p.coarse[p.depth%2]
 		if !p.coarsen(ctx, coarse, a, above) {
@@ -93,7 +96,7 @@ func (p *AMG) build(ctx context.Context, a *csr.Matrix) error {
 		if unfit >= 0 {
 			break
 		}
-		above.connect(l, &p.p, &p.r)
+		above.connect(&p.crew, l, &p.p, &p.r)
 		if coarse.Rows <= directOrder {
 			p.coarsest.factorize(ctx, coarse, l)
 			break
@@ -140,7 +143,7 @@ func (p *AMG) addLevel(a *csr.Matrix) (l *level, unfit int) {
 	}
 	l = p.levels[p.depth]
 	l.arrange(a, p.depth == 0)
-	l.twice, unfit = false, l.split(a, p.symmetric)
+	l.twice, unfit = false, l.split(&p.crew, a, p.symmetric)
 	if unfit < 0 {
 		p.depth++
 	}
@@ -157,13 +160,16 @@ func (p *AMG) coarsen(ctx context.Context, coarse, a *csr.Matrix, l *level) bool
 		return false
 	}
 	c.Smooth(&p.p, a, aggregateOf, count, p.symmetric)
+	if ctx.Err() != nil {
+		return false
+	}
 	p.p.TransposeTo(&p.r)
-	if !c.Multiply(ctx, coarse, &p.r, a, &p.p, len(a.Col)) {
+	if !c.Multiply(coarse, &p.r, a, &p.p, len(a.Col)) {
 		// On a graph with no small separators, smoothing fills the coarse matrix in. If
 		// plain aggregation saves little either, relaxation mixes well enough alone.
 		aggregate.Tentative(&p.p, aggregateOf, count)
 		p.p.TransposeTo(&p.r)
-		if !c.Multiply(ctx, coarse, &p.r, a, &p.p, len(a.Col)/4*3) {
+		if !c.Multiply(coarse, &p.r, a, &p.p, len(a.Col)/4*3) {
 			return false
 		}
 	}

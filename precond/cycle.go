@@ -12,25 +12,34 @@ func (p *AMG) Apply(dst, r []float64) {
 	if !fits(p.order, dst, r) || p.order == 0 {
 		return
 	}
-	fine := p.levels[0]
 	// A power of two brings the right-hand side into range and changes no digit.
-	factor := 1.0
-	if largest := fine.gather(r, factor); largest != 0 && (largest < 0x1p-40 || largest > 0x1p20) {
+	t := passage{p.levels[0], dst, r, 1}
+	gather := func() float64 {
+		return parallel.Reduce(p.crew.Workers, len(r), parallel.Grain, t, passage.gather, parallel.Max)
+	}
+	if largest := gather(); largest != 0 && (largest < 0x1p-40 || largest > 0x1p20) {
 		_, exponent := math.Frexp(largest)
-		factor = math.Ldexp(1, max(-1000, min(-exponent, 1000)))
-		fine.gather(r, factor)
+		t.factor = math.Ldexp(1, max(-1000, min(-exponent, 1000)))
+		gather()
 	}
 	p.cycle(0, true, true)
-	fine.scatter(dst, r, 1/factor)
+	parallel.Ranges(p.crew.Workers, len(r), parallel.Grain, t, passage.scatter)
+}
+
+// A passage takes a caller's vectors to the finest level and back.
+type passage struct {
+	*level
+	dst, r []float64
+	factor float64
 }
 
 // gather sets b = factor·S·r, and returns its largest magnitude.
-func (l *level) gather(r []float64, factor float64) float64 {
+func (t passage) gather(lo, hi int) float64 {
 	var largest uint64 // without its sign, a number's bits are in the order of its size
-	b, scale, slot := l.b, l.scale[:len(r)], l.slot[:len(r)]
+	b, r, scale, slot := t.b, t.r[lo:hi], t.scale[lo:hi], t.slot[lo:hi]
 	for i, s := range slot {
 		if s != 0 {
-			v := r[i] * scale[i] * factor
+			v := r[i] * scale[i] * t.factor
 			b[s] = float32(v)
 			largest = max(largest, math.Float64bits(v)<<1)
 		}
@@ -38,9 +47,9 @@ func (l *level) gather(r []float64, factor float64) float64 {
 	return math.Float64frombits(largest >> 1)
 }
 
-// scatter sets dst = factor·S·x, and solves the isolated rows.
-func (l *level) scatter(dst, r []float64, factor float64) {
-	x, scale, slot, r := l.x, l.scale[:len(dst)], l.slot[:len(dst)], r[:len(dst)]
+// scatter sets dst = S·x/factor, and solves the isolated rows.
+func (t passage) scatter(lo, hi int) {
+	x, dst, r, scale, slot, factor := t.x, t.dst[lo:hi], t.r[lo:hi], t.scale[lo:hi], t.slot[lo:hi], 1/t.factor
 	for i, s := range slot {
 		if s != 0 {
 			dst[i] = float64(x[s]) * factor * scale[i]
@@ -98,27 +107,15 @@ func (p *AMG) relax(l *level, color int, skipUpper bool) {
 	p.subtract(&l.lower, l.x, l.inverse, b, l.x, lo, hi)
 }
 
-// blockSlices is enough work to repay handing it to another thread.
-const blockSlices = 1024
-
 // subtract is m.Subtract, on several threads if that pays.
 func (p *AMG) subtract(m *sell.Matrix, dst, scale, b, x []float32, lo, hi int) {
-	if p.Threads <= 1 || hi-lo < 4*blockSlices {
-		m.Subtract(dst, scale, b, x, lo, hi)
-		return
-	}
-	p.task = subtraction{m, dst, scale, b, x, lo, hi}
-	parallel.For(p.team, p.Threads, (hi-lo+blockSlices-1)/blockSlices, &p.task)
+	parallel.Ranges(p.crew.Workers, hi-lo, sell.PanelSlices, subtraction{m, dst, scale, b, x, lo}, func(s subtraction, lo, hi int) {
+		s.m.Subtract(s.dst, s.scale, s.b, s.x, s.first+lo, s.first+hi)
+	})
 }
 
 type subtraction struct {
 	m                *sell.Matrix
 	dst, scale, b, x []float32
-	lo, hi           int
-}
-
-// Run implements parallel.Task.
-func (s *subtraction) Run(block, _ int) {
-	lo := s.lo + block*blockSlices
-	s.m.Subtract(s.dst, s.scale, s.b, s.x, lo, min(lo+blockSlices, s.hi))
+	first            int
 }

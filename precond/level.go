@@ -45,7 +45,10 @@ type level struct {
 
 	twice bool // whether the level above cycles on this one twice
 
-	digest, former []uint64 // by slice: hashes of its rows now, and at the last update
+	job job
+
+	hash           []uint32 // of each slot's row, on the finest level
+	digest, former []uint32 // by slice: hashes of its rows now, and at the last update
 	replaced       int      // slices stored again since all were
 }
 
@@ -102,7 +105,10 @@ func (l *level) arrange(a *csr.Matrix, skipIsolated bool) {
 			next[c]++
 		}
 	}
-	l.digest, l.former = vec.Resize(l.digest, end), vec.Resize(l.former, end)
+	if skipIsolated {
+		l.hash, l.digest, l.former = vec.Resize(l.hash, end*lanes), vec.Resize(l.digest, end), vec.Resize(l.former, end)
+		clear(l.hash)
+	}
 	for _, v := range [...]*[]float32{&l.inverse, &l.x, &l.b, &l.t} {
 		*v = vec.Resize(*v, end*lanes)
 		clear(*v)

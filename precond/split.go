@@ -5,73 +5,91 @@ import (
 	"math/bits"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
 )
 
 // split stores L, D and U. It returns a row that single precision cannot hold, or -1.
-func (l *level) split(a *csr.Matrix, symmetric bool) (unfit int) {
-	room := max(0, len(a.Col)-a.Rows) / (2 * lanes) * 5 / 4
-	l.lower.Reset(l.end(), len(l.x), room)
-	l.upper.Reset(l.end(), len(l.x), room)
+func (l *level) split(c *crew, a *csr.Matrix, symmetric bool) (unfit int) {
+	l.lower.Reset(l.end(), len(l.x))
+	l.upper.Reset(l.end(), len(l.x))
 	l.replaced = 0
-	return l.splitSlices(a, symmetric, true)
+	return l.splitSlices(c, a, symmetric, true)
 }
 
 // resplit is split for only the slices whose rows have changed.
-func (l *level) resplit(a *csr.Matrix, symmetric bool) (unfit int) {
-	l.takeDigest(a)
+func (l *level) resplit(c *crew, a *csr.Matrix, symmetric bool) (unfit int) {
+	l.takeDigest(c, a)
 	for s, h := range l.digest {
 		if h != l.former[s] {
 			l.replaced++
 		}
 	}
 	if 8*l.replaced > l.end()-l.colors[0] {
-		return l.split(a, symmetric) // which takes back the room of replaced slices
+		return l.split(c, a, symmetric) // which takes back the room of replaced slices
 	}
-	return l.splitSlices(a, symmetric, false)
+	return l.splitSlices(c, a, symmetric, false)
 }
 
 // takeDigest hashes the rows of each slice into digest, and keeps the hashes it
 // had in former. A collision would leave a slice stale, which only costs iterations.
-func (l *level) takeDigest(a *csr.Matrix) {
+func (l *level) takeDigest(c *crew, a *csr.Matrix) {
 	l.digest, l.former = l.former, l.digest
-	digest, col, val, ends := l.digest, a.Col, a.Val[:len(a.Col)], a.Start[1:][:len(l.slot)]
-	clear(digest)
-	k := 0
-	for i, s := range l.slot {
-		h := uint64(i) + 1
-		for end := ends[i]; k < end; k++ {
-			h = bits.RotateLeft64((h+uint64(col[k])^math.Float64bits(val[k]))*0x9e3779b97f4a7c15, 29)
-		}
-		digest[uint32(s)/lanes] += h
+	l.job = job{level: l, a: a}
+	parallel.Ranges(c.Workers, a.Rows, a.Grain(), &l.job, (*job).hashRows)
+	l.job.a = nil
+	for s := range l.digest {
+		h := l.hash[s*lanes:][:lanes]
+		l.digest[s] = h[0] + h[1] + h[2] + h[3] + h[4] + h[5] + h[6] + h[7]
 	}
-	digest[0] = 0
 }
 
-func (l *level) splitSlices(a *csr.Matrix, symmetric, all bool) (unfit int) {
-	for c, hi := range l.colors[1:] {
-		lo := l.colors[c]
-		for s := lo; s < hi; s++ {
-			if !all && l.digest[s] == l.former[s] {
-				continue
-			}
-			for _, i := range l.row[s*lanes:][:lanes] {
-				if i >= 0 && !l.splitRow(a, int(i), int32(lo*lanes), int32(hi*lanes), symmetric) {
-					unfit = int(i) + 1
-				}
-			}
-			l.lower.Store(s)
-			l.upper.Store(s)
+func (j *job) hashRows(lo, hi int) {
+	col, val, k := j.a.Col, j.a.Val[:len(j.a.Col)], j.a.Start[lo]
+	for i := lo; i < hi; i++ {
+		h := uint64(i) + 1
+		for end := j.a.Start[i+1]; k < end; k++ {
+			h = bits.RotateLeft64((h+uint64(col[k])^math.Float64bits(val[k]))*0x9e3779b97f4a7c15, 29)
+		}
+		if s := j.slot[i]; s != 0 {
+			j.hash[s] = uint32(h ^ h>>32)
 		}
 	}
+}
+
+func (l *level) splitSlices(c *crew, a *csr.Matrix, symmetric, all bool) (unfit int) {
+	l.job = job{level: l, crew: c, a: a, symmetric: symmetric, all: all, panel: (*job).splitPanel}
+	unfit = l.job.run(l.lower.Panels())
 	l.uncoupled = l.upper.Empty(l.colors[len(l.colors)-2], l.end())
-	return unfit - 1
+	return unfit
+}
+
+func (j *job) splitPanel(b *builders, index int) {
+	first, end := b.lower.Begin(&j.lower, index, j.all)
+	b.upper.Begin(&j.upper, index, j.all)
+	for c, hi := range j.colors[1:] {
+		lo := j.colors[c]
+		for s := max(lo, first); s < min(hi, end); s++ {
+			if !j.all && j.digest[s] == j.former[s] {
+				continue
+			}
+			for _, i := range j.row[s*lanes:][:lanes] {
+				if i >= 0 && !j.splitRow(b, j.a, int(i), int32(lo*lanes), int32(hi*lanes), j.symmetric) {
+					b.unfit = max(b.unfit, int(i)+1)
+				}
+			}
+			b.lower.Store(s)
+			b.upper.Store(s)
+		}
+	}
+	b.lower.End()
+	b.upper.End()
 }
 
 // splitRow adds row i, whose colour has slots first to end-1, to the open slices.
-func (l *level) splitRow(a *csr.Matrix, i int, first, end int32, symmetric bool) (fits bool) {
+func (l *level) splitRow(b *builders, a *csr.Matrix, i int, first, end int32, symmetric bool) (fits bool) {
 	col, val := a.Row(i)
-	l.lower.Reserve(len(col))
-	l.upper.Reserve(len(col) + 1)
+	b.lower.Reserve(len(col))
+	b.upper.Reserve(len(col) + 1)
 	slot, scale := l.slot, l.scale[:len(l.slot)]
 	own, left := slot[i], scale[i]
 	var diagonal, sum, sameColor float64
@@ -82,13 +100,13 @@ func (l *level) splitRow(a *csr.Matrix, i int, first, end int32, symmetric bool)
 			diagonal = v
 			continue
 		case s >= end:
-			l.upper.Add(int(own), s, float32(v))
+			b.upper.Add(int(own), s, float32(v))
 		case s == 0:
 			continue
 		case s < first:
-			l.lower.Add(int(own), s, float32(v))
+			b.lower.Add(int(own), s, float32(v))
 		case v != 0:
-			l.upper.Add(int(own), s, float32(v))
+			b.upper.Add(int(own), s, float32(v))
 			sameColor += math.Abs(v)
 		}
 		sum += math.Abs(v)
@@ -110,49 +128,8 @@ func (l *level) splitRow(a *csr.Matrix, i int, first, end int32, symmetric bool)
 		pivot = -pivot
 	}
 	if pivot != diagonal {
-		l.upper.Add(int(own), own, float32(diagonal-pivot))
+		b.upper.Add(int(own), own, float32(diagonal-pivot))
 	}
 	l.inverse[own] = 1 / float32(pivot)
 	return fits
-}
-
-// connect stores the scaled transfers between l and the next level, given r = pᵀ.
-func (l *level) connect(next *level, p, r *csr.Matrix) {
-	l.transferred = l.end()
-	if l.uncoupled {
-		l.transferred = l.colors[len(l.colors)-2]
-	}
-	first, end := l.colors[1], l.transferred
-	room := int(1.4 * float64(end-first) / float64(l.end()-first) * float64(len(p.Col)) / lanes)
-	l.prolong.Reset(end, len(next.x), room)
-	for s := first; s < end; s++ {
-		for lane, i := range l.row[s*lanes:][:lanes] {
-			if i < 0 {
-				break
-			}
-			col, val := p.Row(int(i))
-			l.prolong.Reserve(len(col))
-			unscale := 1 / l.scale[i]
-			for k, j := range col {
-				l.prolong.Add(lane, next.slot[j], float32(val[k]*unscale*next.scale[j]))
-			}
-		}
-		l.prolong.Store(s)
-	}
-	l.restrict.Reset(next.end(), len(l.x), room)
-	for s := 1; s < next.end(); s++ {
-		for lane, i := range next.row[s*lanes:][:lanes] {
-			if i < 0 {
-				break
-			}
-			col, val := r.Row(int(i))
-			l.restrict.Reserve(len(col))
-			for k, j := range col {
-				if slot := l.slot[j]; int(slot) < end*lanes {
-					l.restrict.Add(lane, slot, float32(val[k]*(1/l.scale[j])*next.scale[i]))
-				}
-			}
-		}
-		l.restrict.Store(s)
-	}
 }

@@ -133,7 +133,7 @@ func (s *Solver) connect() {
 	set := &s.settings
 	s.config = linstep.Config{
 		Custom: set.LinearSolver, CustomPrecond: set.Preconditioner,
-		Threads: set.Threads, MemoryLimit: set.MemoryLimit, Stats: &s.stats,
+		Threads: set.Threads, Team: &s.team, MemoryLimit: set.MemoryLimit, Stats: &s.stats,
 	}
 	if set.Linear != LinearAuto {
 		s.config.Solver = string(set.Linear)

@@ -4,7 +4,6 @@
 package aggregate
 
 import (
-	"context"
 	"math"
 
 	"github.com/sparsencp/ncp/internal/csr"
@@ -14,22 +13,21 @@ import (
 
 // Coarsen groups strongly coupled rows, and returns the smoothed interpolation p
 // from the aggregates to the rows. A row is in no aggregate, -1, if it is isolated
-// or its diagonal dominates so far that relaxation alone solves for it.
-func Coarsen(a *csr.Matrix) (aggregateOf []int32, p *csr.Matrix) {
-	var c Coarsener
+// or its diagonal dominates so far that relaxation alone solves for it. If the context ends, p is incomplete.
+func Coarsen(w parallel.Workers, a *csr.Matrix, symmetric bool) (aggregateOf []int32, p *csr.Matrix) {
+	c := Coarsener{Workers: w}
 	c.Classify(a)
 	aggregateOf, count := c.Aggregate(a)
 	p = new(csr.Matrix)
-	c.Smooth(p, a, aggregateOf, count, c.Symmetric(a))
+	c.Smooth(p, a, aggregateOf, count, symmetric)
 	return aggregateOf, p
 }
 
-// Galerkin returns PᵀAP.
-func Galerkin(ctx context.Context, a, p *csr.Matrix) *csr.Matrix {
-	var c Coarsener
-	coarse := new(csr.Matrix)
-	if !c.Multiply(ctx, coarse, p.Transpose(), a, p, math.MaxInt) {
-		return nil // ctx has ended.
+// Galerkin returns R·A·P, or nil if the context ends.
+func Galerkin(w parallel.Workers, r, a, p *csr.Matrix) *csr.Matrix {
+	c, coarse := Coarsener{Workers: w}, new(csr.Matrix)
+	if !c.Multiply(coarse, r, a, p, math.MaxInt) {
+		return nil
 	}
 	return coarse
 }
@@ -43,8 +41,7 @@ type Coarsener struct {
 	weight      []float64
 	strong      []bool // by entry
 	aggregateOf []int32
-	cursor      []int32
-	fine, sum   csr.Accumulator
+	sums        []sums // by worker
 }
 
 const (
@@ -57,9 +54,19 @@ const (
 // Classify finds the strong couplings of a, which Aggregate and Smooth need. Only
 // an entry opposite in sign to the diagonal can be strong.
 func (c *Coarsener) Classify(a *csr.Matrix) {
-	weight, strong := vec.Resize(c.weight, a.Rows), vec.Resize(c.strong, len(a.Col))
-	c.weight, c.strong = weight, strong
-	for i := range weight {
+	c.weight, c.strong = vec.Resize(c.weight, a.Rows), vec.Resize(c.strong, len(a.Col))
+	parallel.Ranges(c.Workers, a.Rows, a.Grain(), classification{c, a}, classification.weigh)
+	parallel.Ranges(c.Workers, a.Rows, a.Grain(), classification{c, a}, classification.mark)
+}
+
+type classification struct {
+	*Coarsener
+	a *csr.Matrix
+}
+
+func (c classification) weigh(lo, hi int) {
+	a, weight := c.a, c.weight
+	for i := lo; i < hi; i++ {
 		col, val := a.Row(i)
 		diagonal, sum := 0.0, 0.0
 		for k, j := range col {
@@ -73,9 +80,13 @@ func (c *Coarsener) Classify(a *csr.Matrix) {
 			weight[i] = math.Sqrt(size) / diagonal
 		}
 	}
-	for i, w := range weight {
+}
+
+func (c classification) mark(lo, hi int) {
+	a, weight := c.a, c.weight
+	for i := lo; i < hi; i++ {
 		col, val := a.Row(i)
-		strong := strong[a.Start[i]:][:len(col)]
+		w, strong := weight[i], c.strong[a.Start[i]:][:len(col)]
 		if w == 0 {
 			clear(strong)
 			continue

@@ -1,41 +1,51 @@
 package aggregate
 
 import (
-	"context"
-
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
+	"github.com/sparsencp/ncp/internal/vec"
 )
+
+// sums is one worker's storage for a row of R·A and of R·A·P.
+type sums struct {
+	fine, coarse csr.Accumulator
+	_            [64]byte // Workers must not share a cache line.
+}
 
 // Multiply sets coarse = R·A·P a row at a time, storing no product of two. It
 // gives up and returns false if a sample of the rows predicts more than limit
-// entries, or if ctx ends.
-func (c *Coarsener) Multiply(ctx context.Context, coarse, r, a, p *csr.Matrix, limit int) bool {
-	c.fine.Reset(a.Cols)
-	c.sum.Reset(p.Cols)
+// entries, or if the context ends.
+func (c *Coarsener) Multiply(coarse, r, a, p *csr.Matrix, limit int) bool {
+	const rowsPerPart = 256
+	w := c.Workers
+	w.Threads = max(1, min(w.Threads, r.Rows/rowsPerPart))
+	c.sums = vec.Resize(c.sums, w.Threads)
+	parallel.Each(w, len(c.sums), func(k, _ int) {
+		c.sums[k].fine.Reset(a.Cols)
+		c.sums[k].coarse.Reset(p.Cols)
+	})
 	samples, entries := min(32, (r.Rows+15)/16), 0.0
 	for s := range samples {
-		c.sumRow(r.Rows/samples*s+r.Rows/samples/2, r, a, p)
-		col, _ := c.sum.Take()
+		col, _ := c.sums[0].row(r.Rows/samples*s+r.Rows/samples/2, r, a, p).Take()
 		entries += float64(len(col)) / float64(samples) * float64(r.Rows)
 	}
 	if entries > float64(limit) {
 		return false
 	}
 	coarse.Reset(r.Rows, p.Cols, int(1.1*entries))
-	for i := range r.Rows {
-		if i%1024 == 0 && ctx.Err() != nil {
-			return false
+	parallel.Fill(w, coarse, r.Rows, rowsPerPart, func(dst *csr.Matrix, lo, hi, worker int) {
+		for i := lo; i < hi; i++ {
+			c.sums[worker].row(i, r, a, p).AppendTo(dst)
 		}
-		c.sumRow(i, r, a, p)
-		c.sum.AppendTo(coarse)
-	}
-	return true
+	})
+	return w.Err() == nil
 }
 
-// sumRow leaves row i of R·A·P in c.sum.
-func (c *Coarsener) sumRow(i int, r, a, p *csr.Matrix) {
+// row returns row i of R·A·P.
+func (s *sums) row(i int, r, a, p *csr.Matrix) *csr.Accumulator {
 	col, val := r.Row(i)
-	c.fine.AddRows(a, col, val)
-	col, val = c.fine.Take()
-	c.sum.AddRows(p, col, val)
+	s.fine.AddRows(a, col, val)
+	col, val = s.fine.Take()
+	s.coarse.AddRows(p, col, val)
+	return &s.coarse
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/internal/parallel"
 )
 
 // Smooth sets p = (I − ωD⁻¹Ã)T, where T is constant on each aggregate. Ã holds the
@@ -13,18 +13,17 @@ import (
 // stay. A coupling counts for at most oneWay times its mirror image, so where
 // convection dominates p is T and the coarse matrix stays upwind.
 func (c *Coarsener) Smooth(p, a *csr.Matrix, aggregateOf []int32, count int, symmetric bool) {
-	if !symmetric {
-		c.rewind(a)
-	}
 	p.Reset(a.Rows, count, min(len(a.Col), len(a.Col)/2+a.Rows/4+maxSources))
-	var row interpolation
-	for i, own := range aggregateOf {
-		if own >= 0 {
-			c.smoothRow(&row, a, i, aggregateOf, symmetric)
-			row.appendTo(p)
+	parallel.Fill(c.Workers, p, a.Rows, a.Grain(), func(dst *csr.Matrix, lo, hi, _ int) {
+		var row interpolation
+		for i := lo; i < hi; i++ {
+			if aggregateOf[i] >= 0 {
+				c.smoothRow(&row, a, i, aggregateOf, symmetric)
+				row.appendTo(dst)
+			}
+			dst.Start = append(dst.Start, len(dst.Col))
 		}
-		p.Start = append(p.Start, len(p.Col))
-	}
+	})
 }
 
 const oneWay = 4
@@ -61,7 +60,7 @@ func (c *Coarsener) smoothRow(row *interpolation, a *csr.Matrix, i int, aggregat
 			continue
 		}
 		if !symmetric {
-			v *= max(0, min(1, oneWay*c.mirror(a, i, j)/v))
+			v *= max(0, min(1, oneWay*a.At(j, i)/v))
 		}
 		m := 1
 		for m < n && row.col[m] != g {
@@ -124,44 +123,4 @@ func Tentative(p *csr.Matrix, aggregateOf []int32, count int) {
 		}
 		p.Start = append(p.Start, len(p.Col))
 	}
-}
-
-// Symmetric reports whether a equals its transpose to ten digits.
-func (c *Coarsener) Symmetric(a *csr.Matrix) bool {
-	c.rewind(a)
-	unmatched := 0 // nonzero entries below the diagonal, less those above
-	for i := range a.Rows {
-		col, val := a.Row(i)
-		for k, j := range col {
-			switch v := val[k]; {
-			case j == i || v == 0:
-			case j > i:
-				unmatched--
-			case math.Abs(c.mirror(a, i, j)-v) > 1e-10*math.Abs(v):
-				return false
-			default:
-				unmatched++
-			}
-		}
-	}
-	return unmatched == 0
-}
-
-func (c *Coarsener) rewind(a *csr.Matrix) {
-	c.cursor = vec.Resize(c.cursor, a.Rows)
-	clear(c.cursor)
-}
-
-// mirror returns a_ji. Between rewinds i never falls, so each row is read once.
-func (c *Coarsener) mirror(a *csr.Matrix, i, j int) float64 {
-	first, end := a.Start[j], a.Start[j+1]
-	k := first + int(c.cursor[j])
-	for k < end && a.Col[k] < i {
-		k++
-	}
-	c.cursor[j] = int32(k - first)
-	if k < end && a.Col[k] == i {
-		return a.Val[k]
-	}
-	return 0
 }

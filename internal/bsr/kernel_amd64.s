@@ -4,277 +4,281 @@
 
 #include "textflag.h"
 
-// func subtractAVX2(dst []float32, b []float32, x []float32, inverse []float32, from []int32, to []int32, col []int32, val []float32, height int, width int, lanes int, first int, count int, step int)
-// Requires: AVX, FMA3
-TEXT ·subtractAVX2(SB), NOSPLIT, $0-240
+// func subtractAVX2(dst []float32, b []float32, x []float32, inverse []float32, from []int32, to []int32, col []int32, val []float32, height int, width int, lanes int, first int, count int, step int, ahead int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·subtractAVX2(SB), NOSPLIT, $0-248
 	MOVQ x_base+48(FP), AX
 	MOVQ col_base+144(FP), CX
 	MOVQ height+192(FP), DX
 	MOVQ first+216(FP), BX
 	MOVQ count+224(FP), SI
-	MOVQ width+200(FP), DI
-	CMPQ DI, $0x01
+	MOVQ ahead+240(FP), DI
+	MOVQ width+200(FP), R8
+	CMPQ R8, $0x01
 	JNE  not1
 
 row1:
 	VXORPD  Y0, Y0, Y0
-	MOVQ    from_base+96(FP), DI
-	MOVLQSX (DI)(BX*4), DI
-	MOVQ    to_base+120(FP), R8
+	MOVQ    from_base+96(FP), R8
 	MOVLQSX (R8)(BX*4), R8
-	IMUL3Q  $0x01, DI, R9
-	IMULQ   DX, R9
-	MOVQ    val_base+168(FP), R10
-	LEAQ    (R10)(R9*4), R9
+	MOVQ    to_base+120(FP), R9
+	MOVLQSX (R9)(BX*4), R9
+	IMUL3Q  $0x01, R8, R10
+	IMULQ   DX, R10
+	MOVQ    val_base+168(FP), R11
+	LEAQ    (R11)(R10*4), R10
 	JMP     test1
 
 block1:
-	MOVLQSX      (CX)(DI*4), R10
-	SHLQ         $0x02, R10
-	VBROADCASTSS (AX)(R10*4), Y1
-	VFNMADD231PS (R9), Y1, Y0
-	LEAQ         (R9)(DX*4), R9
-	INCQ         DI
+	MOVLQSX      (CX)(R8*4), R11
+	PREFETCHT0   (R10)(DI*4)
+	SHLQ         $0x02, R11
+	VBROADCASTSS (AX)(R11*4), Y1
+	VFNMADD231PS (R10), Y1, Y0
+	LEAQ         (R10)(DX*4), R10
+	INCQ         R8
 
 test1:
-	CMPQ   DI, R8
+	CMPQ   R8, R9
 	JL     block1
-	MOVQ   lanes+208(FP), DI
-	MOVQ   b_base+24(FP), R8
-	IMULQ  BX, DI
-	TESTQ  R8, R8
+	MOVQ   lanes+208(FP), R8
+	MOVQ   b_base+24(FP), R9
+	IMULQ  BX, R8
+	TESTQ  R9, R9
 	JZ     summed1
-	MOVQ   lanes+208(FP), R9
-	CMPQ   R9, $0x04
+	MOVQ   lanes+208(FP), R10
+	CMPQ   R10, $0x04
 	JNE    add1wide
-	VADDPS (R8)(DI*4), X0, X0
+	VADDPS (R9)(R8*4), X0, X0
 	JMP    add1done
 
 add1wide:
-	VADDPS (R8)(DI*4), Y0, Y0
+	VADDPS (R9)(R8*4), Y0, Y0
 
 add1done:
 summed1:
-	MOVQ    dst_base+0(FP), R8
-	MOVQ    inverse_base+72(FP), R9
-	MOVQ    lanes+208(FP), R10
-	CMPQ    R10, $0x04
+	MOVQ    dst_base+0(FP), R9
+	MOVQ    inverse_base+72(FP), R10
+	MOVQ    lanes+208(FP), R11
+	CMPQ    R11, $0x04
 	JNE     store1wide
-	VMOVUPS X0, (R8)(DI*4)
+	VMOVUPS X0, (R9)(R8*4)
 	JMP     store1done
 
 store1wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 store1done:
-	TESTQ        R9, R9
+	TESTQ        R10, R10
 	JZ           next1
-	IMUL3Q       $0x01, BX, R10
-	VBROADCASTSS (R8)(DI*4), Y0
-	VMULPS       (R9)(R10*4), Y0, Y0
-	MOVQ         lanes+208(FP), R9
-	CMPQ         R9, $0x04
+	IMUL3Q       $0x01, BX, R11
+	VBROADCASTSS (R9)(R8*4), Y0
+	VMULPS       (R10)(R11*4), Y0, Y0
+	MOVQ         lanes+208(FP), R10
+	CMPQ         R10, $0x04
 	JNE          solved1wide
-	VMOVUPS      X0, (R8)(DI*4)
+	VMOVUPS      X0, (R9)(R8*4)
 	JMP          solved1done
 
 solved1wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 solved1done:
 next1:
-	MOVQ step+232(FP), DI
-	ADDQ DI, BX
+	MOVQ step+232(FP), R8
+	ADDQ R8, BX
 	DECQ SI
 	JNZ  row1
 	VZEROUPPER
 	RET
 
 not1:
-	MOVQ width+200(FP), DI
-	CMPQ DI, $0x02
+	MOVQ width+200(FP), R8
+	CMPQ R8, $0x02
 	JNE  not2
 
 row2:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
-	MOVQ    from_base+96(FP), DI
-	MOVLQSX (DI)(BX*4), DI
-	MOVQ    to_base+120(FP), R8
+	MOVQ    from_base+96(FP), R8
 	MOVLQSX (R8)(BX*4), R8
-	IMUL3Q  $0x02, DI, R9
-	IMULQ   DX, R9
-	MOVQ    val_base+168(FP), R10
-	LEAQ    (R10)(R9*4), R9
+	MOVQ    to_base+120(FP), R9
+	MOVLQSX (R9)(BX*4), R9
+	IMUL3Q  $0x02, R8, R10
+	IMULQ   DX, R10
+	MOVQ    val_base+168(FP), R11
+	LEAQ    (R11)(R10*4), R10
 	JMP     test2
 
 block2:
-	MOVLQSX      (CX)(DI*4), R10
-	SHLQ         $0x02, R10
-	VBROADCASTSS (AX)(R10*4), Y2
-	VFNMADD231PS (R9), Y2, Y0
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 4(AX)(R10*4), Y2
-	VFNMADD231PS (R9), Y2, Y1
-	LEAQ         (R9)(DX*4), R9
-	INCQ         DI
+	MOVLQSX      (CX)(R8*4), R11
+	PREFETCHT0   (R10)(DI*4)
+	SHLQ         $0x02, R11
+	VBROADCASTSS (AX)(R11*4), Y2
+	VFNMADD231PS (R10), Y2, Y0
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 4(AX)(R11*4), Y2
+	VFNMADD231PS (R10), Y2, Y1
+	LEAQ         (R10)(DX*4), R10
+	INCQ         R8
 
 test2:
-	CMPQ   DI, R8
+	CMPQ   R8, R9
 	JL     block2
 	VADDPS Y1, Y0, Y0
-	MOVQ   lanes+208(FP), DI
-	MOVQ   b_base+24(FP), R8
-	IMULQ  BX, DI
-	TESTQ  R8, R8
+	MOVQ   lanes+208(FP), R8
+	MOVQ   b_base+24(FP), R9
+	IMULQ  BX, R8
+	TESTQ  R9, R9
 	JZ     summed2
-	MOVQ   lanes+208(FP), R9
-	CMPQ   R9, $0x04
+	MOVQ   lanes+208(FP), R10
+	CMPQ   R10, $0x04
 	JNE    add2wide
-	VADDPS (R8)(DI*4), X0, X0
+	VADDPS (R9)(R8*4), X0, X0
 	JMP    add2done
 
 add2wide:
-	VADDPS (R8)(DI*4), Y0, Y0
+	VADDPS (R9)(R8*4), Y0, Y0
 
 add2done:
 summed2:
-	MOVQ    dst_base+0(FP), R8
-	MOVQ    inverse_base+72(FP), R9
-	MOVQ    lanes+208(FP), R10
-	CMPQ    R10, $0x04
+	MOVQ    dst_base+0(FP), R9
+	MOVQ    inverse_base+72(FP), R10
+	MOVQ    lanes+208(FP), R11
+	CMPQ    R11, $0x04
 	JNE     store2wide
-	VMOVUPS X0, (R8)(DI*4)
+	VMOVUPS X0, (R9)(R8*4)
 	JMP     store2done
 
 store2wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 store2done:
-	TESTQ        R9, R9
+	TESTQ        R10, R10
 	JZ           next2
-	IMUL3Q       $0x04, BX, R10
-	VBROADCASTSS (R8)(DI*4), Y0
-	VMULPS       (R9)(R10*4), Y0, Y0
-	VBROADCASTSS 4(R8)(DI*4), Y1
-	VMULPS       8(R9)(R10*4), Y1, Y1
+	IMUL3Q       $0x04, BX, R11
+	VBROADCASTSS (R9)(R8*4), Y0
+	VMULPS       (R10)(R11*4), Y0, Y0
+	VBROADCASTSS 4(R9)(R8*4), Y1
+	VMULPS       8(R10)(R11*4), Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	MOVQ         lanes+208(FP), R9
-	CMPQ         R9, $0x04
+	MOVQ         lanes+208(FP), R10
+	CMPQ         R10, $0x04
 	JNE          solved2wide
-	VMOVUPS      X0, (R8)(DI*4)
+	VMOVUPS      X0, (R9)(R8*4)
 	JMP          solved2done
 
 solved2wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 solved2done:
 next2:
-	MOVQ step+232(FP), DI
-	ADDQ DI, BX
+	MOVQ step+232(FP), R8
+	ADDQ R8, BX
 	DECQ SI
 	JNZ  row2
 	VZEROUPPER
 	RET
 
 not2:
-	MOVQ width+200(FP), DI
-	CMPQ DI, $0x03
+	MOVQ width+200(FP), R8
+	CMPQ R8, $0x03
 	JNE  not3
 
 row3:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
-	MOVQ    from_base+96(FP), DI
-	MOVLQSX (DI)(BX*4), DI
-	MOVQ    to_base+120(FP), R8
+	MOVQ    from_base+96(FP), R8
 	MOVLQSX (R8)(BX*4), R8
-	IMUL3Q  $0x03, DI, R9
-	IMULQ   DX, R9
-	MOVQ    val_base+168(FP), R10
-	LEAQ    (R10)(R9*4), R9
+	MOVQ    to_base+120(FP), R9
+	MOVLQSX (R9)(BX*4), R9
+	IMUL3Q  $0x03, R8, R10
+	IMULQ   DX, R10
+	MOVQ    val_base+168(FP), R11
+	LEAQ    (R11)(R10*4), R10
 	JMP     test3
 
 block3:
-	MOVLQSX      (CX)(DI*4), R10
-	SHLQ         $0x02, R10
-	VBROADCASTSS (AX)(R10*4), Y3
-	VFNMADD231PS (R9), Y3, Y0
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 4(AX)(R10*4), Y3
-	VFNMADD231PS (R9), Y3, Y1
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 8(AX)(R10*4), Y3
-	VFNMADD231PS (R9), Y3, Y2
-	LEAQ         (R9)(DX*4), R9
-	INCQ         DI
+	MOVLQSX      (CX)(R8*4), R11
+	PREFETCHT0   (R10)(DI*4)
+	SHLQ         $0x02, R11
+	VBROADCASTSS (AX)(R11*4), Y3
+	VFNMADD231PS (R10), Y3, Y0
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 4(AX)(R11*4), Y3
+	VFNMADD231PS (R10), Y3, Y1
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 8(AX)(R11*4), Y3
+	VFNMADD231PS (R10), Y3, Y2
+	LEAQ         (R10)(DX*4), R10
+	INCQ         R8
 
 test3:
-	CMPQ   DI, R8
+	CMPQ   R8, R9
 	JL     block3
 	VADDPS Y2, Y1, Y1
 	VADDPS Y1, Y0, Y0
-	MOVQ   lanes+208(FP), DI
-	MOVQ   b_base+24(FP), R8
-	IMULQ  BX, DI
-	TESTQ  R8, R8
+	MOVQ   lanes+208(FP), R8
+	MOVQ   b_base+24(FP), R9
+	IMULQ  BX, R8
+	TESTQ  R9, R9
 	JZ     summed3
-	MOVQ   lanes+208(FP), R9
-	CMPQ   R9, $0x04
+	MOVQ   lanes+208(FP), R10
+	CMPQ   R10, $0x04
 	JNE    add3wide
-	VADDPS (R8)(DI*4), X0, X0
+	VADDPS (R9)(R8*4), X0, X0
 	JMP    add3done
 
 add3wide:
-	VADDPS (R8)(DI*4), Y0, Y0
+	VADDPS (R9)(R8*4), Y0, Y0
 
 add3done:
 summed3:
-	MOVQ    dst_base+0(FP), R8
-	MOVQ    inverse_base+72(FP), R9
-	MOVQ    lanes+208(FP), R10
-	CMPQ    R10, $0x04
+	MOVQ    dst_base+0(FP), R9
+	MOVQ    inverse_base+72(FP), R10
+	MOVQ    lanes+208(FP), R11
+	CMPQ    R11, $0x04
 	JNE     store3wide
-	VMOVUPS X0, (R8)(DI*4)
+	VMOVUPS X0, (R9)(R8*4)
 	JMP     store3done
 
 store3wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 store3done:
-	TESTQ        R9, R9
+	TESTQ        R10, R10
 	JZ           next3
-	IMUL3Q       $0x09, BX, R10
-	VBROADCASTSS (R8)(DI*4), Y0
-	VMULPS       (R9)(R10*4), Y0, Y0
-	VBROADCASTSS 4(R8)(DI*4), Y1
-	VMULPS       12(R9)(R10*4), Y1, Y1
-	VBROADCASTSS 8(R8)(DI*4), Y2
-	VMULPS       24(R9)(R10*4), Y2, Y2
+	IMUL3Q       $0x09, BX, R11
+	VBROADCASTSS (R9)(R8*4), Y0
+	VMULPS       (R10)(R11*4), Y0, Y0
+	VBROADCASTSS 4(R9)(R8*4), Y1
+	VMULPS       12(R10)(R11*4), Y1, Y1
+	VBROADCASTSS 8(R9)(R8*4), Y2
+	VMULPS       24(R10)(R11*4), Y2, Y2
 	VADDPS       Y2, Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	MOVQ         lanes+208(FP), R9
-	CMPQ         R9, $0x04
+	MOVQ         lanes+208(FP), R10
+	CMPQ         R10, $0x04
 	JNE          solved3wide
-	VMOVUPS      X0, (R8)(DI*4)
+	VMOVUPS      X0, (R9)(R8*4)
 	JMP          solved3done
 
 solved3wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 solved3done:
 next3:
-	MOVQ step+232(FP), DI
-	ADDQ DI, BX
+	MOVQ step+232(FP), R8
+	ADDQ R8, BX
 	DECQ SI
 	JNZ  row3
 	VZEROUPPER
 	RET
 
 not3:
-	MOVQ width+200(FP), DI
-	CMPQ DI, $0x04
+	MOVQ width+200(FP), R8
+	CMPQ R8, $0x04
 	JNE  not4
 
 row4:
@@ -282,102 +286,103 @@ row4:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
-	MOVQ    from_base+96(FP), DI
-	MOVLQSX (DI)(BX*4), DI
-	MOVQ    to_base+120(FP), R8
+	MOVQ    from_base+96(FP), R8
 	MOVLQSX (R8)(BX*4), R8
-	IMUL3Q  $0x04, DI, R9
-	IMULQ   DX, R9
-	MOVQ    val_base+168(FP), R10
-	LEAQ    (R10)(R9*4), R9
+	MOVQ    to_base+120(FP), R9
+	MOVLQSX (R9)(BX*4), R9
+	IMUL3Q  $0x04, R8, R10
+	IMULQ   DX, R10
+	MOVQ    val_base+168(FP), R11
+	LEAQ    (R11)(R10*4), R10
 	JMP     test4
 
 block4:
-	MOVLQSX      (CX)(DI*4), R10
-	SHLQ         $0x02, R10
-	VBROADCASTSS (AX)(R10*4), Y4
-	VFNMADD231PS (R9), Y4, Y0
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 4(AX)(R10*4), Y4
-	VFNMADD231PS (R9), Y4, Y1
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 8(AX)(R10*4), Y4
-	VFNMADD231PS (R9), Y4, Y2
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 12(AX)(R10*4), Y4
-	VFNMADD231PS (R9), Y4, Y3
-	LEAQ         (R9)(DX*4), R9
-	INCQ         DI
+	MOVLQSX      (CX)(R8*4), R11
+	PREFETCHT0   (R10)(DI*4)
+	SHLQ         $0x02, R11
+	VBROADCASTSS (AX)(R11*4), Y4
+	VFNMADD231PS (R10), Y4, Y0
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 4(AX)(R11*4), Y4
+	VFNMADD231PS (R10), Y4, Y1
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 8(AX)(R11*4), Y4
+	VFNMADD231PS (R10), Y4, Y2
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 12(AX)(R11*4), Y4
+	VFNMADD231PS (R10), Y4, Y3
+	LEAQ         (R10)(DX*4), R10
+	INCQ         R8
 
 test4:
-	CMPQ   DI, R8
+	CMPQ   R8, R9
 	JL     block4
 	VADDPS Y3, Y2, Y2
 	VADDPS Y1, Y0, Y0
 	VADDPS Y2, Y0, Y0
-	MOVQ   lanes+208(FP), DI
-	MOVQ   b_base+24(FP), R8
-	IMULQ  BX, DI
-	TESTQ  R8, R8
+	MOVQ   lanes+208(FP), R8
+	MOVQ   b_base+24(FP), R9
+	IMULQ  BX, R8
+	TESTQ  R9, R9
 	JZ     summed4
-	MOVQ   lanes+208(FP), R9
-	CMPQ   R9, $0x04
+	MOVQ   lanes+208(FP), R10
+	CMPQ   R10, $0x04
 	JNE    add4wide
-	VADDPS (R8)(DI*4), X0, X0
+	VADDPS (R9)(R8*4), X0, X0
 	JMP    add4done
 
 add4wide:
-	VADDPS (R8)(DI*4), Y0, Y0
+	VADDPS (R9)(R8*4), Y0, Y0
 
 add4done:
 summed4:
-	MOVQ    dst_base+0(FP), R8
-	MOVQ    inverse_base+72(FP), R9
-	MOVQ    lanes+208(FP), R10
-	CMPQ    R10, $0x04
+	MOVQ    dst_base+0(FP), R9
+	MOVQ    inverse_base+72(FP), R10
+	MOVQ    lanes+208(FP), R11
+	CMPQ    R11, $0x04
 	JNE     store4wide
-	VMOVUPS X0, (R8)(DI*4)
+	VMOVUPS X0, (R9)(R8*4)
 	JMP     store4done
 
 store4wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 store4done:
-	TESTQ        R9, R9
+	TESTQ        R10, R10
 	JZ           next4
-	IMUL3Q       $0x10, BX, R10
-	VBROADCASTSS (R8)(DI*4), Y0
-	VMULPS       (R9)(R10*4), Y0, Y0
-	VBROADCASTSS 4(R8)(DI*4), Y1
-	VMULPS       16(R9)(R10*4), Y1, Y1
-	VBROADCASTSS 8(R8)(DI*4), Y2
-	VMULPS       32(R9)(R10*4), Y2, Y2
-	VBROADCASTSS 12(R8)(DI*4), Y3
-	VMULPS       48(R9)(R10*4), Y3, Y3
+	IMUL3Q       $0x10, BX, R11
+	VBROADCASTSS (R9)(R8*4), Y0
+	VMULPS       (R10)(R11*4), Y0, Y0
+	VBROADCASTSS 4(R9)(R8*4), Y1
+	VMULPS       16(R10)(R11*4), Y1, Y1
+	VBROADCASTSS 8(R9)(R8*4), Y2
+	VMULPS       32(R10)(R11*4), Y2, Y2
+	VBROADCASTSS 12(R9)(R8*4), Y3
+	VMULPS       48(R10)(R11*4), Y3, Y3
 	VADDPS       Y3, Y2, Y2
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y2, Y0, Y0
-	MOVQ         lanes+208(FP), R9
-	CMPQ         R9, $0x04
+	MOVQ         lanes+208(FP), R10
+	CMPQ         R10, $0x04
 	JNE          solved4wide
-	VMOVUPS      X0, (R8)(DI*4)
+	VMOVUPS      X0, (R9)(R8*4)
 	JMP          solved4done
 
 solved4wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 solved4done:
 next4:
-	MOVQ step+232(FP), DI
-	ADDQ DI, BX
+	MOVQ step+232(FP), R8
+	ADDQ R8, BX
 	DECQ SI
 	JNZ  row4
 	VZEROUPPER
 	RET
 
 not4:
-	MOVQ width+200(FP), DI
-	CMPQ DI, $0x05
+	MOVQ width+200(FP), R8
+	CMPQ R8, $0x05
 	JNE  not5
 
 row5:
@@ -386,109 +391,111 @@ row5:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
-	MOVQ    from_base+96(FP), DI
-	MOVLQSX (DI)(BX*4), DI
-	MOVQ    to_base+120(FP), R8
+	MOVQ    from_base+96(FP), R8
 	MOVLQSX (R8)(BX*4), R8
-	IMUL3Q  $0x05, DI, R9
-	IMULQ   DX, R9
-	MOVQ    val_base+168(FP), R10
-	LEAQ    (R10)(R9*4), R9
+	MOVQ    to_base+120(FP), R9
+	MOVLQSX (R9)(BX*4), R9
+	IMUL3Q  $0x05, R8, R10
+	IMULQ   DX, R10
+	MOVQ    val_base+168(FP), R11
+	LEAQ    (R11)(R10*4), R10
 	JMP     test5
 
 block5:
-	MOVLQSX      (CX)(DI*4), R10
-	SHLQ         $0x03, R10
-	VBROADCASTSS (AX)(R10*4), Y5
-	VFNMADD231PS (R9), Y5, Y0
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 4(AX)(R10*4), Y5
-	VFNMADD231PS (R9), Y5, Y1
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 8(AX)(R10*4), Y5
-	VFNMADD231PS (R9), Y5, Y2
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 12(AX)(R10*4), Y5
-	VFNMADD231PS (R9), Y5, Y3
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 16(AX)(R10*4), Y5
-	VFNMADD231PS (R9), Y5, Y4
-	LEAQ         (R9)(DX*4), R9
-	INCQ         DI
+	MOVLQSX      (CX)(R8*4), R11
+	PREFETCHT0   (R10)(DI*4)
+	PREFETCHT0   64(R10)(DI*4)
+	SHLQ         $0x03, R11
+	VBROADCASTSS (AX)(R11*4), Y5
+	VFNMADD231PS (R10), Y5, Y0
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 4(AX)(R11*4), Y5
+	VFNMADD231PS (R10), Y5, Y1
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 8(AX)(R11*4), Y5
+	VFNMADD231PS (R10), Y5, Y2
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 12(AX)(R11*4), Y5
+	VFNMADD231PS (R10), Y5, Y3
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 16(AX)(R11*4), Y5
+	VFNMADD231PS (R10), Y5, Y4
+	LEAQ         (R10)(DX*4), R10
+	INCQ         R8
 
 test5:
-	CMPQ   DI, R8
+	CMPQ   R8, R9
 	JL     block5
 	VADDPS Y4, Y3, Y3
 	VADDPS Y3, Y2, Y2
 	VADDPS Y1, Y0, Y0
 	VADDPS Y2, Y0, Y0
-	MOVQ   lanes+208(FP), DI
-	MOVQ   b_base+24(FP), R8
-	IMULQ  BX, DI
-	TESTQ  R8, R8
+	MOVQ   lanes+208(FP), R8
+	MOVQ   b_base+24(FP), R9
+	IMULQ  BX, R8
+	TESTQ  R9, R9
 	JZ     summed5
-	MOVQ   lanes+208(FP), R9
-	CMPQ   R9, $0x04
+	MOVQ   lanes+208(FP), R10
+	CMPQ   R10, $0x04
 	JNE    add5wide
-	VADDPS (R8)(DI*4), X0, X0
+	VADDPS (R9)(R8*4), X0, X0
 	JMP    add5done
 
 add5wide:
-	VADDPS (R8)(DI*4), Y0, Y0
+	VADDPS (R9)(R8*4), Y0, Y0
 
 add5done:
 summed5:
-	MOVQ    dst_base+0(FP), R8
-	MOVQ    inverse_base+72(FP), R9
-	MOVQ    lanes+208(FP), R10
-	CMPQ    R10, $0x04
+	MOVQ    dst_base+0(FP), R9
+	MOVQ    inverse_base+72(FP), R10
+	MOVQ    lanes+208(FP), R11
+	CMPQ    R11, $0x04
 	JNE     store5wide
-	VMOVUPS X0, (R8)(DI*4)
+	VMOVUPS X0, (R9)(R8*4)
 	JMP     store5done
 
 store5wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 store5done:
-	TESTQ        R9, R9
+	TESTQ        R10, R10
 	JZ           next5
-	IMUL3Q       $0x19, BX, R10
-	VBROADCASTSS (R8)(DI*4), Y0
-	VMULPS       (R9)(R10*4), Y0, Y0
-	VBROADCASTSS 4(R8)(DI*4), Y1
-	VMULPS       20(R9)(R10*4), Y1, Y1
-	VBROADCASTSS 8(R8)(DI*4), Y2
-	VMULPS       40(R9)(R10*4), Y2, Y2
-	VBROADCASTSS 12(R8)(DI*4), Y3
-	VMULPS       60(R9)(R10*4), Y3, Y3
-	VBROADCASTSS 16(R8)(DI*4), Y4
-	VMULPS       80(R9)(R10*4), Y4, Y4
+	IMUL3Q       $0x19, BX, R11
+	VBROADCASTSS (R9)(R8*4), Y0
+	VMULPS       (R10)(R11*4), Y0, Y0
+	VBROADCASTSS 4(R9)(R8*4), Y1
+	VMULPS       20(R10)(R11*4), Y1, Y1
+	VBROADCASTSS 8(R9)(R8*4), Y2
+	VMULPS       40(R10)(R11*4), Y2, Y2
+	VBROADCASTSS 12(R9)(R8*4), Y3
+	VMULPS       60(R10)(R11*4), Y3, Y3
+	VBROADCASTSS 16(R9)(R8*4), Y4
+	VMULPS       80(R10)(R11*4), Y4, Y4
 	VADDPS       Y4, Y3, Y3
 	VADDPS       Y3, Y2, Y2
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y2, Y0, Y0
-	MOVQ         lanes+208(FP), R9
-	CMPQ         R9, $0x04
+	MOVQ         lanes+208(FP), R10
+	CMPQ         R10, $0x04
 	JNE          solved5wide
-	VMOVUPS      X0, (R8)(DI*4)
+	VMOVUPS      X0, (R9)(R8*4)
 	JMP          solved5done
 
 solved5wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 solved5done:
 next5:
-	MOVQ step+232(FP), DI
-	ADDQ DI, BX
+	MOVQ step+232(FP), R8
+	ADDQ R8, BX
 	DECQ SI
 	JNZ  row5
 	VZEROUPPER
 	RET
 
 not5:
-	MOVQ width+200(FP), DI
-	CMPQ DI, $0x06
+	MOVQ width+200(FP), R8
+	CMPQ R8, $0x06
 	JNE  not6
 
 row6:
@@ -498,116 +505,119 @@ row6:
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
-	MOVQ    from_base+96(FP), DI
-	MOVLQSX (DI)(BX*4), DI
-	MOVQ    to_base+120(FP), R8
+	MOVQ    from_base+96(FP), R8
 	MOVLQSX (R8)(BX*4), R8
-	IMUL3Q  $0x06, DI, R9
-	IMULQ   DX, R9
-	MOVQ    val_base+168(FP), R10
-	LEAQ    (R10)(R9*4), R9
+	MOVQ    to_base+120(FP), R9
+	MOVLQSX (R9)(BX*4), R9
+	IMUL3Q  $0x06, R8, R10
+	IMULQ   DX, R10
+	MOVQ    val_base+168(FP), R11
+	LEAQ    (R11)(R10*4), R10
 	JMP     test6
 
 block6:
-	MOVLQSX      (CX)(DI*4), R10
-	SHLQ         $0x03, R10
-	VBROADCASTSS (AX)(R10*4), Y6
-	VFNMADD231PS (R9), Y6, Y0
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 4(AX)(R10*4), Y6
-	VFNMADD231PS (R9), Y6, Y1
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 8(AX)(R10*4), Y6
-	VFNMADD231PS (R9), Y6, Y2
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 12(AX)(R10*4), Y6
-	VFNMADD231PS (R9), Y6, Y3
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 16(AX)(R10*4), Y6
-	VFNMADD231PS (R9), Y6, Y4
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 20(AX)(R10*4), Y6
-	VFNMADD231PS (R9), Y6, Y5
-	LEAQ         (R9)(DX*4), R9
-	INCQ         DI
+	MOVLQSX      (CX)(R8*4), R11
+	PREFETCHT0   (R10)(DI*4)
+	PREFETCHT0   64(R10)(DI*4)
+	PREFETCHT0   128(R10)(DI*4)
+	SHLQ         $0x03, R11
+	VBROADCASTSS (AX)(R11*4), Y6
+	VFNMADD231PS (R10), Y6, Y0
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 4(AX)(R11*4), Y6
+	VFNMADD231PS (R10), Y6, Y1
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 8(AX)(R11*4), Y6
+	VFNMADD231PS (R10), Y6, Y2
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 12(AX)(R11*4), Y6
+	VFNMADD231PS (R10), Y6, Y3
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 16(AX)(R11*4), Y6
+	VFNMADD231PS (R10), Y6, Y4
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 20(AX)(R11*4), Y6
+	VFNMADD231PS (R10), Y6, Y5
+	LEAQ         (R10)(DX*4), R10
+	INCQ         R8
 
 test6:
-	CMPQ   DI, R8
+	CMPQ   R8, R9
 	JL     block6
 	VADDPS Y5, Y4, Y4
 	VADDPS Y4, Y3, Y3
 	VADDPS Y2, Y1, Y1
 	VADDPS Y1, Y0, Y0
 	VADDPS Y3, Y0, Y0
-	MOVQ   lanes+208(FP), DI
-	MOVQ   b_base+24(FP), R8
-	IMULQ  BX, DI
-	TESTQ  R8, R8
+	MOVQ   lanes+208(FP), R8
+	MOVQ   b_base+24(FP), R9
+	IMULQ  BX, R8
+	TESTQ  R9, R9
 	JZ     summed6
-	MOVQ   lanes+208(FP), R9
-	CMPQ   R9, $0x04
+	MOVQ   lanes+208(FP), R10
+	CMPQ   R10, $0x04
 	JNE    add6wide
-	VADDPS (R8)(DI*4), X0, X0
+	VADDPS (R9)(R8*4), X0, X0
 	JMP    add6done
 
 add6wide:
-	VADDPS (R8)(DI*4), Y0, Y0
+	VADDPS (R9)(R8*4), Y0, Y0
 
 add6done:
 summed6:
-	MOVQ    dst_base+0(FP), R8
-	MOVQ    inverse_base+72(FP), R9
-	MOVQ    lanes+208(FP), R10
-	CMPQ    R10, $0x04
+	MOVQ    dst_base+0(FP), R9
+	MOVQ    inverse_base+72(FP), R10
+	MOVQ    lanes+208(FP), R11
+	CMPQ    R11, $0x04
 	JNE     store6wide
-	VMOVUPS X0, (R8)(DI*4)
+	VMOVUPS X0, (R9)(R8*4)
 	JMP     store6done
 
 store6wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 store6done:
-	TESTQ        R9, R9
+	TESTQ        R10, R10
 	JZ           next6
-	IMUL3Q       $0x24, BX, R10
-	VBROADCASTSS (R8)(DI*4), Y0
-	VMULPS       (R9)(R10*4), Y0, Y0
-	VBROADCASTSS 4(R8)(DI*4), Y1
-	VMULPS       24(R9)(R10*4), Y1, Y1
-	VBROADCASTSS 8(R8)(DI*4), Y2
-	VMULPS       48(R9)(R10*4), Y2, Y2
-	VBROADCASTSS 12(R8)(DI*4), Y3
-	VMULPS       72(R9)(R10*4), Y3, Y3
-	VBROADCASTSS 16(R8)(DI*4), Y4
-	VMULPS       96(R9)(R10*4), Y4, Y4
-	VBROADCASTSS 20(R8)(DI*4), Y5
-	VMULPS       120(R9)(R10*4), Y5, Y5
+	IMUL3Q       $0x24, BX, R11
+	VBROADCASTSS (R9)(R8*4), Y0
+	VMULPS       (R10)(R11*4), Y0, Y0
+	VBROADCASTSS 4(R9)(R8*4), Y1
+	VMULPS       24(R10)(R11*4), Y1, Y1
+	VBROADCASTSS 8(R9)(R8*4), Y2
+	VMULPS       48(R10)(R11*4), Y2, Y2
+	VBROADCASTSS 12(R9)(R8*4), Y3
+	VMULPS       72(R10)(R11*4), Y3, Y3
+	VBROADCASTSS 16(R9)(R8*4), Y4
+	VMULPS       96(R10)(R11*4), Y4, Y4
+	VBROADCASTSS 20(R9)(R8*4), Y5
+	VMULPS       120(R10)(R11*4), Y5, Y5
 	VADDPS       Y5, Y4, Y4
 	VADDPS       Y4, Y3, Y3
 	VADDPS       Y2, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y3, Y0, Y0
-	MOVQ         lanes+208(FP), R9
-	CMPQ         R9, $0x04
+	MOVQ         lanes+208(FP), R10
+	CMPQ         R10, $0x04
 	JNE          solved6wide
-	VMOVUPS      X0, (R8)(DI*4)
+	VMOVUPS      X0, (R9)(R8*4)
 	JMP          solved6done
 
 solved6wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 solved6done:
 next6:
-	MOVQ step+232(FP), DI
-	ADDQ DI, BX
+	MOVQ step+232(FP), R8
+	ADDQ R8, BX
 	DECQ SI
 	JNZ  row6
 	VZEROUPPER
 	RET
 
 not6:
-	MOVQ width+200(FP), DI
-	CMPQ DI, $0x07
+	MOVQ width+200(FP), R8
+	CMPQ R8, $0x07
 	JNE  not7
 
 row7:
@@ -618,44 +628,48 @@ row7:
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
-	MOVQ    from_base+96(FP), DI
-	MOVLQSX (DI)(BX*4), DI
-	MOVQ    to_base+120(FP), R8
+	MOVQ    from_base+96(FP), R8
 	MOVLQSX (R8)(BX*4), R8
-	IMUL3Q  $0x07, DI, R9
-	IMULQ   DX, R9
-	MOVQ    val_base+168(FP), R10
-	LEAQ    (R10)(R9*4), R9
+	MOVQ    to_base+120(FP), R9
+	MOVLQSX (R9)(BX*4), R9
+	IMUL3Q  $0x07, R8, R10
+	IMULQ   DX, R10
+	MOVQ    val_base+168(FP), R11
+	LEAQ    (R11)(R10*4), R10
 	JMP     test7
 
 block7:
-	MOVLQSX      (CX)(DI*4), R10
-	SHLQ         $0x03, R10
-	VBROADCASTSS (AX)(R10*4), Y7
-	VFNMADD231PS (R9), Y7, Y0
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 4(AX)(R10*4), Y7
-	VFNMADD231PS (R9), Y7, Y1
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 8(AX)(R10*4), Y7
-	VFNMADD231PS (R9), Y7, Y2
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 12(AX)(R10*4), Y7
-	VFNMADD231PS (R9), Y7, Y3
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 16(AX)(R10*4), Y7
-	VFNMADD231PS (R9), Y7, Y4
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 20(AX)(R10*4), Y7
-	VFNMADD231PS (R9), Y7, Y5
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 24(AX)(R10*4), Y7
-	VFNMADD231PS (R9), Y7, Y6
-	LEAQ         (R9)(DX*4), R9
-	INCQ         DI
+	MOVLQSX      (CX)(R8*4), R11
+	PREFETCHT0   (R10)(DI*4)
+	PREFETCHT0   64(R10)(DI*4)
+	PREFETCHT0   128(R10)(DI*4)
+	PREFETCHT0   192(R10)(DI*4)
+	SHLQ         $0x03, R11
+	VBROADCASTSS (AX)(R11*4), Y7
+	VFNMADD231PS (R10), Y7, Y0
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 4(AX)(R11*4), Y7
+	VFNMADD231PS (R10), Y7, Y1
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 8(AX)(R11*4), Y7
+	VFNMADD231PS (R10), Y7, Y2
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 12(AX)(R11*4), Y7
+	VFNMADD231PS (R10), Y7, Y3
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 16(AX)(R11*4), Y7
+	VFNMADD231PS (R10), Y7, Y4
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 20(AX)(R11*4), Y7
+	VFNMADD231PS (R10), Y7, Y5
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 24(AX)(R11*4), Y7
+	VFNMADD231PS (R10), Y7, Y6
+	LEAQ         (R10)(DX*4), R10
+	INCQ         R8
 
 test7:
-	CMPQ   DI, R8
+	CMPQ   R8, R9
 	JL     block7
 	VADDPS Y6, Y5, Y5
 	VADDPS Y4, Y3, Y3
@@ -663,70 +677,70 @@ test7:
 	VADDPS Y2, Y1, Y1
 	VADDPS Y1, Y0, Y0
 	VADDPS Y3, Y0, Y0
-	MOVQ   lanes+208(FP), DI
-	MOVQ   b_base+24(FP), R8
-	IMULQ  BX, DI
-	TESTQ  R8, R8
+	MOVQ   lanes+208(FP), R8
+	MOVQ   b_base+24(FP), R9
+	IMULQ  BX, R8
+	TESTQ  R9, R9
 	JZ     summed7
-	MOVQ   lanes+208(FP), R9
-	CMPQ   R9, $0x04
+	MOVQ   lanes+208(FP), R10
+	CMPQ   R10, $0x04
 	JNE    add7wide
-	VADDPS (R8)(DI*4), X0, X0
+	VADDPS (R9)(R8*4), X0, X0
 	JMP    add7done
 
 add7wide:
-	VADDPS (R8)(DI*4), Y0, Y0
+	VADDPS (R9)(R8*4), Y0, Y0
 
 add7done:
 summed7:
-	MOVQ    dst_base+0(FP), R8
-	MOVQ    inverse_base+72(FP), R9
-	MOVQ    lanes+208(FP), R10
-	CMPQ    R10, $0x04
+	MOVQ    dst_base+0(FP), R9
+	MOVQ    inverse_base+72(FP), R10
+	MOVQ    lanes+208(FP), R11
+	CMPQ    R11, $0x04
 	JNE     store7wide
-	VMOVUPS X0, (R8)(DI*4)
+	VMOVUPS X0, (R9)(R8*4)
 	JMP     store7done
 
 store7wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 store7done:
-	TESTQ        R9, R9
+	TESTQ        R10, R10
 	JZ           next7
-	IMUL3Q       $0x31, BX, R10
-	VBROADCASTSS (R8)(DI*4), Y0
-	VMULPS       (R9)(R10*4), Y0, Y0
-	VBROADCASTSS 4(R8)(DI*4), Y1
-	VMULPS       28(R9)(R10*4), Y1, Y1
-	VBROADCASTSS 8(R8)(DI*4), Y2
-	VMULPS       56(R9)(R10*4), Y2, Y2
-	VBROADCASTSS 12(R8)(DI*4), Y3
-	VMULPS       84(R9)(R10*4), Y3, Y3
-	VBROADCASTSS 16(R8)(DI*4), Y4
-	VMULPS       112(R9)(R10*4), Y4, Y4
-	VBROADCASTSS 20(R8)(DI*4), Y5
-	VMULPS       140(R9)(R10*4), Y5, Y5
-	VBROADCASTSS 24(R8)(DI*4), Y6
-	VMULPS       168(R9)(R10*4), Y6, Y6
+	IMUL3Q       $0x31, BX, R11
+	VBROADCASTSS (R9)(R8*4), Y0
+	VMULPS       (R10)(R11*4), Y0, Y0
+	VBROADCASTSS 4(R9)(R8*4), Y1
+	VMULPS       28(R10)(R11*4), Y1, Y1
+	VBROADCASTSS 8(R9)(R8*4), Y2
+	VMULPS       56(R10)(R11*4), Y2, Y2
+	VBROADCASTSS 12(R9)(R8*4), Y3
+	VMULPS       84(R10)(R11*4), Y3, Y3
+	VBROADCASTSS 16(R9)(R8*4), Y4
+	VMULPS       112(R10)(R11*4), Y4, Y4
+	VBROADCASTSS 20(R9)(R8*4), Y5
+	VMULPS       140(R10)(R11*4), Y5, Y5
+	VBROADCASTSS 24(R9)(R8*4), Y6
+	VMULPS       168(R10)(R11*4), Y6, Y6
 	VADDPS       Y6, Y5, Y5
 	VADDPS       Y4, Y3, Y3
 	VADDPS       Y5, Y3, Y3
 	VADDPS       Y2, Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y3, Y0, Y0
-	MOVQ         lanes+208(FP), R9
-	CMPQ         R9, $0x04
+	MOVQ         lanes+208(FP), R10
+	CMPQ         R10, $0x04
 	JNE          solved7wide
-	VMOVUPS      X0, (R8)(DI*4)
+	VMOVUPS      X0, (R9)(R8*4)
 	JMP          solved7done
 
 solved7wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 solved7done:
 next7:
-	MOVQ step+232(FP), DI
-	ADDQ DI, BX
+	MOVQ step+232(FP), R8
+	ADDQ R8, BX
 	DECQ SI
 	JNZ  row7
 	VZEROUPPER
@@ -742,47 +756,51 @@ row8:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
-	MOVQ    from_base+96(FP), DI
-	MOVLQSX (DI)(BX*4), DI
-	MOVQ    to_base+120(FP), R8
+	MOVQ    from_base+96(FP), R8
 	MOVLQSX (R8)(BX*4), R8
-	IMUL3Q  $0x08, DI, R9
-	IMULQ   DX, R9
-	MOVQ    val_base+168(FP), R10
-	LEAQ    (R10)(R9*4), R9
+	MOVQ    to_base+120(FP), R9
+	MOVLQSX (R9)(BX*4), R9
+	IMUL3Q  $0x08, R8, R10
+	IMULQ   DX, R10
+	MOVQ    val_base+168(FP), R11
+	LEAQ    (R11)(R10*4), R10
 	JMP     test8
 
 block8:
-	MOVLQSX      (CX)(DI*4), R10
-	SHLQ         $0x03, R10
-	VBROADCASTSS (AX)(R10*4), Y8
-	VFNMADD231PS (R9), Y8, Y0
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 4(AX)(R10*4), Y8
-	VFNMADD231PS (R9), Y8, Y1
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 8(AX)(R10*4), Y8
-	VFNMADD231PS (R9), Y8, Y2
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 12(AX)(R10*4), Y8
-	VFNMADD231PS (R9), Y8, Y3
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 16(AX)(R10*4), Y8
-	VFNMADD231PS (R9), Y8, Y4
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 20(AX)(R10*4), Y8
-	VFNMADD231PS (R9), Y8, Y5
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 24(AX)(R10*4), Y8
-	VFNMADD231PS (R9), Y8, Y6
-	LEAQ         (R9)(DX*4), R9
-	VBROADCASTSS 28(AX)(R10*4), Y8
-	VFNMADD231PS (R9), Y8, Y7
-	LEAQ         (R9)(DX*4), R9
-	INCQ         DI
+	MOVLQSX      (CX)(R8*4), R11
+	PREFETCHT0   (R10)(DI*4)
+	PREFETCHT0   64(R10)(DI*4)
+	PREFETCHT0   128(R10)(DI*4)
+	PREFETCHT0   192(R10)(DI*4)
+	SHLQ         $0x03, R11
+	VBROADCASTSS (AX)(R11*4), Y8
+	VFNMADD231PS (R10), Y8, Y0
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 4(AX)(R11*4), Y8
+	VFNMADD231PS (R10), Y8, Y1
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 8(AX)(R11*4), Y8
+	VFNMADD231PS (R10), Y8, Y2
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 12(AX)(R11*4), Y8
+	VFNMADD231PS (R10), Y8, Y3
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 16(AX)(R11*4), Y8
+	VFNMADD231PS (R10), Y8, Y4
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 20(AX)(R11*4), Y8
+	VFNMADD231PS (R10), Y8, Y5
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 24(AX)(R11*4), Y8
+	VFNMADD231PS (R10), Y8, Y6
+	LEAQ         (R10)(DX*4), R10
+	VBROADCASTSS 28(AX)(R11*4), Y8
+	VFNMADD231PS (R10), Y8, Y7
+	LEAQ         (R10)(DX*4), R10
+	INCQ         R8
 
 test8:
-	CMPQ   DI, R8
+	CMPQ   R8, R9
 	JL     block8
 	VADDPS Y7, Y6, Y6
 	VADDPS Y5, Y4, Y4
@@ -791,53 +809,53 @@ test8:
 	VADDPS Y1, Y0, Y0
 	VADDPS Y2, Y0, Y0
 	VADDPS Y4, Y0, Y0
-	MOVQ   lanes+208(FP), DI
-	MOVQ   b_base+24(FP), R8
-	IMULQ  BX, DI
-	TESTQ  R8, R8
+	MOVQ   lanes+208(FP), R8
+	MOVQ   b_base+24(FP), R9
+	IMULQ  BX, R8
+	TESTQ  R9, R9
 	JZ     summed8
-	MOVQ   lanes+208(FP), R9
-	CMPQ   R9, $0x04
+	MOVQ   lanes+208(FP), R10
+	CMPQ   R10, $0x04
 	JNE    add8wide
-	VADDPS (R8)(DI*4), X0, X0
+	VADDPS (R9)(R8*4), X0, X0
 	JMP    add8done
 
 add8wide:
-	VADDPS (R8)(DI*4), Y0, Y0
+	VADDPS (R9)(R8*4), Y0, Y0
 
 add8done:
 summed8:
-	MOVQ    dst_base+0(FP), R8
-	MOVQ    inverse_base+72(FP), R9
-	MOVQ    lanes+208(FP), R10
-	CMPQ    R10, $0x04
+	MOVQ    dst_base+0(FP), R9
+	MOVQ    inverse_base+72(FP), R10
+	MOVQ    lanes+208(FP), R11
+	CMPQ    R11, $0x04
 	JNE     store8wide
-	VMOVUPS X0, (R8)(DI*4)
+	VMOVUPS X0, (R9)(R8*4)
 	JMP     store8done
 
 store8wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 store8done:
-	TESTQ        R9, R9
+	TESTQ        R10, R10
 	JZ           next8
-	IMUL3Q       $0x40, BX, R10
-	VBROADCASTSS (R8)(DI*4), Y0
-	VMULPS       (R9)(R10*4), Y0, Y0
-	VBROADCASTSS 4(R8)(DI*4), Y1
-	VMULPS       32(R9)(R10*4), Y1, Y1
-	VBROADCASTSS 8(R8)(DI*4), Y2
-	VMULPS       64(R9)(R10*4), Y2, Y2
-	VBROADCASTSS 12(R8)(DI*4), Y3
-	VMULPS       96(R9)(R10*4), Y3, Y3
-	VBROADCASTSS 16(R8)(DI*4), Y4
-	VMULPS       128(R9)(R10*4), Y4, Y4
-	VBROADCASTSS 20(R8)(DI*4), Y5
-	VMULPS       160(R9)(R10*4), Y5, Y5
-	VBROADCASTSS 24(R8)(DI*4), Y6
-	VMULPS       192(R9)(R10*4), Y6, Y6
-	VBROADCASTSS 28(R8)(DI*4), Y7
-	VMULPS       224(R9)(R10*4), Y7, Y7
+	IMUL3Q       $0x40, BX, R11
+	VBROADCASTSS (R9)(R8*4), Y0
+	VMULPS       (R10)(R11*4), Y0, Y0
+	VBROADCASTSS 4(R9)(R8*4), Y1
+	VMULPS       32(R10)(R11*4), Y1, Y1
+	VBROADCASTSS 8(R9)(R8*4), Y2
+	VMULPS       64(R10)(R11*4), Y2, Y2
+	VBROADCASTSS 12(R9)(R8*4), Y3
+	VMULPS       96(R10)(R11*4), Y3, Y3
+	VBROADCASTSS 16(R9)(R8*4), Y4
+	VMULPS       128(R10)(R11*4), Y4, Y4
+	VBROADCASTSS 20(R9)(R8*4), Y5
+	VMULPS       160(R10)(R11*4), Y5, Y5
+	VBROADCASTSS 24(R9)(R8*4), Y6
+	VMULPS       192(R10)(R11*4), Y6, Y6
+	VBROADCASTSS 28(R9)(R8*4), Y7
+	VMULPS       224(R10)(R11*4), Y7, Y7
 	VADDPS       Y7, Y6, Y6
 	VADDPS       Y5, Y4, Y4
 	VADDPS       Y6, Y4, Y4
@@ -845,19 +863,19 @@ store8done:
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y2, Y0, Y0
 	VADDPS       Y4, Y0, Y0
-	MOVQ         lanes+208(FP), R9
-	CMPQ         R9, $0x04
+	MOVQ         lanes+208(FP), R10
+	CMPQ         R10, $0x04
 	JNE          solved8wide
-	VMOVUPS      X0, (R8)(DI*4)
+	VMOVUPS      X0, (R9)(R8*4)
 	JMP          solved8done
 
 solved8wide:
-	VMOVUPS Y0, (R8)(DI*4)
+	VMOVUPS Y0, (R9)(R8*4)
 
 solved8done:
 next8:
-	MOVQ step+232(FP), DI
-	ADDQ DI, BX
+	MOVQ step+232(FP), R8
+	ADDQ R8, BX
 	DECQ SI
 	JNZ  row8
 	VZEROUPPER

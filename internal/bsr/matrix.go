@@ -63,42 +63,17 @@ func (m *Matrix) Swap(p, q int32) {
 	}
 }
 
-// rowsPerPart is enough rows to repay handing them to another thread.
-const rowsPerPart = 256
+// Arrays implements parallel.Compressed.
+func (m *Matrix) Arrays() (start, col *[]int32, val *[]float32) { return &m.Start, &m.Col, &m.Val }
 
-// Fill completes m, which is freshly Reset. appendRow appends row i to dst, which is m or a part that
-// will be joined to it. No two concurrent calls share a worker.
+// Fill completes m, which is freshly Reset, as parallel.Fill does. appendRow appends the blocks of row i.
 func (m *Matrix) Fill(w parallel.Workers, appendRow func(dst *Matrix, i, worker int)) {
-	count := min(m.Rows/rowsPerPart, 8*w.Threads)
-	if w.Threads <= 1 || count < 2 {
-		for i := range m.Rows {
-			appendRow(m, i, 0)
-			m.EndRow()
-		}
-		return
-	}
-	parts := make([]Matrix, count)
-	parallel.Each(w, count, func(k, worker int) {
-		var part Matrix // Neighbours in parts would share cache lines.
-		lo, hi := parallel.Cut(m.Rows, count, k)
-		part.Reset(hi-lo, m.Cols, m.Height, m.Width, cap(m.Col)/count)
+	const rowsPerPart = 128
+	parallel.Fill(w, m, m.Rows, rowsPerPart, func(dst *Matrix, lo, hi, worker int) {
 		for i := lo; i < hi; i++ {
-			appendRow(&part, i, worker)
-			part.EndRow()
+			appendRow(dst, i, worker)
+			dst.EndRow()
 		}
-		parts[k] = part
-	})
-	for _, part := range parts {
-		first := m.Start[len(m.Start)-1]
-		for _, end := range part.Start[1:] {
-			m.Start = append(m.Start, first+end)
-		}
-	}
-	m.resize(int(m.Start[m.Rows]))
-	parallel.Each(w, count, func(k, _ int) {
-		lo, _ := parallel.Cut(m.Rows, count, k)
-		copy(m.Col[m.Start[lo]:], parts[k].Col)
-		copy(m.Val[int(m.Start[lo])*m.Height*m.Width:], parts[k].Val)
 	})
 }
 

@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func mulRowsAVX2(dst []float64, x []float64, start []int, col []int, val []float64)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·mulRowsAVX2(SB), NOSPLIT, $0-120
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
@@ -26,25 +26,27 @@ row:
 	JL     rest
 
 four:
-	MOVQ   (BX)(R9*8), R12
-	VMOVSD (SI)(R9*8), X1
-	VMULSD (CX)(R12*8), X1, X1
-	VADDSD X1, X0, X0
-	MOVQ   8(BX)(R9*8), R12
-	VMOVSD 8(SI)(R9*8), X1
-	VMULSD (CX)(R12*8), X1, X1
-	VADDSD X1, X0, X0
-	MOVQ   16(BX)(R9*8), R12
-	VMOVSD 16(SI)(R9*8), X1
-	VMULSD (CX)(R12*8), X1, X1
-	VADDSD X1, X0, X0
-	MOVQ   24(BX)(R9*8), R12
-	VMOVSD 24(SI)(R9*8), X1
-	VMULSD (CX)(R12*8), X1, X1
-	VADDSD X1, X0, X0
-	ADDQ   $0x04, R9
-	SUBQ   $0x04, R11
-	JGE    four
+	PREFETCHT0 2048(BX)(R9*8)
+	PREFETCHT0 2048(SI)(R9*8)
+	MOVQ       (BX)(R9*8), R12
+	VMOVSD     (SI)(R9*8), X1
+	VMULSD     (CX)(R12*8), X1, X1
+	VADDSD     X1, X0, X0
+	MOVQ       8(BX)(R9*8), R12
+	VMOVSD     8(SI)(R9*8), X1
+	VMULSD     (CX)(R12*8), X1, X1
+	VADDSD     X1, X0, X0
+	MOVQ       16(BX)(R9*8), R12
+	VMOVSD     16(SI)(R9*8), X1
+	VMULSD     (CX)(R12*8), X1, X1
+	VADDSD     X1, X0, X0
+	MOVQ       24(BX)(R9*8), R12
+	VMOVSD     24(SI)(R9*8), X1
+	VMULSD     (CX)(R12*8), X1, X1
+	VADDSD     X1, X0, X0
+	ADDQ       $0x04, R9
+	SUBQ       $0x04, R11
+	JGE        four
 
 rest:
 	TESTQ  $0x00000002, R11
@@ -74,6 +76,184 @@ store:
 test:
 	CMPQ R8, DI
 	JL   row
+	RET
+
+// func mulNodeAVX2(dst []float64, x []float64, col []int, val []float64)
+// Requires: AVX, MMX+
+TEXT ·mulNodeAVX2(SB), NOSPLIT, $0-96
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   x_base+24(FP), CX
+	MOVQ   col_base+48(FP), DX
+	MOVQ   col_len+56(FP), BX
+	MOVQ   dst_len+8(FP), SI
+	CMPQ   SI, $0x02
+	JNE    rows3
+	XORQ   SI, SI
+	MOVQ   val_base+72(FP), R8
+	MOVQ   R8, R10
+	LEAQ   (R8)(BX*8), R8
+	VXORPD X2, X2, X2
+	MOVQ   R8, R11
+	LEAQ   (R8)(BX*8), R8
+	VXORPD X3, X3, X3
+	IMUL3Q $0x08, BX, R9
+	LEAQ   (DX)(R9*8), R9
+	JMP    test2
+
+entry2:
+	PREFETCHT0 2048(R8)
+	PREFETCHT0 (R9)(SI*8)
+	ADDQ       $0x10, R8
+	MOVQ       (DX)(SI*8), DI
+	VMOVSD     (CX)(DI*8), X0
+	VMULSD     (R10)(SI*8), X0, X1
+	VADDSD     X1, X2, X2
+	VMULSD     (R11)(SI*8), X0, X1
+	VADDSD     X1, X3, X3
+	INCQ       SI
+
+test2:
+	CMPQ   SI, BX
+	JL     entry2
+	VMOVSD X2, (AX)
+	VMOVSD X3, 8(AX)
+	RET
+
+rows3:
+	XORQ   SI, SI
+	MOVQ   val_base+72(FP), R8
+	MOVQ   R8, R10
+	LEAQ   (R8)(BX*8), R8
+	VXORPD X2, X2, X2
+	MOVQ   R8, R11
+	LEAQ   (R8)(BX*8), R8
+	VXORPD X3, X3, X3
+	MOVQ   R8, R12
+	LEAQ   (R8)(BX*8), R8
+	VXORPD X4, X4, X4
+	IMUL3Q $0x0c, BX, R9
+	LEAQ   (DX)(R9*8), R9
+	JMP    test3
+
+entry3:
+	PREFETCHT0 2048(R8)
+	PREFETCHT0 (R9)(SI*8)
+	ADDQ       $0x18, R8
+	MOVQ       (DX)(SI*8), DI
+	VMOVSD     (CX)(DI*8), X0
+	VMULSD     (R10)(SI*8), X0, X1
+	VADDSD     X1, X2, X2
+	VMULSD     (R11)(SI*8), X0, X1
+	VADDSD     X1, X3, X3
+	VMULSD     (R12)(SI*8), X0, X1
+	VADDSD     X1, X4, X4
+	INCQ       SI
+
+test3:
+	CMPQ   SI, BX
+	JL     entry3
+	VMOVSD X2, (AX)
+	VMOVSD X3, 8(AX)
+	VMOVSD X4, 16(AX)
+	RET
+
+// func relaxAVX2(x []float64, q []float64, weight []float64, lower []float64, upper []float64, start []int, col []int, val []float64, first int, count int, step int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·relaxAVX2(SB), NOSPLIT, $0-216
+	MOVQ x_base+0(FP), AX
+	MOVQ start_base+120(FP), CX
+	MOVQ col_base+144(FP), DX
+	MOVQ val_base+168(FP), BX
+	MOVQ first+192(FP), SI
+	MOVQ count+200(FP), DI
+	MOVQ step+208(FP), R8
+	CMPQ R8, $0x00
+	JL   row0
+
+row1:
+	MOVQ       8(CX)(SI*8), R8
+	MOVQ       (CX)(SI*8), R9
+	MOVQ       q_base+24(FP), R10
+	VMOVSD     (R10)(SI*8), X0
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	JMP        test1
+
+entry1:
+	MOVQ   -8(DX)(R8*8), R10
+	VMOVSD -8(BX)(R8*8), X1
+	VMULSD (AX)(R10*8), X1, X1
+	VADDSD X1, X0, X0
+	DECQ   R8
+
+test1:
+	CMPQ         R8, R9
+	JNE          entry1
+	VMOVSD       (AX)(SI*8), X1
+	MOVQ         weight_base+48(FP), R8
+	VFNMADD231SD (R8)(SI*8), X0, X1
+	VXORPD       X0, X0, X0
+	MOVQ         lower_base+72(FP), R8
+	MOVQ         upper_base+96(FP), R9
+	TESTQ        R8, R8
+	JZ           least1
+	VMOVSD       (R8)(SI*8), X0
+
+least1:
+	VMAXSD X1, X0, X1
+	TESTQ  R9, R9
+	JZ     store1
+	VMOVSD (R9)(SI*8), X0
+	VMINSD X1, X0, X1
+
+store1:
+	VMOVSD X1, (AX)(SI*8)
+	ADDQ   $+1, SI
+	DECQ   DI
+	JNZ    row1
+	RET
+
+row0:
+	MOVQ       (CX)(SI*8), R8
+	MOVQ       8(CX)(SI*8), R9
+	MOVQ       q_base+24(FP), R10
+	VMOVSD     (R10)(SI*8), X0
+	PREFETCHT0 -2048(DX)(R8*8)
+	PREFETCHT0 -2048(BX)(R8*8)
+	JMP        test0
+
+entry0:
+	MOVQ   (DX)(R8*8), R10
+	VMOVSD (BX)(R8*8), X1
+	VMULSD (AX)(R10*8), X1, X1
+	VADDSD X1, X0, X0
+	INCQ   R8
+
+test0:
+	CMPQ         R8, R9
+	JNE          entry0
+	VMOVSD       (AX)(SI*8), X1
+	MOVQ         weight_base+48(FP), R8
+	VFNMADD231SD (R8)(SI*8), X0, X1
+	VXORPD       X0, X0, X0
+	MOVQ         lower_base+72(FP), R8
+	MOVQ         upper_base+96(FP), R9
+	TESTQ        R8, R8
+	JZ           least0
+	VMOVSD       (R8)(SI*8), X0
+
+least0:
+	VMAXSD X1, X0, X1
+	TESTQ  R9, R9
+	JZ     store0
+	VMOVSD (R9)(SI*8), X0
+	VMINSD X1, X0, X1
+
+store0:
+	VMOVSD X1, (AX)(SI*8)
+	ADDQ   $-1, SI
+	DECQ   DI
+	JNZ    row0
 	RET
 
 // func addRowsAVX2(sum []float64, absent []uint8, fresh []int, rows []int, weights []float64, start []int, col []int, val []float64) int

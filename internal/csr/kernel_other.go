@@ -13,3 +13,13 @@ func addRowsAVX2(sum []float64, absent []uint8, fresh, rows []int, weights []flo
 }
 
 func countGreaterAVX2(x, y []int) int { return countGreaterGo(x, y) }
+
+func mulNodeAVX2(dst, x []float64, col []int, val []float64) {
+	for r := range dst {
+		mulRowsGo(dst[r:r+1], x, []int{0, len(col)}, col, val[r*len(col):])
+	}
+}
+
+func relaxAVX2(x, q, weight, lower, upper []float64, start, col []int, val []float64, first, count, step int) {
+	(&Matrix{len(x), len(x), start, col, val}).relaxGo(x, q, weight, lower, upper, first, count, step)
+}

@@ -29,6 +29,9 @@ func (a *Matrix) Reset(rows, cols, room int) {
 	a.Start[0] = 0
 }
 
+// Arrays implements parallel.Compressed.
+func (a *Matrix) Arrays() (start, col *[]int, val *[]float64) { return &a.Start, &a.Col, &a.Val }
+
 // An Accumulator sums sparse rows in time proportional to their entries.
 type Accumulator struct {
 	sum     []float64 // zero outside the listed columns

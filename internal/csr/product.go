@@ -14,6 +14,9 @@ const blockEntries = 1 << 15
 // parallel loop over a should have. It is 1 for a small matrix.
 func (a *Matrix) Blocks() int { return max(1, len(a.Col)/blockEntries) }
 
+// Grain returns the rows that repay handing them to another thread.
+func (a *Matrix) Grain() int { return max(1, a.Rows/a.Blocks()) }
+
 // BlockStart returns the first row of block b, and Rows for b = Blocks().
 func (a *Matrix) BlockStart(b int) int {
 	if b == a.Blocks() {
@@ -42,8 +45,8 @@ func (p *Product) Use(a *Matrix) {
 		return
 	}
 	p.known, p.repeats = Matrix{Rows: a.Rows, Cols: a.Cols, Start: a.Start, Col: a.Col}, nil
-	if a.hasNodes() {
-		p.repeats = a.Repeats()
+	if a.Blocks() > 1 && !a.nearlyFull() && a.HasNodes() {
+		p.repeats = a.Repeats(parallel.Workers{})
 	}
 }
 

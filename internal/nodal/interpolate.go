@@ -24,7 +24,7 @@ func (m modes) row(node, component int) []float64 {
 	return m.val[(node*m.size+component)*m.count:][:m.count]
 }
 
-// interpolate sets the transfers, with P = (I − ωD⁻¹A)·T, and returns the modes of the next level.
+// interpolate sets P = (I − ωD⁻¹A)·T, and returns the modes of the next level.
 func (l *level) interpolate(w parallel.Workers, workers []scratch, aggregates *csr.Matrix, fine modes) modes {
 	t, coarse := tentative(w, aggregates, fine)
 	size, omega := fine.size, float32(4.0/3/l.spectralRadius(w))
@@ -48,7 +48,6 @@ func (l *level) interpolate(w parallel.Workers, workers []scratch, aggregates *c
 			}
 		}
 	})
-	l.prolong.TransposeTo(&l.restrict)
 	return coarse
 }
 

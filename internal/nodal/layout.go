@@ -5,6 +5,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/bsr"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
 )
 
 // A Layout says which component of which node each row of a matrix is. A node may lack some components.
@@ -45,6 +46,9 @@ func Find(a *csr.Matrix) *Layout {
 				return l
 			}
 		}
+	}
+	if !a.HasNodes() {
+		return nil
 	}
 	if l := ByPattern(a); l.Size > 1 && translates(a, func(i int) int { return l.slot[i].component() }) {
 		return l
@@ -102,7 +106,7 @@ func translates(a *csr.Matrix, component func(i int) int) bool {
 // ByPattern makes a node of each run of rows that have one pattern. The run that holds most rows sets the size.
 func ByPattern(a *csr.Matrix) *Layout {
 	var runs []int
-	for i, repeats := range a.Repeats() {
+	for i, repeats := range a.Repeats(parallel.Workers{}) {
 		if !repeats {
 			runs = append(runs, i)
 		}

@@ -38,18 +38,20 @@ func (g *Multigrid) Setup(a *csr.Matrix, layout *Layout, nearNull [][]float64, h
 	l := g.addLevel()
 	g.load(l, a)
 	g.markHeld(held)
-	for modes := g.modes(nearNull); ; l = g.levels[g.depth-1] {
+	// Any step that fills a matrix leaves it incomplete if the context ends.
+	for modes := g.modes(nearNull); g.Workers.Err() == nil; l = g.levels[g.depth-1] {
 		l.prepare(g.Workers)
-		if err := g.Workers.Ctx.Err(); err != nil {
-			return err
-		}
 		aggregates := l.aggregate(g.Workers)
 		if aggregates.Rows == 0 {
-			return nil
+			break
 		}
 		modes = l.interpolate(g.Workers, g.scratch, aggregates, modes)
-		l.coarsen(g.Workers, g.scratch, g.addLevel())
+		if g.Workers.Err() == nil {
+			l.prolong.TransposeTo(&l.restrict)
+			l.coarsen(g.Workers, g.scratch, g.addLevel())
+		}
 	}
+	return g.Workers.Err()
 }
 
 func (g *Multigrid) addLevel() *level {

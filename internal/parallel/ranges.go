@@ -4,9 +4,17 @@ import "context"
 
 // Workers are the threads that a loop may use. The zero value is the calling thread alone.
 type Workers struct {
-	// Ctx is kept only for the Team that it may carry.
+	// Ctx may carry a Team. It may be nil for one thread.
 	Ctx     context.Context
 	Threads int
+}
+
+// Err returns that of the context, if there is one.
+func (w Workers) Err() error {
+	if w.Ctx == nil {
+		return nil
+	}
+	return w.Ctx.Err()
 }
 
 // Grain is the length of a range that repays handing a pass over vectors to another thread.

@@ -15,7 +15,7 @@ func Dot(x, y []float64) float64 {
 
 // Norm returns ‖x‖₂, without overflow or underflow, and NaN if x holds one.
 func Norm(x []float64) float64 {
-	if s := Dot(x, x); s > 1e-280 && s < 1e280 {
+	if s := Dot(x, x); isSafe(s) {
 		return math.Sqrt(s)
 	}
 	scale := MaxAbs(x)
@@ -28,6 +28,9 @@ func Norm(x []float64) float64 {
 	}
 	return scale * math.Sqrt(sum)
 }
+
+// isSafe reports whether a sum of squares is clear of overflow and underflow.
+func isSafe(sum float64) bool { return sum > 1e-280 && sum < 1e280 }
 
 // MaxAbs returns ‖x‖∞, and NaN if x holds one.
 func MaxAbs(x []float64) float64 {

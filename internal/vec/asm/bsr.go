@@ -14,7 +14,7 @@ func blockKernels() {
 	multiplyBlocks()
 }
 
-const maxSize, registerBytes = 8, 32
+const maxSize, registerBytes, cacheLine = 8, 32, 64
 
 func integer(param string) reg.Register { return build.Load(build.Param(param), build.GP64()) }
 
@@ -40,8 +40,9 @@ func forEachSize(param string, body func(size int, label func(string) string)) {
 // subtractBlocks follows bsr.subtractGo.
 func subtractBlocks() {
 	build.TEXT("subtractAVX2", build.NOSPLIT,
-		"func(dst, b, x, inverse []float32, from, to, col []int32, val []float32, height, width, lanes, first, count, step int)")
+		"func(dst, b, x, inverse []float32, from, to, col []int32, val []float32, height, width, lanes, first, count, step, ahead int)")
 	x, col, height, i, count := base("x"), base("col"), integer("height"), integer("first"), integer("count")
+	later := integer("ahead")
 	forEachSize("width", func(width int, label func(string) string) {
 		build.Label(label("row"))
 		sums := make([]reg.VecVirtual, width)
@@ -59,6 +60,9 @@ func subtractBlocks() {
 		build.Label(label("block"))
 		j := build.GP64()
 		build.MOVLQSX(single(col, p), j)
+		for line := 0; line < 4*width*width; line += cacheLine {
+			build.PREFETCHT0(single(block, later).Offset(line))
+		}
 		build.SHLQ(operand.U8(2+width/5), j)
 		for c, sum := range sums {
 			v := build.YMM()

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -10,6 +12,8 @@ import (
 // and checking no bounds, which matters when a row has five entries.
 func sparseKernels() {
 	mulRows()
+	mulNode()
+	relax()
 	addRows()
 	countGreater()
 }
@@ -53,6 +57,8 @@ func mulRows() {
 	build.SUBQ(operand.U8(4), left)
 	build.JL(operand.LabelRef("rest"))
 	build.Label("four")
+	build.PREFETCHT0(element(col, k).Offset(ahead))
+	build.PREFETCHT0(element(val, k).Offset(ahead))
 	for offset := range 4 {
 		entry(k, offset)
 	}
@@ -76,6 +82,106 @@ func mulRows() {
 	build.CMPQ(i, rows)
 	build.JL(operand.LabelRef("row"))
 	build.RET()
+}
+
+// ahead is how many bytes early a stream is fetched. The processor's own guesses fall behind where rows are short.
+const ahead = 2048
+
+// mulNode is mulRows for two or three rows of one pattern.
+func mulNode() {
+	build.TEXT("mulNodeAVX2", build.NOSPLIT, "func(dst, x []float64, col []int, val []float64)")
+	dst, x, col, entries := base("dst"), base("x"), base("col"), length("col")
+	build.CMPQ(length("dst"), operand.U8(2))
+	build.JNE(operand.LabelRef("rows3"))
+	for size := 2; size <= 3; size++ {
+		label := func(name string) string { return fmt.Sprint(name, size) }
+		build.Label(label("rows"))
+		k, j, next, laterCol, v, product := zeroCounter(), build.GP64(), base("val"), build.GP64(), build.XMM(), build.XMM()
+		rows, sums := make([]reg.Register, size), make([]reg.VecVirtual, size)
+		for r := range rows {
+			rows[r], sums[r] = build.GP64(), build.XMM()
+			build.MOVQ(next, rows[r])
+			build.LEAQ(element(next, entries), next)
+			build.VXORPD(sums[r], sums[r], sums[r])
+		}
+		build.IMUL3Q(operand.U8(4*size), entries, laterCol) // The first row of the fourth node from here.
+		build.LEAQ(element(col, laterCol), laterCol)
+		build.JMP(operand.LabelRef(label("test")))
+		build.Label(label("entry"))
+		build.PREFETCHT0(operand.Mem{Base: next, Disp: ahead})
+		build.PREFETCHT0(element(laterCol, k))
+		build.ADDQ(operand.U8(8*size), next)
+		build.MOVQ(element(col, k), j)
+		build.VMOVSD(element(x, j), v)
+		for r, sum := range sums {
+			build.VMULSD(element(rows[r], k), v, product)
+			build.VADDSD(product, sum, sum)
+		}
+		build.INCQ(k)
+		build.Label(label("test"))
+		build.CMPQ(k, entries)
+		build.JL(operand.LabelRef(label("entry")))
+		for r, sum := range sums {
+			build.VMOVSD(sum, operand.Mem{Base: dst, Disp: 8 * r})
+		}
+		build.RET()
+	}
+}
+
+// relax follows csr.relaxGo. It takes a row's entries against the sweep, so that the newest component of x comes late in the sum.
+func relax() {
+	build.TEXT("relaxAVX2", build.NOSPLIT, "func(x, q, weight, lower, upper []float64, start, col []int, val []float64, first, count, step int)")
+	x, start, col, val, i, count := base("x"), base("start"), base("col"), base("val"), integer("first"), integer("count")
+	build.CMPQ(integer("step"), operand.U8(0))
+	build.JL(operand.LabelRef("row0"))
+	for _, step := range []int{1, -1} {
+		label := func(name string) string { return fmt.Sprint(name, (step+1)/2) }
+		build.Label(label("row"))
+		k, end, j, sum, v := build.GP64(), build.GP64(), build.GP64(), build.XMM(), build.XMM()
+		advance := build.DECQ
+		if step > 0 {
+			build.MOVQ(element(start, i).Offset(8), k)
+			build.MOVQ(element(start, i), end)
+		} else {
+			build.MOVQ(element(start, i), k)
+			build.MOVQ(element(start, i).Offset(8), end)
+			advance = build.INCQ
+		}
+		build.VMOVSD(element(base("q"), i), sum)
+		build.PREFETCHT0(element(col, k).Offset(step * ahead))
+		build.PREFETCHT0(element(val, k).Offset(step * ahead))
+		build.JMP(operand.LabelRef(label("test")))
+		build.Label(label("entry"))
+		offset := -8 * (step + 1) / 2
+		build.MOVQ(element(col, k).Offset(offset), j)
+		build.VMOVSD(element(val, k).Offset(offset), v)
+		build.VMULSD(element(x, j), v, v)
+		build.VADDSD(v, sum, sum)
+		advance(k)
+		build.Label(label("test"))
+		build.CMPQ(k, end)
+		build.JNE(operand.LabelRef(label("entry")))
+
+		build.VMOVSD(element(x, i), v)
+		build.VFNMADD231SD(element(base("weight"), i), sum, v)
+		build.VXORPD(sum, sum, sum)
+		lower, upper := base("lower"), base("upper")
+		build.TESTQ(lower, lower)
+		build.JZ(operand.LabelRef(label("least")))
+		build.VMOVSD(element(lower, i), sum)
+		build.Label(label("least"))
+		build.VMAXSD(v, sum, v)
+		build.TESTQ(upper, upper)
+		build.JZ(operand.LabelRef(label("store")))
+		build.VMOVSD(element(upper, i), sum)
+		build.VMINSD(v, sum, v)
+		build.Label(label("store"))
+		build.VMOVSD(v, element(x, i))
+		build.ADDQ(operand.I8(step), i)
+		build.DECQ(count)
+		build.JNZ(operand.LabelRef(label("row")))
+		build.RET()
+	}
 }
 
 // addRows follows csr.addRowsGo.

@@ -35,6 +35,7 @@ func subtractKernel() {
 	build.Label("scattered")
 	build.NOTQ(j)
 	build.SHLQ(operand.U8(5), j)
+	build.PREFETCHT0(operand.Mem{Base: scattered, Index: j, Scale: 1, Disp: ahead})
 	gather(components, x, operand.Mem{Base: scattered, Index: j, Scale: 1})
 	build.JMP(operand.LabelRef("multiply"))
 
@@ -44,6 +45,7 @@ func subtractKernel() {
 	build.JS(operand.LabelRef("scattered"))
 	build.VMOVUPS(operand.Mem{Base: x, Index: j, Scale: 4}, components)
 	build.Label("multiply")
+	build.PREFETCHT0(operand.Mem{Base: values, Disp: ahead})
 	build.VFNMADD231PS(operand.Mem{Base: values}, components, sum)
 	build.ADDQ(operand.U8(32), values)
 	build.INCQ(k)

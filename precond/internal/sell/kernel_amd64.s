@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func subtractAVX2(dst []float32, scale []float32, b []float32, x []float32, spans [][2]int32, source []int32, val [][8]float32, scattered [][8]int32)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·subtractAVX2(SB), NOSPLIT, $8-192
 	MOVQ dst_base+0(FP), AX
 	MOVQ scale_base+24(FP), CX
@@ -32,6 +32,7 @@ slice:
 scattered:
 	NOTQ         R14
 	SHLQ         $0x05, R14
+	PREFETCHT0   2048(R9)(R14*1)
 	MOVLQSX      (R9)(R14*1), BP
 	VBROADCASTSS (BX)(BP*4), Y1
 	MOVLQSX      4(R9)(R14*1), BP
@@ -64,6 +65,7 @@ layer:
 	VMOVUPS (BX)(R14*4), Y1
 
 multiply:
+	PREFETCHT0   2048(R15)
 	VFNMADD231PS (R15), Y1, Y0
 	ADDQ         $0x20, R15
 	INCQ         R12

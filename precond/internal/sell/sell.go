@@ -11,72 +11,34 @@ import (
 // Lanes is the number of rows in a slice.
 const Lanes = 8
 
+// PanelSlices is the number of slices in a panel, which is what one thread builds at a time.
+const PanelSlices = 512
+
 // A Matrix is a run of slices. Each slice is a sequence of layers, and a layer
 // holds one entry of each of its rows. Short rows are padded with zeros in
 // column 0, so component 0 of a vector must be finite.
 type Matrix struct {
-	spans [][2]int32 // the range of each slice's layers
-	val   [][Lanes]float32
+	spans  [][2]int32 // the range of each slice's layers in its panel
+	panels []panel
+	cols   int // every column is below this
+}
+
+type panel struct {
+	val [][Lanes]float32
 	// A layer's columns are source, source+1, … if source is not negative, as they
 	// mostly are on a regular grid, and scattered[^source] otherwise.
 	source    []int32
 	scattered [][Lanes]int32
-	cols      int // every column is below this
-
-	open   []layer // the slice being built
-	length [Lanes]int32
 }
 
-type layer struct {
-	col [Lanes]int32
-	val [Lanes]float32
-}
-
-// Reset makes m that many slices of zeros with cols columns, and makes room for
-// the expected number of layers.
-func (m *Matrix) Reset(count, cols, layers int) {
-	m.cols, m.spans = cols, vec.Resize(m.spans, count)
+// Reset makes m that many slices of zeros with cols columns.
+func (m *Matrix) Reset(count, cols int) {
+	m.cols, m.spans, m.panels = cols, vec.Resize(m.spans, count), vec.Resize(m.panels, (count+PanelSlices-1)/PanelSlices)
 	clear(m.spans)
-	m.val, m.source, m.scattered = slices.Grow(m.val[:0], layers), slices.Grow(m.source[:0], layers), m.scattered[:0]
 }
 
-// Reserve must be called before adding a row of that many entries.
-func (m *Matrix) Reserve(entries int) {
-	for len(m.open) < entries {
-		m.open = append(m.open, layer{})
-	}
-}
-
-// Add appends an entry to a row of the open slice.
-func (m *Matrix) Add(lane int, col int32, val float32) {
-	lane &= Lanes - 1
-	l := &m.open[m.length[lane]]
-	l.col[lane], l.val[lane] = col, val
-	m.length[lane]++
-}
-
-// Store makes the open slice slice s, and opens an empty one. The room of a slice
-// that this replaces is lost until the next Reset.
-func (m *Matrix) Store(s int) {
-	n := &m.length
-	used := m.open[:max(n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7])]
-	m.spans[s] = [2]int32{int32(len(m.val)), int32(len(m.val) + len(used))}
-	for k := range used {
-		l := &used[k]
-		c := &l.col
-		source := c[0]
-		if (c[1]-source-1)|(c[2]-source-2)|(c[3]-source-3)|(c[4]-source-4)|(c[5]-source-5)|(c[6]-source-6)|(c[7]-source-7) != 0 {
-			source = ^int32(len(m.scattered))
-			if len(m.scattered) == cap(m.scattered) {
-				m.scattered = slices.Grow(m.scattered, len(m.scattered))
-			}
-			m.scattered = append(m.scattered, *c)
-		}
-		m.val, m.source = append(m.val, l.val), append(m.source, source)
-		*l = layer{}
-	}
-	*n = [Lanes]int32{}
-}
+// Panels returns their number.
+func (m *Matrix) Panels() int { return len(m.panels) }
 
 // Empty reports whether slices lo to hi-1 have no entries.
 func (m *Matrix) Empty(lo, hi int) bool {
@@ -87,16 +49,17 @@ func (m *Matrix) Empty(lo, hi int) bool {
 // zero and a nil scale is one. dst may be b, and may be x if those rows have no
 // entries in their own columns.
 func (m *Matrix) Subtract(dst, scale, b, x []float32, lo, hi int) {
-	if lo == hi {
-		return
+	part := func(v []float32, lo, hi int) []float32 {
+		if v == nil {
+			return nil
+		}
+		return v[lo*Lanes : hi*Lanes]
 	}
-	if b != nil {
-		b = b[lo*Lanes : hi*Lanes]
+	for lo < hi {
+		p, end := &m.panels[lo/PanelSlices], min(hi, (lo/PanelSlices+1)*PanelSlices)
+		subtract(part(dst, lo, end), part(scale, lo, end), part(b, lo, end), x[:m.cols], m.spans[lo:end], p.source, p.val, p.scattered)
+		lo = end
 	}
-	if scale != nil {
-		scale = scale[lo*Lanes : hi*Lanes]
-	}
-	subtract(dst[lo*Lanes:hi*Lanes], scale, b, x[:m.cols], m.spans[lo:hi], m.source, m.val, m.scattered)
 }
 
 func subtractGo(dst, scale, b, x []float32, spans [][2]int32, source []int32, val [][Lanes]float32, scattered [][Lanes]int32) {

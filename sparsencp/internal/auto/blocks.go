@@ -24,6 +24,9 @@ func (s *Strategy) blocksFirst() error {
 	if m := s.Step.Structure(s.Problem.Linear().Matrix()); m.Narrow || m.Diffusive || m.Nodes != nil {
 		return nil // It is cheap as a whole.
 	}
+	if presolve.OneWay(s.Problem.Linear().M) < strongCoupling/2 {
+		return nil // Only such entries can couple blocks.
+	}
 	return s.byBlocks(func(b *presolve.Blocks) bool { return b.Coupling(s.Problem) >= strongCoupling })
 }
 

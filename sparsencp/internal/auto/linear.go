@@ -21,6 +21,10 @@ func (s *Strategy) activeSet() error {
 	steps := lcp.Steps{Gain: coldGain, Patience: coldPatience, BreakCycles: true}
 	if s.X0 != nil {
 		steps.Gain, steps.Patience = warmGain, warmPatience
+	} else if m := s.Problem.Linear().Matrix(); s.Step.Structure(m).Dense && s.Step.Symmetric(m) {
+		// A dense step costs the cube of the free variables, of which the first guess has far too many. Sweeps cost a square.
+		const denseSweeps = 2
+		steps.Sweeps = denseSweeps
 	}
 	return s.Stage("active-set", 80, func() error { return s.ActiveSet(steps) })
 }

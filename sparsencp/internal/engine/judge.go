@@ -56,7 +56,9 @@ func (j *Judge) Remeasure() { j.nonlinear.started, j.nonlinear.growth = false, g
 
 // keep makes pt the best point.
 func (j *Judge) keep(pt *model.Point, v finding) {
-	j.Best = Best{append(j.Best.X[:0], pt.X...), append(j.Best.F[:0], pt.F...), v.residual, v.solved, v.limited}
+	j.Best = Best{vec.Resize(j.Best.X, len(pt.X)), vec.Resize(j.Best.F, len(pt.F)), v.residual, v.solved, v.limited}
+	j.Vec().Copy(j.Best.X, pt.X)
+	j.Vec().Copy(j.Best.F, pt.F)
 }
 
 // roundingPatience is how many points at rounding level may fail to halve the residual before the solve ends.

@@ -39,7 +39,7 @@ func (j *Judge) farOut(x []float64) bool {
 }
 
 func (j *Judge) checkLinear(f *model.Affine, pt *model.Point, residual float64) finding {
-	tol, units, largest := j.Tolerance, j.Root.Units(), vec.MaxAbs(pt.X)
+	tol, units, largest := j.Tolerance, j.Root.Units(), j.Vec().MaxAbs(pt.X)
 	// No sum of a row's terms is rounded by much more than this.
 	const mostRoundings = 1e3
 	noise := mostRoundings * model.Epsilon * units.Largest * largest

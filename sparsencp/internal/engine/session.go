@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/sparsencp/ncp/direct"
+	"github.com/sparsencp/ncp/internal/parallel"
+	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
@@ -106,6 +108,7 @@ func New(p *model.Problem, c *linstep.Config) *Run {
 // reset readies the session to solve its problem as it now stands. It keeps the workspaces.
 func (s *Session) reset(ctx context.Context, tolerance float64) {
 	s.Ctx, s.Tolerance, s.Outcome = ctx, tolerance, Outcome{Best: Best{X: s.Best.X, F: s.Best.F}}
+	s.Root.Problem.Workers = s.Workers()
 	s.Judge.reset()
 	for _, f := range s.Root.Problem.Nonlinear() {
 		if f != nil {
@@ -113,6 +116,14 @@ func (s *Session) reset(ctx context.Context, tolerance float64) {
 		}
 	}
 }
+
+// Workers returns the threads for a loop.
+func (s *Session) Workers() parallel.Workers {
+	return parallel.Workers{Ctx: s.Ctx, Threads: s.Config.Threads}
+}
+
+// Vec returns the vector kernels on those threads.
+func (s *Session) Vec() vec.Shared { return vec.Shared(s.Workers()) }
 
 // IsFinal reports whether err ends the solve, and not just a stage.
 func (s *Session) IsFinal(err error) bool {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
@@ -18,10 +19,12 @@ import (
 type Solver struct {
 	*engine.Run
 	// held marks the variables that the next step keeps at a bound, the one that Trial.X has for them.
-	held    []bool
-	cycling cycling
-	d       []float64
-	path    pivot.Path
+	held       []bool
+	cycling    cycling
+	d          []float64
+	units      []float64
+	path       pivot.Path
+	relaxation relaxation
 }
 
 // auxiliary returns a solver for another problem, in a silent session of its own.
@@ -35,6 +38,9 @@ type Steps struct {
 	Patience int
 	// BreakCycles goes on even then, if only a few small cycles are left.
 	BreakCycles bool
+
+	// Sweeps of Gauss-Seidel come before the first step.
+	Sweeps int
 
 	// ridge is that of the linear systems.
 	ridge float64
@@ -55,6 +61,13 @@ var errNotPaying = engine.Stop("the steps have stopped paying")
 func (s *Solver) ActiveSet(steps Steps) error {
 	s.reserve()
 	s.cycling.reset(s.Problem.N)
+	if steps.Sweeps > 0 {
+		copy(s.Trial.X, s.At.X)
+		s.relax(steps.Sweeps)
+		if s.Evaluate(&s.Trial) == nil {
+			s.At, s.Trial = s.Trial, s.At
+		}
+	}
 	lowest, fewest, idle := math.Inf(1), math.Inf(1), 0
 	for first := true; ; first = false {
 		settled := false
@@ -83,7 +96,7 @@ func (s *Solver) ActiveSet(steps Steps) error {
 			return err
 		}
 		if steps.relaxed && !settled {
-			relax(s, sweepsOnStep)
+			s.relax(sweepsOnStep)
 		}
 		if err := s.FullStep(); err != nil {
 			return err
@@ -99,9 +112,28 @@ func (s *Solver) reserve() {
 // predict holds each variable that a step along −F, in the units of x, would
 // take past a bound. It returns the changes to the set, and the squared residual in those units.
 func (s *Solver) predict() (changes int, norm float64) {
-	units, next := s.Units().Row, s.Trial.X
-	s.cycling.repeats = 0
-	for i, x := range s.At.X {
+	w := s.Workers()
+	if s.cycling.deferring {
+		w.Threads = 1 // It draws its random numbers in order.
+	}
+	s.units = s.Units().Row
+	p := parallel.Reduce(w, s.Problem.N, parallel.Grain, s, (*Solver).predictRange, func(a, b prediction) prediction {
+		return prediction{a.changes + b.changes, a.repeats + b.repeats, a.norm + b.norm}
+	})
+	s.cycling.repeats = p.repeats
+	return p.changes, p.norm
+}
+
+type prediction struct {
+	// repeats counts the changes of variables that are cycling.
+	changes, repeats int
+	norm             float64
+}
+
+func (s *Solver) predictRange(lo, hi int) (p prediction) {
+	units, next := s.units, s.Trial.X
+	for i := lo; i < hi; i++ {
+		x := s.At.X[i]
 		lower, upper := s.Problem.Bounds(i)
 		move, held := s.At.F[i]/units[i], true
 		switch {
@@ -113,30 +145,36 @@ func (s *Solver) predict() (changes int, norm float64) {
 			next[i], held = x, false
 		}
 		if held != s.held[i] {
-			changes++
-			if s.cycling.defers(i) {
-				next[i], held = x, s.held[i]
+			p.changes++
+			if s.cycling.flip(i) {
+				p.repeats++
+				if s.cycling.defers() {
+					next[i], held = x, s.held[i]
+				}
 			}
 		}
-		s.held[i], norm = held, norm+move*move
+		s.held[i], p.norm = held, p.norm+move*move
 	}
-	return changes, norm
+	return p
 }
 
 // solveFree completes s.Trial.X so that F is zero for the variables that are not held.
 func (s *Solver) solveFree(ridge float64, accurate bool) error {
 	b := s.Trial.F
 	if slices.Equal(s.Trial.X, s.At.X) {
-		copy(b, s.At.F)
+		s.Vec().Copy(b, s.At.F)
 	} else if err := s.Evaluate(&s.Trial); err != nil {
 		return err
 	}
-	for i, held := range s.held {
-		b[i] = -b[i]
-		if held {
-			b[i] = 0
+	parallel.Ranges(s.Workers(), len(b), parallel.Grain, s, func(s *Solver, lo, hi int) {
+		b := s.Trial.F[lo:hi]
+		for i, held := range s.held[lo:hi] {
+			b[i] = -b[i]
+			if held {
+				b[i] = 0
+			}
 		}
-	}
+	})
 	// While the set still changes, a step only has to point to the next set, and one digit does that.
 	const rough, safety, tightest = 0.1, 0.2, 1e-12
 	tol := rough
@@ -147,10 +185,12 @@ func (s *Solver) solveFree(ridge float64, accurate bool) error {
 	if err := s.Step.Solve(s.Ctx, s.d, b, tol); err != nil {
 		return err
 	}
-	for i, held := range s.held {
-		if !held {
-			s.Trial.X[i] += s.d[i]
+	parallel.Ranges(s.Workers(), len(b), parallel.Grain, s, func(s *Solver, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if !s.held[i] {
+				s.Trial.X[i] += s.d[i]
+			}
 		}
-	}
+	})
 	return nil
 }

@@ -33,15 +33,17 @@ func (c *cycling) reset(n int) {
 	c.random.Seed(1, 2)
 }
 
-// defers records that variable i is due to change, and reports whether it is to wait.
-func (c *cycling) defers(i int) bool {
+// flip records that variable i is due to change, and reports whether it is cycling.
+func (c *cycling) flip(i int) bool {
 	if c.flips[i] < cyclingFlips {
 		c.flips[i]++
 		return false
 	}
-	c.repeats++
-	return c.deferring && c.random.Uint64()&1 == 0
+	return true
 }
+
+// defers reports whether the change of a cycling variable is to wait.
+func (c *cycling) defers() bool { return c.deferring && c.random.Uint64()&1 == 0 }
 
 // startDeferring does so once, if the changes are few and many of them are repeats.
 func (c *cycling) startDeferring(changes int) bool {

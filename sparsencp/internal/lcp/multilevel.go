@@ -63,14 +63,14 @@ func (l *level) guess(s *Solver) error {
 	}
 	_ = coarse.Attempt(budget, coarse.Multilevel) // Any point will do as a guess.
 	for pass, steps := 0, budget; s.Ctx.Err() == nil; pass++ {
-		l.p.MulVec(s.Trial.X, coarse.At.X)
+		l.p.MulVec(s.Ctx, s.Trial.X, coarse.At.X)
 		vec.Axpy(s.Trial.X, 1, l.base)
 		s.Problem.Project(s.Trial.X, s.Trial.X)
-		relax(s, sweepsOnGuess)
+		s.relax(sweepsOnGuess)
 		if err := cmp.Or(s.Ctx.Err(), s.MoveTo(s.Trial.X)); err != nil || pass == defectPasses || steps < fewSteps {
 			return err
 		}
-		l.p.MulTransVec(f.Q, s.At.F)
+		l.r.MulVec(s.Ctx, f.Q, s.At.F)
 		f.M.MulVec(coarse.Trial.F, coarse.At.X)
 		vec.Axpy(f.Q, -1, coarse.Trial.F)
 		if err := coarse.MoveTo(coarse.At.X); err != nil {
@@ -88,7 +88,7 @@ func (l *level) guess(s *Solver) error {
 type level struct {
 	problem model.Problem
 	base    []float64
-	p       *csr.Matrix
+	p, r    csr.Product
 }
 
 // coarsen returns the level below the problem, or nil if that would not be much smaller.
@@ -97,17 +97,18 @@ func coarsen(s *Solver) *level {
 		return nil
 	}
 	f := s.Problem.Linear()
-	aggregateOf, p := aggregate.Coarsen(f.M)
+	aggregateOf, p := aggregate.Coarsen(s.Workers(), f.M, s.Step.Symmetric(f.Matrix()))
 	count := p.Cols
 	if count == 0 || 3*count > 2*s.Problem.N || s.Ctx.Err() != nil {
 		return nil
 	}
-	l := &level{base: baseOf(s), p: p}
+	l := &level{base: baseOf(s)}
+	l.p.A, l.r.A, l.p.Threads, l.r.Threads = p, p.Transpose(), f.Threads, f.Threads
 	q, atBase := make([]float64, count), s.Trial.F
 	if f.Value(s.Ctx, atBase, l.base) != nil {
 		return nil
 	}
-	l.p.MulTransVec(q, atBase)
+	l.r.MulVec(s.Ctx, q, atBase)
 	lower, upper, members := make([]float64, count), make([]float64, count), make([]float64, count)
 	for i, a := range aggregateOf {
 		if a >= 0 {
@@ -118,7 +119,7 @@ func coarsen(s *Solver) *level {
 	for a, size := range members {
 		lower[a], upper[a] = lower[a]/size, upper[a]/size
 	}
-	m := aggregate.Galerkin(s.Ctx, f.M, l.p)
+	m := aggregate.Galerkin(s.Workers(), l.r.A, f.M, p)
 	if m == nil {
 		return nil
 	}
@@ -148,29 +149,3 @@ func baseOf(s *Solver) []float64 {
 
 // A guess from the level below is rough everywhere. After a step, more than one sweep each way costs more than it saves.
 const sweepsOnGuess, sweepsOnStep = 4, 2
-
-// relax improves the trial point by projected Gauss-Seidel sweeps, forwards and backwards. They take out
-// the roughness that would otherwise set the signs of F, and move a front further than the one cell of a step:
-// Gräser and Kornhuber, Multigrid methods for obstacle problems (2009).
-func relax(s *Solver, sweeps int) {
-	f, x, n := s.Problem.Linear(), s.Trial.X, s.Problem.N
-	for sweep := range sweeps {
-		for k := range n {
-			i := k
-			if sweep%2 == 1 {
-				i = n - 1 - k
-			}
-			value, diagonal := f.Q[i], 0.0
-			col, val := f.M.Row(i)
-			for p, j := range col {
-				value += val[p] * x[j]
-				if j == i {
-					diagonal = val[p]
-				}
-			}
-			if diagonal > 0 {
-				x[i] = s.Problem.Clamp(i, x[i]-value*(1/diagonal)) // The division need not wait for the row before.
-			}
-		}
-	}
-}

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sparsencp/ncp/internal/parallel"
 )
 
 // The names of the solvers and preconditioners. The empty name leaves the choice to the Step.
@@ -36,10 +38,19 @@ type Config struct {
 	Custom          Solver         // If not nil, takes the place of Solver.
 	CustomPrecond   Preconditioner // If not nil, takes the place of Precond.
 	Threads         int            // At least 1.
+	Team            *parallel.Team // Lends its threads to loops that have no context, and may be nil.
 	MemoryLimit     int64          // The bytes of one factorization.
 	// Progress sees each Krylov iteration.
 	Progress func(iteration int, relative float64)
 	Stats    *Stats // Receives the work of all the Steps.
+}
+
+// Workers returns the threads for a short loop.
+func (c *Config) Workers() parallel.Workers {
+	if c.Team == nil || c.Team.Context == nil {
+		return parallel.Workers{}
+	}
+	return parallel.Workers{Ctx: c.Team, Threads: c.Threads}
 }
 
 // A Solver is a caller's own linear solver.

@@ -7,6 +7,8 @@ import (
 	"math"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/krylov"
 	"github.com/sparsencp/ncp/precond"
@@ -66,14 +68,20 @@ func (it *iteration) setup(ctx context.Context, c *Config, a *csr.Matrix, sugges
 	if name != it.name {
 		it.name, it.precond, it.reusable = name, newPreconditioner(name, c.Threads), false
 	}
-	if amg, ok := it.precond.(*precond.AMG); ok && it.reusable {
-		return amg.Refresh(ctx, a)
+	var m mat.Matrix = a
+	if amg, ok := it.precond.(*precond.AMG); ok {
+		if definite {
+			m = csr.Symmetric{Matrix: a}
+		}
+		if it.reusable {
+			return amg.Refresh(ctx, m)
+		}
 	}
 	if it.precond == nil {
 		return nil
 	}
 	it.rate = 0
-	return it.precond.Setup(ctx, a)
+	return it.precond.Setup(ctx, m)
 }
 
 func newPreconditioner(name string, threads int) Preconditioner {
@@ -95,7 +103,7 @@ func newPreconditioner(name string, threads int) Preconditioner {
 func (it *iteration) run(ctx context.Context, c *Config, solver string, a krylov.Operator, x, b []float64, tol float64, limit int) (relative float64, converged bool, err error) {
 	defer charge(&c.Stats.Solve, time.Now())
 	c.Stats.Solver, c.Stats.Precond, c.Stats.Tolerance = solver, it.name, tol
-	settings := krylov.Settings{Tolerance: tol, MaxIterations: limit, Preconditioner: it.applied, Progress: c.Progress}
+	settings := krylov.Settings{Tolerance: tol, MaxIterations: limit, Preconditioner: it.applied, Threads: c.Threads, Progress: c.Progress}
 	var result krylov.Result
 	switch solver {
 	case CG:
@@ -188,7 +196,7 @@ func (s *Square) operator(ctx context.Context, multigrid bool) *csr.Matrix {
 	case m.Held == nil:
 		return m.base
 	case multigrid:
-		return m.pruned()
+		return m.fixed(ctx, s.Config.Threads, nil, 0)
 	default:
 		return m.submatrix(0)
 	}

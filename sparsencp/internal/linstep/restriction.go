@@ -107,31 +107,6 @@ func (a *assembly) Run(block, _ int) {
 	}
 }
 
-// pruned returns the matrix without its shift and without the explicit zeros of
-// fixed, which would cost an iterative solver time in every product.
-func (a *assembly) pruned() *csr.Matrix {
-	n := a.base.Rows
-	a.reserve(len(a.base.Col))
-	start, outCol, outVal, p := a.start, a.col, a.values, 0
-	for i := range n {
-		if a.held(i) {
-			outCol[p], outVal[p] = i, 1
-			p++
-			start[i+1] = p
-			continue
-		}
-		col, val := a.base.Row(i)
-		for k, j := range col {
-			outCol[p], outVal[p] = j, val[k]
-			// Writing first and advancing after spares an unpredictable branch.
-			p += one(!a.held(j))
-		}
-		start[i+1] = p
-	}
-	a.out = csr.Matrix{Rows: n, Cols: n, Start: start, Col: outCol[:p], Val: outVal[:p]}
-	return &a.out
-}
-
 // submatrix returns the matrix, with a ridge, on the variables that are not held, renumbered.
 func (a *assembly) submatrix(ridge float64) *csr.Matrix {
 	a.useRidge(ridge)

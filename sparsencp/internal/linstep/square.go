@@ -8,6 +8,7 @@ import (
 
 	"github.com/sparsencp/ncp/direct"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
 
@@ -112,7 +113,7 @@ func (s *Square) adopt(j model.Jacobian) {
 // that has once been unsymmetric stays so, which keeps its analysis in use.
 func (s *Square) signs() []int8 {
 	if s.symmetric == unknown {
-		ok, changed := s.symmetry.find(s.matrix.base)
+		ok, changed := s.symmetry.find(s.Config.Workers(), s.matrix.base)
 		s.symmetric = no
 		if ok {
 			s.symmetric = yes
@@ -125,6 +126,12 @@ func (s *Square) signs() []int8 {
 		return nil
 	}
 	return s.symmetry.signs
+}
+
+// Symmetric reports whether j is, and makes j the current matrix.
+func (s *Square) Symmetric(j model.Jacobian) bool {
+	s.adopt(j)
+	return s.definite()
 }
 
 // definite reports whether the matrix may be symmetric positive definite.
@@ -164,7 +171,7 @@ func (s *Square) Solve(ctx context.Context, x, b []float64, tol float64) error {
 	}
 	s.Residual = 0
 	err := s.solve(ctx, x, b, tol)
-	if err == nil && csr.FirstNotFinite(x) >= 0 {
+	if err == nil && !vec.Shared(s.Config.Workers()).Finite(x) {
 		return errNotFinite
 	}
 	return err
@@ -176,7 +183,7 @@ func (s *Square) solve(ctx context.Context, x, b []float64, tol float64) error {
 	}
 	automatic := s.Config.Solver == ""
 	if s.iterating {
-		clear(x)
+		vec.Shared(s.Config.Workers()).Clear(x)
 	}
 	for s.iterating {
 		converged, err := s.iterate(ctx, x, b, tol)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/nodal"
+	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
@@ -98,65 +99,39 @@ func IsDiffusive(a *csr.Matrix) bool {
 type symmetry struct {
 	signs    []int8
 	definite bool // No sign is −1.
-	cursor   []int
+	check    csr.Symmetry
+	queue    []int
 }
 
-// holds reports whether a is symmetric, up to rounding, with the present signs.
-// If not, hopeless says that no other signs would do either.
-func (s *symmetry) holds(a *csr.Matrix) (ok, hopeless bool) {
-	// Rows are visited in order, so each row's entries left of the diagonal are met in order too.
-	s.cursor = vec.Resize(s.cursor, a.Rows)
-	copy(s.cursor, a.Start)
-	for i := range a.Rows {
-		diagonal := 0.0
-		for k := s.cursor[i]; k < a.Start[i+1]; k++ {
-			j := a.Col[k]
-			if j == i {
-				diagonal = math.Abs(a.Val[k])
-				continue
-			}
-			mirror := s.cursor[j]
-			if j < i || mirror == a.Start[j+1] || a.Col[mirror] != i {
-				return false, true
-			}
-			s.cursor[j]++
-			v, w := a.Val[k], a.Val[mirror]*float64(s.signs[i]*s.signs[j])
-			if math.Abs(v-w) <= 1e-12*math.Abs(v) {
-				continue
-			}
-			// An entry that is a sum has the rounding error of its terms, which the diagonal bounds.
-			if slack := 1e-12 * max(math.Abs(v), min(diagonal, math.Abs(a.At(j, j)))); math.Abs(v-w) > slack {
-				return false, math.Abs(v+w) > slack
-			}
-		}
+// holds reports whether a is symmetric with the present signs.
+func (s *symmetry) holds(w parallel.Workers, a *csr.Matrix) csr.Verdict {
+	if s.definite {
+		return s.check.Check(w, a, nil)
 	}
-	return true, false
+	return s.check.Check(w, a, s.signs)
 }
 
 // find reports whether any signs make a symmetric, and whether they are new.
-func (s *symmetry) find(a *csr.Matrix) (ok, changed bool) {
+func (s *symmetry) find(w parallel.Workers, a *csr.Matrix) (ok, changed bool) {
 	if len(s.signs) != a.Rows {
 		s.signs, s.definite, changed = make([]int8, a.Rows), true, true
 		vec.Fill(s.signs, 1)
 	}
-	if ok, hopeless := s.holds(a); ok || hopeless {
-		return ok, changed
+	if v := s.holds(w, a); !v.Differs || v.Hopeless {
+		return !v.Differs, changed
 	}
-	if s.propagate(a) {
-		ok, _ = s.holds(a)
-	}
-	return ok, true
+	return s.propagate(a) && !s.holds(w, a).Differs, true
 }
 
 // propagate hands signs along the nonzero entries, breadth first, until two clearly conflict.
 func (s *symmetry) propagate(a *csr.Matrix) (done bool) {
-	s.signs, s.definite = make([]int8, a.Rows), true
+	s.signs, s.definite, s.queue = make([]int8, a.Rows), true, vec.Resize(s.queue, a.Rows)
 	for root := range a.Rows {
 		if s.signs[root] != 0 {
 			continue
 		}
 		s.signs[root] = 1
-		for queue := append(s.cursor[:0], root); len(queue) > 0; queue = queue[1:] {
+		for queue := append(s.queue[:0], root); len(queue) > 0; queue = queue[1:] {
 			i := queue[0]
 			col, val := a.Row(i)
 			for k, j := range col {

@@ -45,8 +45,9 @@ func (a *Affine) Value(ctx context.Context, dst, x []float64) error {
 	a.product.Use(a.M)
 	a.product.Threads = a.Threads
 	a.product.MulVec(ctx, dst, x)
-	vec.Axpy(dst, 1, a.Q)
-	if csr.FirstNotFinite(dst) >= 0 {
+	v := vec.Shared{Ctx: ctx, Threads: a.Threads}
+	v.Axpy(dst, 1, a.Q)
+	if !v.Finite(dst) {
 		return ErrOverflow
 	}
 	return nil

@@ -9,6 +9,8 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/domain"
+	"github.com/sparsencp/ncp/internal/parallel"
+	"github.com/sparsencp/ncp/internal/vec"
 )
 
 // A Map is a function from Rⁿ to Rⁿ.
@@ -39,6 +41,8 @@ type Problem struct {
 	Lower, Upper []float64
 	// Names label the variables.
 	Names Names
+	// Workers share the passes over long vectors.
+	Workers parallel.Workers
 }
 
 // Names holds those of the variables, or is nil.
@@ -85,7 +89,7 @@ func (p *Problem) NewPoint(x []float64) *Point {
 
 // Evaluate brings pt's values up to date with pt.X.
 func (p *Problem) Evaluate(ctx context.Context, pt *Point) error {
-	if i := csr.FirstNotFinite(pt.X); i >= 0 {
+	if !vec.Shared(p.Workers).Finite(pt.X) {
 		return ErrOverflow
 	}
 	if err := p.F.Value(ctx, pt.F, pt.X); err != nil || p.G == nil {
@@ -156,19 +160,29 @@ func (p *Problem) Clamp(i int, v float64) float64 {
 
 // Project sets dst to the point within the bounds that is nearest to x.
 func (p *Problem) Project(dst, x []float64) {
-	for i, v := range x {
-		dst[i] = p.Clamp(i, v)
-	}
+	parallel.Ranges(p.Workers, len(x), parallel.Grain, pass{p, dst, x}, func(p pass, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			p.f[i] = p.Clamp(i, p.x[i])
+		}
+	})
+}
+
+// A pass is the operands of a loop over the variables.
+type pass struct {
+	*Problem
+	f, x []float64
 }
 
 // Contains reports whether x is within the bounds.
 func (p *Problem) Contains(x []float64) bool {
-	for i, v := range x {
-		if p.Clamp(i, v) != v {
-			return false
+	return parallel.Reduce(p.Workers, len(x), parallel.Grain, pass{p, nil, x}, func(p pass, lo, hi int) bool {
+		for i := lo; i < hi; i++ {
+			if p.Clamp(i, p.x[i]) != p.x[i] {
+				return false
+			}
 		}
-	}
-	return true
+		return true
+	}, func(a, b bool) bool { return a && b })
 }
 
 // Inset sets dst to x moved inside the bounds, as domain.Inset does.
@@ -193,11 +207,12 @@ func (p *Problem) Violation(i int, x, f float64) float64 {
 
 // Residual returns the largest violation at an evaluated point.
 func (p *Problem) Residual(pt *Point) float64 {
-	worst := 0.0
-	for i, f := range pt.F {
-		if v := p.Violation(i, pt.G[i], f); v > worst {
-			worst = v
+	return parallel.Reduce(p.Workers, len(pt.F), parallel.Grain, pass{p, pt.F, pt.G}, func(p pass, lo, hi int) (worst float64) {
+		for i := lo; i < hi; i++ {
+			if v := p.Violation(i, p.x[i], p.f[i]); v > worst {
+				worst = v
+			}
 		}
-	}
-	return worst
+		return worst
+	}, parallel.Max)
 }

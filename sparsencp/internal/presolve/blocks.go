@@ -3,6 +3,7 @@ package presolve
 import (
 	"math"
 
+	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
@@ -102,4 +103,22 @@ func (b *Blocks) Coupling(p *model.Problem) float64 {
 		}
 	}
 	return float64(between) / float64(max(1, len(m.Col)))
+}
+
+// OneWay estimates the share of the entries whose mirror image is zero, from an even sample.
+func OneWay(m *csr.Matrix) float64 {
+	const samples = 256
+	found, seen, i := 0, 0, 0
+	// An irrational stride cannot fall in step with the rows.
+	for at := 0.0; at < float64(len(m.Col)); at += max(1, math.Phi*float64(len(m.Col))/samples) {
+		k := int(at)
+		for m.Start[i+1] <= k {
+			i++
+		}
+		seen++
+		if m.Val[k] != 0 && m.At(m.Col[k], i) == 0 {
+			found++
+		}
+	}
+	return float64(found) / float64(max(1, seen))
 }

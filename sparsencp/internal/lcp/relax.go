@@ -1,0 +1,50 @@
+package lcp
+
+import (
+	"github.com/sparsencp/ncp/internal/parallel"
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// relaxation is what Gauss-Seidel sweeps need to know of a matrix.
+type relaxation struct {
+	of    model.Jacobian
+	order parallel.Sweep
+	// inverse holds the reciprocal of each diagonal entry, or zero if that is not positive.
+	inverse []float64
+}
+
+// relax improves the trial point by projected Gauss-Seidel sweeps, forwards and backwards. They take out
+// the roughness that would otherwise set the signs of F, and move a front further than the one cell of a step:
+// Gräser and Kornhuber, Multigrid methods for obstacle problems (2009).
+func (s *Solver) relax(sweeps int) {
+	r, f, w := &s.relaxation, s.Problem.Linear(), s.Workers()
+	if m := f.M; r.of != f.Matrix() {
+		r.of, r.inverse = f.Matrix(), vec.Resize(r.inverse, m.Rows)
+		parallel.PlanSweep(w, &r.order, m.Start, m.Col, 1)
+		parallel.Ranges(w, m.Rows, m.Grain(), r, (*relaxation).invert)
+	}
+	for k := range sweeps {
+		parallel.RunSweep(w, &r.order, k%2 == 1, sweep{s, k%2 == 1}, sweep.rows)
+	}
+}
+
+func (r *relaxation) invert(lo, hi int) {
+	for i := lo; i < hi; i++ {
+		r.inverse[i] = 0
+		if diagonal := r.of.At(i, i); diagonal > 0 {
+			r.inverse[i] = 1 / diagonal
+		}
+	}
+}
+
+type sweep struct {
+	*Solver
+	backward bool
+}
+
+func (s sweep) rows(lo, hi int) {
+	p := s.Problem
+	f := p.Linear()
+	f.M.Relax(s.Trial.X, f.Q, s.relaxation.inverse, p.Lower, p.Upper, lo, hi, s.backward)
+}
