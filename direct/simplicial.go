@@ -3,7 +3,7 @@ package direct
 import (
 	"context"
 
-	"github.com/sparsencp/ncp/direct/internal/order"
+	"github.com/sparsencp/ncp/internal/order"
 	"github.com/sparsencp/ncp/direct/internal/symbolic"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/dense"
@@ -97,23 +97,7 @@ func (s *simplicial) factorize(ctx context.Context, a *csr.Matrix) error {
 				return ctx.Err()
 			}
 		}
-		for _, e := range entries[:count.entries] {
-			work[e.col] = a.Val[e.place]
-		}
-		d := work[i]
-		work[i] = 0
-		for _, t := range terms[:count.terms] {
-			y, lo := work[t.col], s.start[t.col]
-			work[t.col] = 0
-			hi := lo + int(t.place)
-			val := s.val[lo : hi+1]
-			for k, r := range s.row[lo:hi] {
-				work[r] -= val[k] * y
-			}
-			l := y * s.inverse[t.col]
-			val[t.place] = l
-			d -= l * y
-		}
+		d := eliminateRow(work, s.val, s.inverse, s.row, s.start, a.Val, entries[:count.entries], terms[:count.terms], i)
 		entries, terms = entries[count.entries:], terms[count.terms:]
 		d, err := s.rule.Pivot(int(s.order[i]), d)
 		if err != nil {
@@ -124,26 +108,45 @@ func (s *simplicial) factorize(ctx context.Context, a *csr.Matrix) error {
 	return nil
 }
 
-func (s *simplicial) column(j int) ([]int32, []float64) {
-	row := s.row[s.start[j]:s.start[j+1]]
-	return row, s.val[s.start[j]:][:len(row)]
+// eliminateRowGo computes row i of L in val, and returns its pivot. It finds work zero, and leaves it so.
+func eliminateRowGo(work, val, inverse []float64, row []int32, start []int, source []float64, entries, terms []link, i int) float64 {
+	for _, e := range entries {
+		work[e.col] = source[e.place]
+	}
+	d := work[i]
+	work[i] = 0
+	for _, t := range terms {
+		y, lo := work[t.col], start[t.col]
+		work[t.col] = 0
+		hi := lo + int(t.place)
+		val := val[lo : hi+1]
+		for k, r := range row[lo:hi] {
+			work[r] -= val[k] * y
+		}
+		l := y * inverse[t.col]
+		val[t.place] = l
+		d -= l * y
+	}
+	return d
 }
 
 func (s *simplicial) solve(x []float64, _ bool) {
-	y := s.work
-	gather(y, x, s.order)
+	substitute(x[:len(s.order)], s.work, s.val, s.inverse, s.row, s.order, s.start)
+}
+
+// substituteGo solves with L, D and Lᵀ in turn, in y.
+func substituteGo(x, y, val, inverse []float64, row, order []int32, start []int) {
+	gather(y, x, order)
 	for j, v := range y {
-		row, val := s.column(j)
-		for k, i := range row {
-			y[i] -= val[k] * v
+		for k := start[j]; k < start[j+1]; k++ {
+			y[row[k]] -= val[k] * v
 		}
 	}
 	for j := len(y) - 1; j >= 0; j-- {
-		row, val := s.column(j)
-		sum := y[j] * s.inverse[j]
-		for k := len(row) - 1; k >= 0; k-- {
+		sum := y[j] * inverse[j]
+		for k := start[j+1] - 1; k >= start[j]; k-- {
 			sum -= val[k] * y[row[k]]
 		}
-		y[j], x[s.order[j]] = sum, sum
+		y[j], x[order[j]] = sum, sum
 	}
 }

@@ -154,6 +154,26 @@ func (f *factors) solve(dst, r []float64) {
 	}
 }
 
+// solveTrans is solve with the transpose of the factors.
+func (f *factors) solveTrans(dst, r []float64) {
+	copy(dst, r)
+	for i := range dst {
+		f.upper.scatter(dst, i)
+	}
+	vec.Mul(dst, dst, f.inverse)
+	for i := len(dst) - 1; i >= 0; i-- {
+		f.lower.scatter(dst, i)
+	}
+}
+
+// scatter subtracts x[i] times row i from x.
+func (t *triangle) scatter(x []float64, i int) {
+	col, val := t.row(i)
+	for k, j := range col {
+		x[j] -= val[k] * x[i]
+	}
+}
+
 // forward sets dst = (I + L)⁻¹r.
 func (f *factors) forward(dst, r []float64) {
 	col, val, ends := f.lower.col, f.lower.val[:len(f.lower.col)], f.lower.start[1:][:len(r)]

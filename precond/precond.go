@@ -1,11 +1,12 @@
 // Package precond holds preconditioners for sparse linear systems: cheap
 // approximate inverses that make the solvers of package krylov converge quickly.
 //
-//	Jacobi  any matrix; the cheapest, and enough if the diagonal dominates
-//	IC      symmetric positive definite matrices, with CG
-//	ILU     other matrices, with GMRES or BiCGStab
-//	ILUT    harder ones, at the price of more memory
-//	AMG     discretized diffusion and convection, in time linear in the size
+//	Jacobi       any matrix; the cheapest, and enough if the diagonal dominates
+//	IC           symmetric positive definite matrices, with CG
+//	ILU          other matrices, with GMRES or BiCGStab
+//	ILUT         harder ones, at the price of more memory
+//	OrderedILUT  irregular ones that are nearly singular, at the price of an ordering
+//	AMG          discretized diffusion and convection, in time linear in the size
 //
 // Each is ready as a zero value. Setup reads a square matrix, which it neither
 // changes nor keeps, and may be called again with any other; it reuses its

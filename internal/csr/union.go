@@ -1,5 +1,7 @@
 package csr
 
+import "slices"
+
 // Union returns a with a zero stored wherever only b, of the same size, has an
 // entry. It is a itself if there is no such place.
 func Union(a, b *Matrix) *Matrix {
@@ -32,14 +34,26 @@ func Union(a, b *Matrix) *Matrix {
 // WithDiagonal returns the square matrix a with its whole diagonal stored. It is
 // a itself if that is so already.
 func (a *Matrix) WithDiagonal() *Matrix {
+	missing := 0
 	for i := range a.Rows {
 		if a.Find(i, i) < 0 {
-			count := make([]int, a.Rows+1)
-			for k := range count {
-				count[k] = k
-			}
-			return Union(a, &Matrix{Rows: a.Rows, Cols: a.Rows, Start: count, Col: count[:a.Rows]})
+			missing++
 		}
 	}
-	return a
+	if missing == 0 {
+		return a
+	}
+	full := new(Matrix)
+	full.Reset(a.Rows, a.Cols, len(a.Col)+missing)
+	for i := range a.Rows {
+		col, val := a.Row(i)
+		k, found := slices.BinarySearch(col, i)
+		if !found {
+			full.Col, full.Val = append(append(full.Col, col[:k]...), i), append(append(full.Val, val[:k]...), 0)
+			col, val = col[k:], val[k:]
+		}
+		full.Col, full.Val = append(full.Col, col...), append(full.Val, val...)
+		full.Start = append(full.Start, len(full.Col))
+	}
+	return full
 }

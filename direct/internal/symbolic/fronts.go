@@ -1,6 +1,6 @@
 package symbolic
 
-import "github.com/sparsencp/ncp/direct/internal/order"
+import "github.com/sparsencp/ncp/internal/order"
 
 // A Front is a group of consecutive columns of L, stored as one dense block.
 // It has a row for each of its Pivots, then Border rows that belong to ancestors.

@@ -1,7 +1,7 @@
 package symbolic
 
 import (
-	"github.com/sparsencp/ncp/direct/internal/order"
+	"github.com/sparsencp/ncp/internal/order"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/dense"
 )

@@ -1,7 +1,7 @@
 // Package symbolic predicts the factors of a matrix from its graph and an ordering.
 package symbolic
 
-import "github.com/sparsencp/ncp/direct/internal/order"
+import "github.com/sparsencp/ncp/internal/order"
 
 // None is the parent of a root.
 const None = -1

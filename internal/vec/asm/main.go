@@ -1,5 +1,5 @@
 // Command asm generates the AVX2 and FMA kernels of the vector, sparse matrix,
-// smoothing and multigrid packages. It is a module of its own so that they do not
+// smoothing, multigrid and factorization packages. It is a module of its own so that they do not
 // depend on avo.
 package main
 
@@ -17,11 +17,15 @@ import (
 //go:generate go run . -kernels smooth -out ../../../sparsencp/internal/smooth/kernel_amd64.s -pkg smooth
 //go:generate go run . -kernels sell -out ../../../precond/internal/sell/kernel_amd64.s -pkg sell
 //go:generate go run . -kernels bsr -out ../../bsr/kernel_amd64.s -pkg bsr
+//go:generate go run . -kernels direct -out ../../../direct/kernel_amd64.s -pkg direct
 
 func main() {
-	name := flag.String("kernels", "", "the package to generate for: vec, csr, smooth, sell or bsr")
+	name := flag.String("kernels", "", "the package to generate for: vec, csr, smooth, sell, bsr or direct")
 	flag.Parse()
-	generate, ok := map[string]func(){"vec": vectorKernels, "csr": sparseKernels, "smooth": thetaKernel, "sell": subtractKernel, "bsr": blockKernels}[*name]
+	generate, ok := map[string]func(){
+"vec": vectorKernels, "csr": sparseKernels, "smooth": thetaKernel, "sell": subtractKernel, 
+"bsr": blockKernels, "direct": simplicialKernels,
+}[*name]
 	if !ok {
 		log.Fatalf("no kernels named %q", *name)
 	}

@@ -18,6 +18,8 @@ type josephy struct {
 	best, fromBest []float64
 	norm           float64
 	units          model.Units
+	// reached is the merit of the trial point.
+	reached float64
 
 	scaled []float64
 	phi    smooth.Values
@@ -90,11 +92,14 @@ func (j *josephy) retreat() (float64, error) {
 func (j *josephy) search(d []float64, reference float64) (float64, error) {
 	// A shorter step gains nothing that another stage would not gain sooner.
 	const shortest = 1e-2
-	return j.SearchPath(merit.Backtrack, shortest, func(x []float64, t float64) { j.place(x, t, d) }, func(t float64) bool { return j.gains(t, reference) })
+	return j.SearchPath(merit.Backtrack, shortest, func(x []float64, t float64) { j.place(x, t, d) }, func(t float64) bool {
+		j.reached = j.merit(&j.Trial)
+		return j.gains(t, reference)
+	})
 }
 
 func (j *josephy) gains(t, reference float64) bool {
-	return j.merit(&j.Trial) <= (1-merit.Armijo*t)*reference
+	return j.reached <= (1-merit.Armijo*t)*reference
 }
 
 // place sets x to a step of t along d. A whole step to a bound lands exactly on it.

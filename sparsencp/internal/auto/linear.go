@@ -18,7 +18,7 @@ func (s *Strategy) activeSet() error {
 	}
 	// The later stages would throw a warm start away, so it gets longer.
 	const coldGain, coldPatience, warmGain, warmPatience = 0.6, 2, 0.95, 8
-	steps := lcp.Steps{Gain: coldGain, Patience: coldPatience, BreakCycles: true}
+	steps := lcp.Steps{Gain: coldGain, Patience: coldPatience, BreakCycles: true, Tentative: true}
 	if s.X0 != nil {
 		steps.Gain, steps.Patience = warmGain, warmPatience
 	} else if m := s.Problem.Linear().Matrix(); s.Step.Structure(m).Dense && s.Step.Symmetric(m) {

@@ -39,6 +39,8 @@ type Steps struct {
 	// BreakCycles goes on even then, if only a few small cycles are left.
 	BreakCycles bool
 
+	// Tentative ends the steps at a set whose system is singular, where another method is at hand.
+	Tentative bool
 	// Sweeps of Gauss-Seidel come before the first step.
 	Sweeps int
 
@@ -82,7 +84,7 @@ func (s *Solver) ActiveSet(steps Steps) error {
 				lowest, idle = norm, 0
 			}
 			// On a stiff matrix the residual can rise while the set closes in, so fewer changes count too.
-			if !first && float64(changes) < steps.Gain*fewest {
+			if !first && float64(changes) < steps.Gain*fewest && (s.Step.Structure(s.Problem.Linear().Matrix()).PositiveDiagonal) {
 				fewest, idle = float64(changes), 0
 			}
 			if idle >= steps.Patience {
@@ -92,9 +94,12 @@ func (s *Solver) ActiveSet(steps Steps) error {
 				steps.Gain, steps.Patience, idle = 1, deferringPatience, 0
 			}
 		}
-		if err := s.solveFree(steps.ridge, settled || steps.exact); err != nil {
+		if err := s.solveFree(steps.ridge, settled || steps.exact, steps.Tentative); err != nil {
 			return err
 		}
+		if steps.Tentative && s.Step.Residual > .1 {
+return linstep.ErrSingular
+}
 		if steps.relaxed && !settled {
 			s.relax(sweepsOnStep)
 		}
@@ -159,7 +164,7 @@ func (s *Solver) predictRange(lo, hi int) (p prediction) {
 }
 
 // solveFree completes s.Trial.X so that F is zero for the variables that are not held.
-func (s *Solver) solveFree(ridge float64, accurate bool) error {
+func (s *Solver) solveFree(ridge float64, accurate, tentative bool) error {
 	b := s.Trial.F
 	if slices.Equal(s.Trial.X, s.At.X) {
 		s.Vec().Copy(b, s.At.F)
@@ -181,7 +186,7 @@ func (s *Solver) solveFree(ridge float64, accurate bool) error {
 	if accurate { // What is left must pass in the caller's units and in equilibrated ones.
 		tol = min(rough, max(safety*s.Tolerance*min(1, s.Units().Smallest)/vec.MaxAbs(b), tightest))
 	}
-	s.Step.Set(linstep.Restriction{J: s.Problem.Linear().Matrix(), Held: s.held, Ridge: ridge})
+	s.Step.Set(linstep.Restriction{J: s.Problem.Linear().Matrix(), Held: s.held, Ridge: ridge, Tentative: tentative})
 	if err := s.Step.Solve(s.Ctx, s.d, b, tol); err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/vec"
+kn "github.com/sparsencp/ncp/zz/k"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
@@ -16,6 +17,7 @@ type side struct {
 	sign, bound float64
 	s, z        float64
 	ds, dz      float64
+	perS float64 // 1/s
 	// target is the change in s·z that the next direction aims at.
 	target float64
 	// active guesses that s, and not z, is on its way to zero.
@@ -36,16 +38,21 @@ type barrier struct {
 	// share is the part of the equations' residual that a direction removes.
 	share     float64
 	ridge     float64
-	forcing   linstep.Forcing
-	tol       float64
+	// hidden says that refinement could not take the ridge out.
+	hidden bool
+	// mu is the mean of s·z, and distance measures how far the iterate is from a solution, relative to the data.
+	mu, distance float64
+	// longest is the step along the direction at which the first slack or multiplier reaches zero.
+	longest float64
 	saved     model.Point
-	lastDx    []float64
-	lastSides []side
+	lastDx []float64
+	lastTargets []float64
 }
 
 func newBarrier(s *Solver) *barrier {
 	n := s.Problem.N
 	b := &barrier{Solver: s, fixed: make([]bool, n), shift: make([]float64, n), rhs: make([]float64, n), dx: make([]float64, n)}
+	b.sides = make([]side, 0, n)
 	for i := range n {
 		lower, upper := s.Problem.Bounds(i)
 		b.fixed[i] = lower == upper
@@ -75,7 +82,7 @@ func (b *barrier) start(scale float64) error {
 	const leastMargin, overshoot, tolerance = 1e-2, 1.5, 1e-4
 	// A bound more than farBound margins away gets a small multiplier, so that its product does not dwarf the rest.
 	const farBound = 10
-	b.ridge, b.forcing = firstRidge, linstep.Forcing{}
+	b.ridge = firstRidge
 	clear(b.shift)
 	x, units := b.Trial.X, b.Units().Row
 	clear(x)
@@ -107,29 +114,27 @@ func (b *barrier) start(scale float64) error {
 		k.s = max(k.s, 0) + margin
 		k.z = (max(k.z, 0) + margin) * min(1, farBound*margin/k.s) * units[k.variable]
 	}
+	b.measure(&b.At)
 	return nil
 }
 
 // advance leaves the next iterate in the trial point, and returns its step length.
 func (b *barrier) advance() (float64, error) {
-	// Krylov solves are this much tighter than a Newton step's, because their error stays in the equations.
-	const tighter = 1e-3
 	clear(b.shift)
 	for i := range b.sides {
 		k := &b.sides[i]
-		b.shift[k.variable] += k.z / k.s
-		k.target = -k.s * k.z
+		k.perS, k.target = 1/k.s, -k.s*k.z
+		b.shift[k.variable] += k.z * k.perS
 	}
-	mu := b.gap(0)
+	mu := b.mu
 	b.factor()
 	b.share = 1
-	b.tol = tighter * b.forcing.Next(b.distance(), 0)
 
 	// The predictor aims at s·z = 0, and shows how far the barrier can fall.
 	if err := b.direction(); err != nil {
 		return 0, err
 	}
-	t := min(1, b.longestStep())
+	t := min(1, b.longest)
 	if len(b.sides) > 0 {
 		centre := mu * min(1, math.Pow(b.gap(t)/mu, 3))
 		// The equations' residual falls only as fast as the gap. If they were met
@@ -151,39 +156,56 @@ func (b *barrier) advance() (float64, error) {
 		}
 		t = b.safeStep()
 	}
-	if b.Step.Residual > ridgeResidual {
-		b.ridge = max(b.ridge/ridgeFall, leastRidge)
+	if b.hidden {
+		b.hidden, b.ridge = false, max(b.ridge/ridgeFall, leastRidge)
 	}
 	b.move(t)
-	return t, b.Evaluate(&b.Trial)
+	if err := b.Evaluate(&b.Trial); err != nil {
+		return 0, err
+	}
+	b.measure(&b.Trial)
+	return t, nil
 }
 
 // correctCentrality lengthens a short step by correcting the products that a longer one
 // would leave far from mu: Gondzio, Multiple centrality corrections (1996).
 func (b *barrier) correctCentrality(mu float64) error {
 	// A correction aims at a step of stretch·t + extra, and is dropped unless it lengthens t by leastGain.
-	const corrections, longEnough, stretch, extra, leastGain = 3, 0.5, 1.5, 0.2, 1.01
+	const stretch, extra, leastGain = 1.5, 0.2, 1.01
+	corrections, longEnough := 2, .8
 	// It moves the products into [βmin·mu, βmax·mu].
 	const betaMin, betaMax = 0.1, 10
+	b.lastDx, b.lastTargets = vec.Resize(b.lastDx, len(b.dx)), vec.Resize(b.lastTargets, len(b.sides))
 	for range corrections {
-		t := b.longestStep()
+		t := b.longest
 		if t > longEnough {
 			return nil
 		}
-		aim := min(1, stretch*t+extra)
-		b.lastDx = append(b.lastDx[:0], b.dx...)
-		b.lastSides = append(b.lastSides[:0], b.sides...)
+		aim, low, high := min(1, stretch*t+extra), betaMin*mu, betaMax*mu
+		b.lastDx, b.dx = b.dx, b.lastDx
+		clear(b.rhs)
 		for i := range b.sides {
 			k := &b.sides[i]
-			product := (k.s + aim*k.ds) * (k.z + aim*k.dz)
-			k.target += max(min(max(product, betaMin*mu), betaMax*mu)-product, -betaMax*mu)
+			change := 0.0
+			if product := (k.s + aim*k.ds) * (k.z + aim*k.dz); product < low {
+				change = low - product
+			} else if product > high {
+				change = max(high-product, -high)
+			}
+			b.lastTargets[i], k.target = k.target, k.target+change
+			b.rhs[k.variable] += k.sign * change * k.perS
 		}
-		if err := b.direction(); err != nil {
+		if err := b.solve(b.tolerance()); err != nil {
 			return err
 		}
-		if b.longestStep() < leastGain*t {
-			copy(b.dx, b.lastDx)
-			copy(b.sides, b.lastSides)
+		vec.Axpy(b.dx, 1, b.lastDx)
+		b.complete()
+		if b.longest < leastGain*t {
+			b.lastDx, b.dx = b.dx, b.lastDx
+			for i, target := range b.lastTargets {
+				b.sides[i].target = target
+			}
+			b.complete()
 			return nil
 		}
 	}
@@ -193,13 +215,12 @@ func (b *barrier) correctCentrality(mu float64) error {
 // safeStep stops further short of the boundary the shorter the step is, so that a
 // blocked pair does not block the next step too.
 func (b *barrier) safeStep() float64 {
-	const cautious, bold = 0.8, 0.997
-	t := b.longestStep()
-	return min(1, t*(cautious+(bold-cautious)*min(1, t)))
+	cautious, bold := .8, 0.997
+	return min(1, b.longest*(cautious+(bold-cautious)*min(1, b.longest)))
 }
 
 func (b *barrier) factor() {
-	b.Step.Set(linstep.Restriction{J: b.Problem.Linear().Matrix(), Shift: b.shift, Held: b.fixed, Ridge: b.ridge})
+	b.Step.Set(linstep.Restriction{J: b.Problem.Linear().Matrix(), Shift: b.shift, Held: b.fixed, Ridge: b.ridge, Inexact: true})
 }
 
 func (b *barrier) solve(tol float64) error {
@@ -211,39 +232,50 @@ func (b *barrier) solve(tol float64) error {
 	return b.Step.Solve(b.Ctx, b.dx, b.rhs, tol)
 }
 
+// tolerance is that of a solve with rhs. Its error stays in the equations, and so must be small beside the distance.
+func (b *barrier) tolerance() float64 {
+	if b.Step.Iterating() {
+ return min(kn.V("F",1e-2), kn.V("G",.1)*b.distance*b.size/vec.MaxAbs(b.rhs))
+}
+	return min(1e-6, 1e-3*b.distance*b.size/vec.MaxAbs(b.rhs))
+}
+
 // direction solves the Newton system for the sides' targets.
 func (b *barrier) direction() error {
 	x := b.At.X
 	vec.Scale(b.rhs, -b.share, b.At.F)
 	for i := range b.sides {
 		k := &b.sides[i]
-		k.ds = b.share * (k.sign*(x[k.variable]-k.bound) - k.s)
-		b.rhs[k.variable] += k.sign * (b.share*k.z + (k.target-k.z*k.ds)/k.s)
+		ds := b.share * (k.sign*(x[k.variable]-k.bound) - k.s)
+		b.rhs[k.variable] += k.sign * (b.share*k.z + (k.target-k.z*ds)*k.perS)
 	}
-	if err := b.solve(b.tol); err != nil {
+	tol := b.tolerance()
+	if err := b.solve(tol); err != nil {
 		return err
 	}
-	for i := range b.sides {
-		k := &b.sides[i]
-		k.ds += k.sign * b.dx[k.variable]
-		k.dz = (k.target - k.z*k.ds) / k.s
+	if b.Step.Residual > max(tol, ridgeResidual) {
+		b.hidden = true
 	}
+	b.complete()
 	return nil
 }
 
-// longestStep returns the step at which the first slack or multiplier reaches zero.
-func (b *barrier) longestStep() float64 {
-	t := math.Inf(1)
+// complete finds the changes in the slacks and multipliers that go with dx, and the longest step.
+func (b *barrier) complete() {
+	x, dx, share, t := b.At.X, b.dx, b.share, math.Inf(1)
 	for i := range b.sides {
 		k := &b.sides[i]
-		if k.s+t*k.ds < 0 {
-			t = -k.s / k.ds
+		ds := share*(k.sign*(x[k.variable]-k.bound)-k.s) + k.sign*dx[k.variable]
+		dz := (k.target - k.z*ds) * k.perS
+		k.ds, k.dz = ds, dz
+		if k.s+t*ds < 0 {
+			t = -k.s / ds
 		}
-		if k.z+t*k.dz < 0 {
-			t = -k.z / k.dz
+		if k.z+t*dz < 0 {
+			t = -k.z / dz
 		}
 	}
-	return t
+	b.longest = t
 }
 
 // gap returns the mean of s·z after a step of t.
@@ -263,7 +295,7 @@ func (b *barrier) move(t float64) {
 	for i := range b.sides {
 		k := &b.sides[i]
 		// Tapia's indicator: the member of the pair that shrinks faster goes to zero.
-		if active := k.ds/k.s < k.dz/k.z; active != k.active {
+		if active := k.ds*k.z < k.dz*k.s; active != k.active {
 			k.active = active
 			changes++
 		}
@@ -273,21 +305,24 @@ func (b *barrier) move(t float64) {
 	vec.AddScaled(b.Trial.X, b.At.X, t, b.dx)
 }
 
-// distance measures how far the iterate is from a solution, relative to the data.
-func (b *barrier) distance() float64 {
+// measure sets mu and distance, for the sides with the point pt.
+func (b *barrier) measure(pt *model.Point) {
 	units := b.Units().Row
-	copy(b.rhs, b.At.F)
-	worst, gap := 0.0, 0.0
+	copy(b.rhs, pt.F)
+	var worst, sum, scaled float64
 	for i := range b.sides {
 		k := &b.sides[i]
 		b.rhs[k.variable] -= k.sign * k.z
-		worst = max(worst, math.Abs(k.sign*(b.At.X[k.variable]-k.bound)-k.s))
-		gap += k.s * k.z / units[k.variable]
+		if left := math.Abs(k.sign*(pt.X[k.variable]-k.bound) - k.s); left > worst {
+			worst = left
+		}
+		sum, scaled = sum+k.s*k.z, scaled+k.s*k.z/units[k.variable]
 	}
 	for i, left := range b.rhs {
-		if !b.fixed[i] {
-			worst = max(worst, math.Abs(left)/units[i])
+		if math.Abs(left) > worst*units[i] && !b.fixed[i] {
+			worst = math.Abs(left) / units[i]
 		}
 	}
-	return max(worst, gap/float64(max(1, len(b.sides)))/b.size) / b.size
+	count := float64(max(1, len(b.sides)))
+	b.mu, b.distance = sum/count, max(worst, scaled/count/b.size)/b.size
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/vec"
+kn "github.com/sparsencp/ncp/zz/k"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 )
 
@@ -18,8 +19,10 @@ func (s *Solver) InteriorPoint() error {
 	// Methods, chapter 6). How large that is shows only when the steps become short, so it then restarts further out.
 	const growth, furthest = 1e3, 1e9
 	b := newBarrier(s)
-	for scale := 1.0; ; scale *= growth {
-		if err := b.follow(scale); err != errShortSteps && err != engine.ErrNoProgress || scale == furthest {
+	first := kn.V("C",100)
+	if s.Step.Iterating() {first=1}
+	for scale := first; ; scale *= growth {
+		if err := b.follow(scale); err != errShortSteps && err != engine.ErrNoProgress || scale >= furthest {
 			return err
 		}
 	}
@@ -41,19 +44,19 @@ func (b *barrier) follow(scale float64) error {
 	if err := b.start(scale); err != nil {
 		return err
 	}
-	first := b.gap(0)
+	first := b.mu
 	lowest, idle, shortSteps, finishBelow := math.Inf(1), 0, 0, firstFinish
 	for {
 		t, err := b.advance()
 		if err != nil {
 			return err
 		}
-		mu := b.gap(0)
+		mu := b.mu
 		verdict := b.Accept(t, mu)
 		if verdict != nil && verdict != engine.ErrSolved {
 			return verdict
 		}
-		distance := b.distance()
+		distance := b.distance
 		idle++
 		if distance < gain*lowest {
 			lowest, idle = distance, 0
@@ -92,7 +95,7 @@ func (b *barrier) finish() error {
 			b.held[k.variable], b.Trial.X[k.variable] = true, k.bound
 		}
 	}
-	err := b.ActiveSet(Steps{Gain: 0.1, Patience: 1, ridge: max(b.ridge, finishRidge), guessed: true, exact: true})
+	err := b.ActiveSet(Steps{Gain: 0.1, Patience: 1, ridge: max(b.ridge, finishRidge), Tentative: true, guessed: true, exact: true})
 	b.At, b.saved = b.saved, b.At
 	return err
 }

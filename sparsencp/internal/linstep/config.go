@@ -30,6 +30,8 @@ const (
 	IC     = "ic"
 	ILU    = "ilu"
 	AMG    = "amg"
+	// ilut is only ever the Step's own choice.
+	ilut = "ilut"
 )
 
 // Config is shared by all the Steps of one solve.

@@ -48,9 +48,7 @@ func (d *damped) solve(ctx context.Context, x []float64, h *csr.Matrix, mu float
 		}
 		d.iterating, d.augmented, d.square = true, model.Jacobian{}, Square{}
 	}
-	began := time.Now()
 	err := d.normal.set(ctx, h, mu)
-	charge(&d.config.Stats.Factor, began)
 	if err == nil {
 		_, _, err = d.normal.solve(ctx, x, r, tol)
 	}
@@ -84,22 +82,19 @@ func (d *damped) factor(ctx context.Context, x []float64, h *csr.Matrix, mu floa
 // compareCosts gives the Square its signs, which zeros in the first H could hide, and
 // returns errCostly if the choice is free and iterating promises to be cheaper.
 func (d *damped) compareCosts(ctx context.Context) error {
-	const expectedIterations = 1000
 	s := &d.square
 	s.symmetry.signs = make([]int8, d.augmented.Rows)
 	for i := range s.symmetry.signs {
 		s.symmetry.signs[i] = int8(1 - 2*(i%2))
 	}
-	if d.config.Solver != "" || d.config.Custom != nil || s.structure.Dense {
+	if d.config.Solver != "" || d.config.Custom != nil || s.structure.Dense || s.isSmall() {
 		return nil
 	}
-	if err := s.analyze(ctx); err != nil {
-		return err
-	}
-	if s.factors.analysis.Flops() > expectedIterations*flopsPerEntry*float64(len(d.augmented.Val)) {
+	cost, err := s.factoringCost(ctx)
+	if err == nil && cost > thoroughCost {
 		return errCostly
 	}
-	return nil
+	return err
 }
 
 func (d *damped) augment(h *csr.Matrix, diagonal float64) {

@@ -13,15 +13,23 @@ import (
 
 // factors is the state of a Square's direct solves.
 type factors struct {
-	analysis *direct.Analysis
-	sparse   *direct.Factor
-	dense    direct.Dense
-	kind     direct.Kind
+	// whole keeps the pattern, with zeros where held. part leaves those variables out, and lasts only as long as they do.
+	whole, part plan
+	// chosen is the one that the next factorization follows.
+	chosen *plan
+	dense  direct.Dense
+	small  small
+	kind   direct.Kind
 	// pivoting says that a symmetric factorization has proved unstable.
 	pivoting bool
-	tooLarge bool
 
 	packed, residual, correction, previous []float64
+}
+
+// isSmall reports whether the matrix is for the factorization of that name.
+func (s *Square) isSmall() bool {
+	n := s.matrix.base.Rows
+	return n <= largestSmall && int64(8*n*n) <= s.Config.MemoryLimit
 }
 
 // kind prefers the symmetric factorizations, which take half the work.
@@ -35,29 +43,6 @@ func (s *Square) kind() direct.Kind {
 		return direct.Cholesky
 	}
 	return direct.LU
-}
-
-func (s *Square) analyze(ctx context.Context) (err error) {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	f, kind := &s.factors, s.kind()
-	if f.analysis != nil && kind == f.kind {
-		return nil
-	}
-	defer charge(&s.Config.Stats.Analyze, time.Now())
-	opts := direct.Options{Threads: s.Config.Threads, MemoryLimit: s.Config.MemoryLimit}
-	if kind == direct.LDL {
-		opts.Signs, opts.PivotFloor = s.signs(), 1e-15
-	}
-	f.kind, f.sparse = kind, nil
-	if f.analysis, err = direct.Analyze(ctx, s.matrix.base, kind, &opts); err == nil {
-		err = s.fits(f.analysis.Bytes())
-	}
-	if err != nil {
-		f.analysis, f.tooLarge = nil, errors.Is(err, direct.ErrMemory)
-	}
-	return err
 }
 
 func (s *Square) fits(bytes int64) error {
@@ -99,6 +84,11 @@ func (s *Square) stabilize() bool {
 
 func (s *Square) factorOnce(ctx context.Context) error {
 	f := &s.factors
+	if s.isSmall() {
+		defer charge(&s.Config.Stats.Factor, time.Now())
+		f.kind = direct.LU
+		return f.small.factorize(&s.matrix)
+	}
 	if s.structure.Dense {
 		defer charge(&s.Config.Stats.Factor, time.Now())
 		a := s.matrix.submatrix(s.matrix.Ridge)
@@ -112,10 +102,11 @@ func (s *Square) factorOnce(ctx context.Context) error {
 		return err
 	}
 	defer charge(&s.Config.Stats.Factor, time.Now())
-	if f.sparse == nil {
-		f.sparse = direct.NewFactor(f.analysis)
+	m := &s.matrix
+	if f.chosen == &f.part {
+		return f.part.factor.Factorize(ctx, m.submatrix(m.Ridge))
 	}
-	return f.sparse.Factorize(ctx, s.matrix.fixed(ctx, s.Config.Threads, s.rowSigns(), s.matrix.Ridge))
+	return f.whole.factor.Factorize(ctx, m.fixed(ctx, s.Config.Threads, s.rowSigns(), m.Ridge))
 }
 
 // rowSigns returns the signs that the factored matrix's rows carry, or nil for none.
@@ -126,9 +117,12 @@ func (s *Square) rowSigns() []int8 {
 	return s.symmetry.signs
 }
 
+// ErrSingular is the answer to a Tentative system that is.
+var ErrSingular = errors.New("the guessed active set makes the system singular")
+
 var kindNames = [...]string{direct.LU: "lu", direct.Cholesky: "cholesky", direct.LDL: "ldl"}
 
-func (s *Square) solveDirect(ctx context.Context, x, b []float64) error {
+func (s *Square) solveDirect(ctx context.Context, x, b []float64, tol float64) error {
 	for {
 		if !s.ready {
 			if err := s.factor(ctx); err != nil {
@@ -137,7 +131,10 @@ func (s *Square) solveDirect(ctx context.Context, x, b []float64) error {
 		}
 		stats := s.Config.Stats
 		stats.Solver, stats.Precond, stats.Tolerance = kindNames[s.factors.kind], "", 0
-		stable, err := s.refine(x, b)
+		stable, err := s.refine(x, b, tol)
+		if !stable && s.matrix.Tentative && s.matrix.Ridge > 0 && s.factors.kind == direct.LDL {
+			return ErrSingular
+		}
 		if stable || !s.stabilize() {
 			return err
 		}
@@ -146,9 +143,9 @@ func (s *Square) solveDirect(ctx context.Context, x, b []float64) error {
 
 // refine solves and refines. It reports whether the factorization is accurate:
 // whether the residual that remains is due to the ridge or to rounding.
-func (s *Square) refine(x, b []float64) (stable bool, err error) {
+func (s *Square) refine(x, b []float64, tol float64) (stable bool, err error) {
 	const (
-		goal      = 1e-11
+		exact      = 1e-11
 		tolerable = 1e-5
 		steps     = 12
 	)
@@ -157,10 +154,13 @@ func (s *Square) refine(x, b []float64) (stable bool, err error) {
 	if err := s.substitute(x, b); err != nil {
 		return false, err
 	}
-	if f.kind == direct.LU && m.Ridge == 0 && (s.structure.Narrow || s.structure.Dense) {
+	if f.kind == direct.LU && m.Ridge == 0 && (s.structure.Narrow || s.structure.Dense || s.isSmall()) {
 		return true, nil // These pivot on the largest entry, where sparse LU settles for less.
 	}
-	n := len(x)
+	n, goal := len(x), exact
+	if m.Inexact {
+		goal = max(tol, exact)
+	}
 	f.residual, f.correction, f.previous = vec.Resize(f.residual, n), vec.Resize(f.correction, n), vec.Resize(f.previous, n)
 	copy(f.correction, x)
 	size := vec.MaxAbs(b)
@@ -195,17 +195,25 @@ func (s *Square) refine(x, b []float64) (stable bool, err error) {
 // substitute applies the inverse of the factored matrix.
 func (s *Square) substitute(x, b []float64) error {
 	f, m := &s.factors, &s.matrix
-	if !s.structure.Dense {
+	var packed interface{ Solve(x, b []float64) error }
+	switch {
+	case s.isSmall():
+		return f.small.solve(x, b)
+	case s.structure.Dense:
+		packed = &f.dense
+	case f.chosen == &f.part:
+		packed = f.part.factor
+	default:
 		if signs := s.rowSigns(); signs != nil {
 			for i, sign := range signs {
 				x[i] = float64(sign) * b[i]
 			}
 			b = x
 		}
-		return f.sparse.Solve(x, b)
+		return f.whole.factor.Solve(x, b)
 	}
 	f.packed = m.pack(f.packed, b)
-	err := f.dense.Solve(f.packed, f.packed)
+	err := packed.Solve(f.packed, f.packed)
 	m.unpack(x, f.packed)
 	return err
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/krylov"
+kn "github.com/sparsencp/ncp/zz/k"
 	"github.com/sparsencp/ncp/precond"
 )
 
@@ -53,6 +54,7 @@ func (it *iteration) forget() { it.reusable = false }
 
 // setup readies the preconditioner for a; suggestion names it if the caller has not.
 func (it *iteration) setup(ctx context.Context, c *Config, a *csr.Matrix, suggestion string, definite bool) error {
+	defer charge(&c.Stats.Factor, time.Now())
 	defer func() { it.applied = it.precond }()
 	if c.CustomPrecond != nil {
 		it.name, it.precond = "custom", c.CustomPrecond
@@ -92,6 +94,8 @@ func newPreconditioner(name string, threads int) Preconditioner {
 		return new(precond.IC)
 	case ILU:
 		return new(precond.ILU)
+	case ilut:
+		return &precond.OrderedILUT{Drop: kn.V("B",1e-3), Fill: int(kn.V("A",10))}
 	case AMG:
 		return &precond.AMG{Threads: threads}
 	}
@@ -137,36 +141,39 @@ func (it *iteration) observe(result krylov.Result, converged bool) {
 }
 
 // iterate improves x by the Krylov method and preconditioner that suit the matrix.
-func (s *Square) iterate(ctx context.Context, x, b []float64, tol float64) (converged bool, err error) {
+func (s *Square) iterate(ctx context.Context, x, b []float64, tol float64, limit int) (converged bool, err error) {
 	c, it := s.Config, &s.krylov
 	solver, suggestion := GMRES, ILU
 	switch {
+	case s.thorough:
+		suggestion = ilut
 	case s.definite():
 		solver, suggestion = CG, IC
-	case s.patience == firstPatience:
+	case !s.struggling && c.Solver == "":
 		solver = BiCGStab // Cheaper while convergence is quick, and less sure when it is not.
 	}
-	if s.structure.Diffusive {
+	if s.structure.Diffusive && !s.thorough {
 		suggestion = AMG
 	}
 	solver = cmp.Or(c.Solver, solver)
 	squared := solver == LSMR || solver == CG && !s.definite()
 	if !s.ready {
-		began := time.Now()
-		if squared {
+		switch {
+		case squared:
 			err = s.setupNormal(ctx)
-		} else if s.isSystem() {
+		case s.isSystem():
 			err = s.setupSystem(ctx)
-		} else {
+		default:
 			it.product = product{Product: csr.Product{A: s.operator(ctx, cmp.Or(c.Precond, suggestion) == AMG)}}
 			err = it.setup(ctx, c, it.product.A, suggestion, solver == CG)
 		}
-		charge(&c.Stats.Factor, began)
 		if err != nil {
 			return false, err
 		}
-		s.ready, s.spent = true, 0
+		s.ready = true
 	}
+	before := c.Stats.Iterations
+	defer func() { s.spent += c.Stats.Iterations - before }()
 	if squared {
 		s.Residual, converged, err = s.normal.solve(ctx, x, b, tol)
 		return converged, err
@@ -177,12 +184,7 @@ func (s *Square) iterate(ctx context.Context, x, b []float64, tol float64) (conv
 		defer s.matrix.unpack(x, it.x)
 		x, b = it.x, it.b
 	}
-	limit, before := s.patience, c.Stats.Iterations
-	if s.patience == firstPatience && s.matrix.Shift != nil {
-		limit = max(1, limit-s.spent) // One factorization would serve all solves with this matrix.
-	}
 	s.Residual, converged, err = it.run(ctx, c, solver, &it.product, x, b, tol, limit)
-	s.spent += c.Stats.Iterations - before
 	return converged, err
 }
 

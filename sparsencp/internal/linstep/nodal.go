@@ -3,6 +3,7 @@ package linstep
 import (
 	"cmp"
 	"context"
+"time"
 
 	"github.com/sparsencp/ncp/internal/nodal"
 	"github.com/sparsencp/ncp/internal/parallel"
@@ -31,6 +32,7 @@ func (s *Square) nearNull() [][]float64 {
 
 // setupSystem readies the operator and its multigrid. A change of the held variables copies no matrix.
 func (s *Square) setupSystem(ctx context.Context) (err error) {
+	defer charge(&s.Config.Stats.Factor, time.Now())
 	n, m, it := &s.nodes, &s.matrix, &s.krylov
 	n.grid.Workers = parallel.Workers{Ctx: ctx, Threads: s.Config.Threads}
 	it.name, it.precond, it.applied = AMG, nil, &n.grid

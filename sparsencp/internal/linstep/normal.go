@@ -28,7 +28,7 @@ func (m *transpose) refill(a *csr.Matrix) {
 }
 
 // normalEquations minimizes ‖H·x − b‖² + μ‖x‖² iteratively. It multiplies by H
-// and Hᵀ in turn, and forms HᵀH only for a preconditioner, without the dense rows.
+// and Hᵀ in turn, and forms HᵀH only for a preconditioner that the caller names, without the dense rows.
 type normalEquations struct {
 	config    *Config
 	transpose *transpose
@@ -37,6 +37,9 @@ type normalEquations struct {
 	h, ht     product
 	gram      *csr.Matrix
 	iteration iteration
+	root root
+	// stale says that root belongs to an earlier matrix, and reusable that it has kept the iterations few.
+	stale, reusable bool
 	work, rhs []float64
 	stacked   stacked
 	lsmr      krylov.LSMR
@@ -52,6 +55,12 @@ func (e *normalEquations) set(ctx context.Context, h *csr.Matrix, mu float64) er
 		e.stacked.set(e)
 		return nil
 	}
+	if c.Precond == "" && c.CustomPrecond == nil {
+		if e.stale = e.reusable; e.stale {
+			return nil
+		}
+		return e.refresh(ctx)
+	}
 	if e.gram == nil {
 		e.gram = e.gramPattern(ctx)
 	}
@@ -61,6 +70,16 @@ func (e *normalEquations) set(ctx context.Context, h *csr.Matrix, mu float64) er
 	e.iteration.forget()
 	return e.iteration.setup(ctx, c, e.gram, IC, true)
 }
+
+// refresh factors the present matrix for the preconditioner.
+func (e *normalEquations) refresh(ctx context.Context) error {
+	err := e.root.setup(ctx, e.config, e.h.A, e.mu)
+	e.stale, e.reusable, e.iteration.name, e.iteration.applied = false, false, e.root.name(), &e.root
+	return err
+}
+
+// An old preconditioner is tried if the last solve took at most fewIterations, and for no more than that.
+const fewIterations = 12
 
 // isDenseRow reports whether row i of H is too long to take part in the Gram
 // matrix beyond its diagonal: a row of k entries would put k² there.
@@ -135,6 +154,8 @@ func (e *normalEquations) solve(ctx context.Context, x, b []float64, tol float64
 	const perRound, tightest, paying = 1e-4, 1e-14, 0.98
 	e.h.ctx, e.ht.ctx = ctx, ctx
 	clear(x)
+	began := e.config.Stats.Iterations
+	defer func() { e.reusable = converged && e.config.Stats.Iterations-began <= fewIterations }()
 	size := vec.Norm(b)
 	last := size
 	for goal := tol; ; goal *= perRound {
@@ -155,7 +176,15 @@ func (e *normalEquations) reduceGradient(ctx context.Context, x, b []float64, to
 	c := e.config
 	if c.Solver != LSMR {
 		e.ht.MulVec(e.rhs, b)
-		_, converged, err = e.iteration.run(ctx, c, cmp.Or(c.Solver, CG), e, x, e.rhs, tol, mostPatience)
+		if e.stale {
+			if _, converged, err = e.iteration.run(ctx, c, cmp.Or(c.Solver, CG), e, x, e.rhs, tol, fewIterations); converged || err != nil {
+				return converged, err
+			}
+			if err := e.refresh(ctx); err != nil {
+				return false, err
+			}
+		}
+		_, converged, err = e.iteration.run(ctx, c, cmp.Or(c.Solver, CG), e, x, e.rhs, tol, mostIterations)
 		return converged, err
 	}
 	defer charge(&c.Stats.Solve, time.Now())
@@ -164,7 +193,7 @@ func (e *normalEquations) reduceGradient(ctx context.Context, x, b []float64, to
 	for i, scale := range e.stacked.scale {
 		x[i] /= scale
 	}
-	result, err := e.lsmr.Solve(ctx, &e.stacked, x, e.stacked.rhs, &krylov.Settings{Tolerance: tol, MaxIterations: mostPatience, Progress: c.Progress})
+	result, err := e.lsmr.Solve(ctx, &e.stacked, x, e.stacked.rhs, &krylov.Settings{Tolerance: tol, MaxIterations: mostIterations, Progress: c.Progress})
 	c.Stats.Iterations += result.Iterations
 	vec.Mul(x, x, e.stacked.scale)
 	return err == nil, ctx.Err()

@@ -2,6 +2,7 @@ package linstep
 
 import (
 	"context"
+"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/parallel"
@@ -19,6 +20,10 @@ type Restriction struct {
 	// factorization, and refinement takes it out again. It keeps the solution of
 	// a singular system short.
 	Ridge float64
+	// Inexact lets the refinement after a factorization stop at the tolerance, as a Krylov method does.
+	Inexact bool
+	// Tentative says that the matrix is only a guess. If it is too singular for a symmetric factorization, Solve returns ErrSingular.
+	Tentative bool
 }
 
 // assembly writes a Restriction out as a matrix.
@@ -27,6 +32,10 @@ type assembly struct {
 	base    *csr.Matrix // J, with its whole diagonal stored.
 	applied float64     // The ridge in out.
 	signs   []int8      // Nil for all +1.
+	diagonal []int // The place of each diagonal entry in base.
+	// Off the diagonal, values holds written without the variables in writtenHeld.
+	written model.Jacobian
+	writtenHeld []bool
 
 	out    csr.Matrix
 	values []float64
@@ -37,8 +46,6 @@ type assembly struct {
 	units  model.Units
 }
 
-// entriesPerBlock is enough work to be worth handing to another thread.
-const entriesPerBlock = 1 << 16
 
 func (a *assembly) held(i int) bool { return a.Held != nil && a.Held[i] }
 
@@ -65,10 +72,19 @@ func (a *assembly) fixed(ctx context.Context, threads int, signs []int8, ridge f
 	if a.plain() && ridge == 0 && signs == nil {
 		return a.base
 	}
-	a.signs, a.values = signs, vec.Resize(a.values, len(a.base.Val))
-	a.out = *a.base
+	w := parallel.Workers{Ctx: ctx, Threads: threads}
+	a.out, a.values = *a.base, vec.Resize(a.values, len(a.base.Val))
 	a.out.Val = a.values
-	parallel.For(ctx, threads, a.blocks(), a)
+	if a.diagonal == nil {
+		a.diagonal = make([]int, a.base.Rows)
+		parallel.Ranges(w, a.base.Rows, parallel.Grain, a, (*assembly).findDiagonal)
+	}
+	// An interior-point method changes only the diagonal.
+	if a.written != a.J || !slices.Equal(a.writtenHeld, a.Held) || !slices.Equal(a.signs, signs) {
+		a.written, a.writtenHeld, a.signs = a.J, append(a.writtenHeld[:0], a.Held...), signs
+		parallel.Ranges(w, a.base.Rows, a.base.Grain(), a, (*assembly).writeRows)
+	}
+	parallel.Ranges(w, a.base.Rows, parallel.Grain, a, (*assembly).writeDiagonal)
 	return &a.out
 }
 
@@ -79,37 +95,51 @@ func (a *assembly) useRidge(ridge float64) {
 	}
 }
 
-func (a *assembly) blocks() int { return 1 + len(a.base.Val)/entriesPerBlock }
+func (a *assembly) sign(i int) float64 {
+	if a.signs == nil {
+		return 1
+	}
+	return float64(a.signs[i])
+}
 
-// Run fills one block of rows for fixed.
-func (a *assembly) Run(block, _ int) {
-	n := a.base.Rows
-	rows := (n + a.blocks() - 1) / a.blocks()
-	for i := block * rows; i < min(n, (block+1)*rows); i++ {
+func (a *assembly) findDiagonal(lo, hi int) {
+	for i := lo; i < hi; i++ {
+		a.diagonal[i] = a.base.Find(i, i)
+	}
+}
+
+func (a *assembly) writeRows(lo, hi int) {
+	held := a.Held
+	for i := lo; i < hi; i++ {
 		col, val := a.base.Row(i)
-		out := a.values[a.base.Start[i]:][:len(col)]
-		sign, held := 1.0, a.held(i)
-		if a.signs != nil {
-			sign = float64(a.signs[i])
+		out, sign := a.values[a.base.Start[i]:][:len(col)], a.sign(i)
+		if a.held(i) {
+			clear(out)
+			continue
 		}
 		for k, j := range col {
-			switch {
-			case j == i && held:
-				out[k] = sign
-			case j == i:
-				out[k] = sign * (val[k] + a.shift(i) + a.ridge(i))
-			case held || a.held(j):
+			out[k] = sign * val[k]
+			if held != nil && held[j] {
 				out[k] = 0
-			default:
-				out[k] = sign * val[k]
 			}
 		}
+	}
+}
+
+func (a *assembly) writeDiagonal(lo, hi int) {
+	for i := lo; i < hi; i++ {
+		k, entry := a.diagonal[i], 1.0
+		if !a.held(i) {
+			entry = a.base.Val[k] + a.shift(i) + a.ridge(i)
+		}
+		a.values[k] = a.sign(i) * entry
 	}
 }
 
 // submatrix returns the matrix, with a ridge, on the variables that are not held, renumbered.
 func (a *assembly) submatrix(ridge float64) *csr.Matrix {
 	a.useRidge(ridge)
+	a.written = model.Jacobian{}
 	a.place = vec.Resize(a.place, a.base.Rows)
 	a.kept = vec.Resize(a.kept, a.base.Rows+1)
 	order := 0
@@ -174,9 +204,12 @@ func (a *assembly) reserve(entries int) {
 // residual sets dst = b − A·x, where A has no ridge.
 func (a *assembly) residual(dst, x, b []float64) {
 	a.base.MulVec(dst, x)
-	for i := range dst {
-		dst[i] = b[i] - dst[i] - a.shift(i)*x[i]
-		if a.held(i) {
+	vec.AddScaled(dst, b, -1, dst)
+	for i, shift := range a.Shift {
+		dst[i] -= shift * x[i]
+	}
+	for i, held := range a.Held {
+		if held {
 			dst[i] = 0
 		}
 	}

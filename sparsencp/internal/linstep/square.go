@@ -2,11 +2,9 @@ package linstep
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 
-	"github.com/sparsencp/ncp/direct"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
@@ -33,15 +31,11 @@ type Square struct {
 	// ready says that the factors or the preconditioner belong to the matrix.
 	ready bool
 
-	iterating bool
-	// patience is the Krylov iterations that a solve may take before a
-	// factorization would have been cheaper.
-	patience int
-	// spent counts those taken with the present preconditioner.
-	spent   int
+	choice
 	factors factors
 	krylov  iteration
 	nodes   nodes
+	partial *partial
 	normal  *normalEquations
 }
 
@@ -79,6 +73,9 @@ func (s *Square) Set(r Restriction) {
 		r.Held = s.heldCopy
 	}
 	m.Restriction = r
+	if !s.ready {
+		s.startAfresh()
+	}
 }
 
 func (s *Square) adopt(j model.Jacobian) {
@@ -119,7 +116,7 @@ func (s *Square) signs() []int8 {
 			s.symmetric = yes
 		}
 		if changed {
-			s.factors.analysis = nil
+			s.factors.whole, s.factors.part = plan{}, plan{}
 		}
 	}
 	if s.symmetric == no {
@@ -137,31 +134,6 @@ func (s *Square) Symmetric(j model.Jacobian) bool {
 // definite reports whether the matrix may be symmetric positive definite.
 func (s *Square) definite() bool { return s.signs() != nil && s.symmetry.definite }
 
-const (
-	// Below this order a factorization is too quick to be worth avoiding.
-	smallestIterative, smallestCoarse = 2000, 200
-	// firstPatience is about what the analysis of a factorization costs.
-	firstPatience = 60
-	mostPatience  = 5000
-	// flopsPerEntry is the factorization work that fits in the time which a
-	// Krylov iteration spends on one entry of the matrix.
-	flopsPerEntry = 120
-)
-
-// choose makes the first choice between factoring and iterating. A matrix that
-// promises quick convergence is spared even the analysis until it disappoints.
-func (s *Square) choose(n int) {
-	switch s.Config.Solver {
-	case Direct:
-	case "":
-		promising := (n >= smallestIterative || s.Coarse && n >= smallestCoarse) && s.structure.PositiveDiagonal && !s.structure.Narrow && !s.structure.Dense
-		s.iterating = promising || s.Config.Precond != "" || s.Config.CustomPrecond != nil
-		s.patience = firstPatience
-	default:
-		s.iterating, s.patience = true, mostPatience
-	}
-}
-
 // Solve sets x to the solution for b, which must be zero where held. An
 // iterative solve stops at a relative residual of tol. One that fails to get
 // there returns what it has, and leaves the judgement to the method.
@@ -175,54 +147,6 @@ func (s *Square) Solve(ctx context.Context, x, b []float64, tol float64) error {
 		return errNotFinite
 	}
 	return err
-}
-
-func (s *Square) solve(ctx context.Context, x, b []float64, tol float64) error {
-	if s.Config.Custom != nil {
-		return s.solveCustom(ctx, x, b, tol)
-	}
-	automatic := s.Config.Solver == ""
-	if s.iterating {
-		vec.Shared(s.Config.Workers()).Clear(x)
-	}
-	for s.iterating {
-		converged, err := s.iterate(ctx, x, b, tol)
-		if converged || err != nil || !automatic || s.matrix.atRounding(x, b) {
-			return err
-		}
-		if again, err := s.reconsider(ctx); !again {
-			return err
-		}
-	}
-	err := s.solveDirect(ctx, x, b)
-	if automatic && errors.Is(err, direct.ErrMemory) {
-		s.iterating, s.patience, s.ready, s.factors.tooLarge = true, mostPatience, false, true
-		return s.solve(ctx, x, b, tol)
-	}
-	return err
-}
-
-// reconsider follows an iteration that ran out of patience. It grants more if a
-// factorization would cost far more, and turns to factoring otherwise.
-func (s *Square) reconsider(ctx context.Context) (again bool, err error) {
-	if !s.factors.tooLarge {
-		if err := s.analyze(ctx); err != nil && !errors.Is(err, direct.ErrMemory) {
-			return false, err
-		}
-	}
-	worth := float64(mostPatience)
-	if !s.factors.tooLarge {
-		worth = s.factors.analysis.Flops() / (flopsPerEntry * float64(len(s.matrix.base.Val)+1))
-	}
-	switch {
-	case min(worth, mostPatience) > 2*float64(s.patience):
-		s.patience = int(min(worth, mostPatience))
-	case worth >= mostPatience*10 || s.factors.tooLarge:
-		return false, nil
-	default:
-		s.iterating, s.ready = false, false
-	}
-	return true, nil
 }
 
 func (s *Square) solveCustom(ctx context.Context, x, b []float64, tol float64) error {

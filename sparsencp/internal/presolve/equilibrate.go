@@ -20,18 +20,7 @@ func Equilibrate(ctx context.Context, m *csr.Matrix) (scaled *csr.Matrix, row, c
 	vec.Fill(row, 1)
 	vec.Fill(column, 1)
 	rowStep, columnStep := make([]float64, m.Rows), make([]float64, m.Cols)
-	for sweep := 0; sweep < sweeps && ctx.Err() == nil; sweep++ {
-		largest(scaled, rowStep, columnStep)
-		if sweep == 0 && !alike(rowStep, columnStep) {
-			// Rows go first, so that the outcome does not depend on their units.
-			vec.Mul(rowStep, rowStep, rowStep)
-			vec.Fill(columnStep, 1)
-		} else if sweep == 0 {
-			copy(columnStep, rowStep)
-		}
-		if rows, columns := invertRoots(rowStep), invertRoots(columnStep); !rows && !columns && sweep > 0 {
-			break
-		}
+	apply := func() {
 		vec.Mul(row, row, rowStep)
 		vec.Mul(column, column, columnStep)
 		for i := range m.Rows {
@@ -40,6 +29,32 @@ func Equilibrate(ctx context.Context, m *csr.Matrix) (scaled *csr.Matrix, row, c
 				val[k] *= rowStep[i] * columnStep[j]
 			}
 		}
+	}
+	// Rows go first, so that the outcome does not depend on their units.
+	largest(scaled, rowStep, columnStep)
+	symmetric := alike(rowStep, columnStep)
+	if symmetric {
+		copy(columnStep, rowStep)
+		invertRoots(rowStep)
+		invertRoots(columnStep)
+	} else {
+		vec.Fill(columnStep, 1)
+		if symmetric = balance(m, rowStep); !symmetric {
+			vec.Mul(rowStep, rowStep, rowStep)
+			invertRoots(rowStep)
+		}
+	}
+	apply()
+	for sweep := 1; sweep < sweeps && ctx.Err() == nil; sweep++ {
+		largest(scaled, rowStep, columnStep)
+		for i := 0; symmetric && i < m.Rows; i++ {
+			rowStep[i] = max(rowStep[i], columnStep[i])
+			columnStep[i] = rowStep[i]
+		}
+		if rows, columns := invertRoots(rowStep), invertRoots(columnStep); !rows && !columns {
+			break
+		}
+		apply()
 	}
 	return scaled, row, column
 }

@@ -150,7 +150,7 @@ func (r *Reduction) build(ctx context.Context, p *model.Problem) {
 // findDefined picks free variables with a strong diagonal entry and at most one
 // other in their row or their column. No two of them are neighbours.
 func findDefined(m *csr.Matrix, classes []class) []bool {
-	const weakestPivot = 0.1
+	const weakestPivot, longest = 0.1, 4
 	inColumn := make([]int, m.Cols)
 	for _, j := range m.Col {
 		inColumn[j]++
@@ -158,7 +158,7 @@ func findDefined(m *csr.Matrix, classes []class) []bool {
 	defined, blocked := make([]bool, m.Rows), make([]bool, m.Rows)
 	for i, c := range classes {
 		col, val := m.Row(i)
-		if c != free || blocked[i] || min(len(col), inColumn[i]) > 2 || math.Abs(m.At(i, i)) <= weakestPivot*vec.MaxAbs(val) {
+		if c != free || blocked[i] || min(len(col), inColumn[i]) > longest || math.Abs(m.At(i, i)) <= weakestPivot*vec.MaxAbs(val) {
 			continue
 		}
 		defined[i] = !slices.ContainsFunc(col, func(j int) bool { return defined[j] })

@@ -11,7 +11,7 @@ import (
 type Values struct{ Phi, Da, Db, Dmu []float64 }
 
 // batch is how many components are evaluated together, in buffers on the stack.
-const batch = 128
+const batch = 64
 
 // columns is a batch of Values, with none left out.
 type columns struct{ v, da, db, dmu []float64 }

@@ -2,6 +2,7 @@ package match
 
 import (
 	"math"
+"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
 )
@@ -40,6 +41,9 @@ func (m *matching) joinMirrors(details ...detail) {
 // joinImages joins, in order, the rows and columns of each image that at most
 // the given number of each have. It reports any gain.
 func (m *matching) joinImages(d detail, most int) (gained bool) {
+	if !slices.Contains(m.partner, Open) {
+		return false
+	}
 	pairOfColumn := func(j int) int {
 		if m.owner[j] == Open {
 			return Open

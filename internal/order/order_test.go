@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sparsencp/ncp/direct/internal/order"
+	"github.com/sparsencp/ncp/internal/order"
 	"github.com/sparsencp/ncp/direct/internal/symbolic"
 	"github.com/sparsencp/ncp/internal/csr"
 )

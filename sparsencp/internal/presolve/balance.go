@@ -1,0 +1,52 @@
+package presolve
+
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/internal/csr"
+)
+
+// balance sets row so that each entry of diag(row)·m is about as large as its mirror image, by least squares on
+// the logarithms. That undoes any scaling which has hidden a monotone matrix, whose central path is far shorter.
+// It reports false, and leaves row alone, if m is small, or has many entries without an image or many zeros on its diagonal.
+func balance(m *csr.Matrix, row []float64) bool {
+	// The sweeps converge at once on a random graph. On a mesh they do not, which keeps convection from growing exponential factors.
+	const sweeps, smallest, mostOneWay = 10, 100, 0.02
+	if m.Rows < smallest || OneWay(m) > mostOneWay {
+		return false
+	}
+	positive := 0
+	for i := range m.Rows {
+		if m.At(i, i) > 0 {
+			positive++
+		}
+	}
+	if 4*positive < 3*m.Rows {
+		return false
+	}
+	// excess is the logarithm of each entry's image over the entry, and NaN where that says nothing.
+	excess, level := make([]float32, len(m.Col)), make([]float32, m.Rows)
+	for i := range m.Rows {
+		for k := m.Start[i]; k < m.Start[i+1]; k++ {
+			excess[k] = float32(math.NaN())
+			if ratio := math.Abs(m.At(m.Col[k], i) / m.Val[k]); m.Col[k] != i && ratio > 0 && ratio <= math.MaxFloat64 {
+				excess[k] = float32(math.Log2(ratio))
+			}
+		}
+	}
+	for range sweeps {
+		for i := range level {
+			var sum, count float32
+			for k := m.Start[i]; k < m.Start[i+1]; k++ {
+				if !math.IsNaN(float64(excess[k])) {
+					sum, count = sum+level[m.Col[k]]+excess[k], count+1
+				}
+			}
+			level[i] = sum / max(count, 1)
+		}
+	}
+	for i, exponent := range level {
+		row[i] = powerOfTwo(math.Exp2(float64(exponent)))
+	}
+	return true
+}
