@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/direct/internal/matching"
-	"github.com/sparsencp/ncp/internal/order"
 	"github.com/sparsencp/ncp/direct/internal/symbolic"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/dense"
+	"github.com/sparsencp/ncp/internal/order"
 	"github.com/sparsencp/ncp/internal/vec"
 )
 

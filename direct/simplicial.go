@@ -3,10 +3,10 @@ package direct
 import (
 	"context"
 
-	"github.com/sparsencp/ncp/internal/order"
 	"github.com/sparsencp/ncp/direct/internal/symbolic"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/dense"
+	"github.com/sparsencp/ncp/internal/order"
 )
 
 // simplicial is P·A·Pᵀ = L·D·Lᵀ, computed a row at a time by a sparse triangular

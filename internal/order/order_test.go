@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sparsencp/ncp/internal/order"
 	"github.com/sparsencp/ncp/direct/internal/symbolic"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/order"
 )
 
 type method func(context.Context, *order.Graph) ([]int32, error)

@@ -1,9 +1,9 @@
 package symbolic
 
 import (
-	"github.com/sparsencp/ncp/internal/order"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/dense"
+	"github.com/sparsencp/ncp/internal/order"
 )
 
 // An Entry says that Val[Source] of the matrix belongs at (Row, Col) of a front.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sparsencp/ncp/internal/order"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/order"
 )
 
 func TestTreeAgreesWithElimination(t *testing.T) {

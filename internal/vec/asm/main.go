@@ -23,9 +23,9 @@ func main() {
 	name := flag.String("kernels", "", "the package to generate for: vec, csr, smooth, sell, bsr or direct")
 	flag.Parse()
 	generate, ok := map[string]func(){
-"vec": vectorKernels, "csr": sparseKernels, "smooth": thetaKernel, "sell": subtractKernel, 
-"bsr": blockKernels, "direct": simplicialKernels,
-}[*name]
+		"vec": vectorKernels, "csr": sparseKernels, "smooth": thetaKernel, "sell": subtractKernel,
+		"bsr": blockKernels, "direct": simplicialKernels,
+	}[*name]
 	if !ok {
 		log.Fatalf("no kernels named %q", *name)
 	}

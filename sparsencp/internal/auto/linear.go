@@ -12,16 +12,17 @@ import (
 
 // activeSet opens with the cheapest method, for as long as it clearly gains.
 func (s *Strategy) activeSet() error {
-	// From a cold start, a contact front on a grid moves by one cell a step.
-	if s.X0 == nil && s.LooksLikeGrid() {
+	// From a cold start, a contact front on a grid moves by one cell a step, and a linear program's sets are nearly all singular.
+	m := s.Problem.Linear().Matrix()
+	if s.X0 == nil && (s.LooksLikeGrid() || s.Step.IsLinearProgram(m)) {
 		return nil
 	}
 	// The later stages would throw a warm start away, so it gets longer.
-	const coldGain, coldPatience, warmGain, warmPatience = 0.6, 2, 0.95, 8
+	const coldGain, coldPatience, warmGain, warmPatience = 0.5, 2, 0.95, 8
 	steps := lcp.Steps{Gain: coldGain, Patience: coldPatience, BreakCycles: true, Tentative: true}
 	if s.X0 != nil {
 		steps.Gain, steps.Patience = warmGain, warmPatience
-	} else if m := s.Problem.Linear().Matrix(); s.Step.Structure(m).Dense && s.Step.Symmetric(m) {
+	} else if s.Step.Structure(m).Dense && s.Step.Symmetric(m) {
 		// A dense step costs the cube of the free variables, of which the first guess has far too many. Sweeps cost a square.
 		const denseSweeps = 2
 		steps.Sweeps = denseSweeps
@@ -38,9 +39,11 @@ func (s *Strategy) multilevel() error {
 
 // interiorPoint solves any monotone problem. It presolves for itself and for the stages after it.
 func (s *Strategy) interiorPoint() error {
+	program := s.Step.IsSaddlePoint(s.Problem.Linear().Matrix())
 	if err := s.presolve(); err != nil {
 		return err
 	}
+	s.reduced.StartsFar = program
 	body := s.reduced.InteriorPoint
 	if s.hasLaterStages && s.reduction.Insufficient() {
 		body = s.reduced.FirstPath // No start is far enough out to make its central path easy.

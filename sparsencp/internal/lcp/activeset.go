@@ -18,6 +18,9 @@ import (
 // A Solver is a run with an active set, in which most of the algorithms finish. It serves any number of solves.
 type Solver struct {
 	*engine.Run
+	// StartsFar has the interior-point method begin further out. In a quadratic program the data says little
+	// of the multipliers, and to start too far out costs one or two iterations, where too near costs dozens.
+	StartsFar bool
 	// held marks the variables that the next step keeps at a bound, the one that Trial.X has for them.
 	held       []bool
 	cycling    cycling
@@ -54,6 +57,9 @@ type Steps struct {
 	relaxed bool
 }
 
+// A factorization that leaves this share of the residual has met equations that contradict each other.
+const inconsistent = 0.1
+
 // finishRidge keeps the last steps short where the solution is not unique.
 const finishRidge = 1e-12
 
@@ -84,7 +90,7 @@ func (s *Solver) ActiveSet(steps Steps) error {
 				lowest, idle = norm, 0
 			}
 			// On a stiff matrix the residual can rise while the set closes in, so fewer changes count too.
-			if !first && float64(changes) < steps.Gain*fewest && (s.Step.Structure(s.Problem.Linear().Matrix()).PositiveDiagonal) {
+			if !first && float64(changes) < steps.Gain*fewest {
 				fewest, idle = float64(changes), 0
 			}
 			if idle >= steps.Patience {
@@ -97,9 +103,9 @@ func (s *Solver) ActiveSet(steps Steps) error {
 		if err := s.solveFree(steps.ridge, settled || steps.exact, steps.Tentative); err != nil {
 			return err
 		}
-		if steps.Tentative && s.Step.Residual > .1 {
-return linstep.ErrSingular
-}
+		if steps.Tentative && !s.Step.Iterating() && s.Step.Residual > inconsistent {
+			return linstep.ErrSingular
+		}
 		if steps.relaxed && !settled {
 			s.relax(sweepsOnStep)
 		}

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/vec"
-kn "github.com/sparsencp/ncp/zz/k"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
@@ -17,7 +16,7 @@ type side struct {
 	sign, bound float64
 	s, z        float64
 	ds, dz      float64
-	perS float64 // 1/s
+	perS        float64 // 1/s
 	// target is the change in s·z that the next direction aims at.
 	target float64
 	// active guesses that s, and not z, is on its way to zero.
@@ -36,16 +35,16 @@ type barrier struct {
 
 	shift, rhs, dx []float64
 	// share is the part of the equations' residual that a direction removes.
-	share     float64
-	ridge     float64
+	share float64
+	ridge float64
 	// hidden says that refinement could not take the ridge out.
 	hidden bool
 	// mu is the mean of s·z, and distance measures how far the iterate is from a solution, relative to the data.
 	mu, distance float64
 	// longest is the step along the direction at which the first slack or multiplier reaches zero.
-	longest float64
-	saved     model.Point
-	lastDx []float64
+	longest     float64
+	saved       model.Point
+	lastDx      []float64
 	lastTargets []float64
 }
 
@@ -81,7 +80,7 @@ func (b *barrier) start(scale float64) error {
 	// The shift is at least leastMargin of the data's size, and overshoots the most negative member.
 	const leastMargin, overshoot, tolerance = 1e-2, 1.5, 1e-4
 	// A bound more than farBound margins away gets a small multiplier, so that its product does not dwarf the rest.
-	const farBound = 10
+	const farBound = 1e3
 	b.ridge = firstRidge
 	clear(b.shift)
 	x, units := b.Trial.X, b.Units().Row
@@ -171,8 +170,7 @@ func (b *barrier) advance() (float64, error) {
 // would leave far from mu: Gondzio, Multiple centrality corrections (1996).
 func (b *barrier) correctCentrality(mu float64) error {
 	// A correction aims at a step of stretch·t + extra, and is dropped unless it lengthens t by leastGain.
-	const stretch, extra, leastGain = 1.5, 0.2, 1.01
-	corrections, longEnough := 2, .8
+	const corrections, longEnough, stretch, extra, leastGain = 2, 0.8, 1.5, 0.2, 1.01
 	// It moves the products into [βmin·mu, βmax·mu].
 	const betaMin, betaMax = 0.1, 10
 	b.lastDx, b.lastTargets = vec.Resize(b.lastDx, len(b.dx)), vec.Resize(b.lastTargets, len(b.sides))
@@ -215,7 +213,7 @@ func (b *barrier) correctCentrality(mu float64) error {
 // safeStep stops further short of the boundary the shorter the step is, so that a
 // blocked pair does not block the next step too.
 func (b *barrier) safeStep() float64 {
-	cautious, bold := .8, 0.997
+	const cautious, bold = 0.8, 0.997
 	return min(1, b.longest*(cautious+(bold-cautious)*min(1, b.longest)))
 }
 
@@ -234,10 +232,16 @@ func (b *barrier) solve(tol float64) error {
 
 // tolerance is that of a solve with rhs. Its error stays in the equations, and so must be small beside the distance.
 func (b *barrier) tolerance() float64 {
+	// A digit costs refinement little, and a Krylov method much.
+	loosest, share := 1e-6, 1e-3
 	if b.Step.Iterating() {
- return min(kn.V("F",1e-2), kn.V("G",.1)*b.distance*b.size/vec.MaxAbs(b.rhs))
-}
-	return min(1e-6, 1e-3*b.distance*b.size/vec.MaxAbs(b.rhs))
+		loosest, share = 1e-2, 0.1
+	}
+	const tightest = 1e-12
+	if size := vec.MaxAbs(b.rhs); size > 0 {
+		return max(tightest, min(loosest, share*b.distance*b.size/size))
+	}
+	return loosest
 }
 
 // direction solves the Newton system for the sides' targets.

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/vec"
-kn "github.com/sparsencp/ncp/zz/k"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 )
 
@@ -17,10 +16,12 @@ var (
 func (s *Solver) InteriorPoint() error {
 	// The path is easy to follow only from a start that dominates the solution (Wright, Primal-Dual Interior-Point
 	// Methods, chapter 6). How large that is shows only when the steps become short, so it then restarts further out.
-	const growth, furthest = 1e3, 1e9
+	const farStart, growth, furthest = 1e2, 1e3, 1e9
 	b := newBarrier(s)
-	first := kn.V("C",100)
-	if s.Step.Iterating() {first=1}
+	first := 1.0
+	if s.StartsFar {
+		first = farStart
+	}
 	for scale := first; ; scale *= growth {
 		if err := b.follow(scale); err != errShortSteps && err != engine.ErrNoProgress || scale >= furthest {
 			return err

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/direct"
+	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-"github.com/sparsencp/ncp/internal/csr"
 )
 
 // choice is where a Square stands between iterating and factoring. All costs are in Krylov iterations.
@@ -40,11 +40,15 @@ const (
 )
 
 // choose makes the first choice. A matrix that promises quick convergence is spared even the analysis until it disappoints.
-func (s *Square) choose(n int) {
+func (s *Square) choose(a *csr.Matrix) {
+	// A graph with so few entries in a row is nearly a tree, and hardly fills in.
+	const treeLike = 3.5
+	n := a.Rows
 	switch s.Config.Solver {
 	case Direct:
 	case "":
-		promising := (n >= smallestIterative || s.Coarse && n >= smallestCoarse) && s.structure.PositiveDiagonal && !s.structure.Narrow && !s.structure.Dense
+		promising := (n >= smallestIterative || s.Coarse && n >= smallestCoarse) && s.structure.PositiveDiagonal && !s.structure.Narrow && !s.structure.Dense &&
+			float64(len(a.Col)) > treeLike*float64(n)
 		s.iterating = promising || s.Config.Precond != "" || s.Config.CustomPrecond != nil
 	default:
 		s.iterating = true
@@ -53,7 +57,7 @@ func (s *Square) choose(n int) {
 
 // startAfresh follows a change of the matrix.
 func (c *choice) startAfresh() {
-c.iterating, c.excepted, c.last, c.spent = c.iterating || c.excepted, false, false, 0
+	c.iterating, c.excepted, c.last, c.spent = c.iterating || c.excepted, false, false, 0
 }
 
 // Iterating reports whether the next solve begins with a Krylov method.
@@ -101,6 +105,11 @@ func (s *Square) iterateWhileCheaper(ctx context.Context, x, b []float64, tol fl
 	if s.Config.Solver != "" {
 		_, err = s.iterate(ctx, x, b, tol, mostIterations)
 		return true, err
+	}
+	if s.partial != nil && !s.ready { // The steps of an interior-point method only get harder.
+		if _, err := s.usePartial(ctx, thoroughCost); err != nil {
+			return false, err
+		}
 	}
 	if s.last {
 		_, err = s.iterate(ctx, x, b, tol, analysisCost)

@@ -145,7 +145,7 @@ func (s *Square) solveDirect(ctx context.Context, x, b []float64, tol float64) e
 // whether the residual that remains is due to the ridge or to rounding.
 func (s *Square) refine(x, b []float64, tol float64) (stable bool, err error) {
 	const (
-		exact      = 1e-11
+		exact     = 1e-11
 		tolerable = 1e-5
 		steps     = 12
 	)

@@ -11,7 +11,6 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/krylov"
-kn "github.com/sparsencp/ncp/zz/k"
 	"github.com/sparsencp/ncp/precond"
 )
 
@@ -95,7 +94,7 @@ func newPreconditioner(name string, threads int) Preconditioner {
 	case ILU:
 		return new(precond.ILU)
 	case ilut:
-		return &precond.OrderedILUT{Drop: kn.V("B",1e-3), Fill: int(kn.V("A",10))}
+		return &precond.OrderedILUT{Drop: 1e-3, Fill: 10}
 	case AMG:
 		return &precond.AMG{Threads: threads}
 	}

@@ -3,7 +3,7 @@ package linstep
 import (
 	"cmp"
 	"context"
-"time"
+	"time"
 
 	"github.com/sparsencp/ncp/internal/nodal"
 	"github.com/sparsencp/ncp/internal/parallel"

@@ -37,12 +37,12 @@ type normalEquations struct {
 	h, ht     product
 	gram      *csr.Matrix
 	iteration iteration
-	root root
+	root      root
 	// stale says that root belongs to an earlier matrix, and reusable that it has kept the iterations few.
 	stale, reusable bool
-	work, rhs []float64
-	stacked   stacked
-	lsmr      krylov.LSMR
+	work, rhs       []float64
+	stacked         stacked
+	lsmr            krylov.LSMR
 }
 
 func (e *normalEquations) set(ctx context.Context, h *csr.Matrix, mu float64) error {

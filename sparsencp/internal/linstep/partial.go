@@ -1,9 +1,11 @@
 package linstep
 
 import (
+	"cmp"
 	"context"
 	"math"
 
+	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
@@ -59,16 +61,18 @@ func (s *Square) usePartial(ctx context.Context, iterations float64) (bool, erro
 	if !s.thorough || s.matrix.Shift == nil {
 		return false, nil
 	}
-	if s.partial == nil {
-		s.partial = new(partial)
-	}
-	cost, err := s.partial.set(ctx, s)
+	p := cmp.Or(s.partial, new(partial))
+	s.partial = nil
+	cost, err := p.set(ctx, s)
 	if err != nil || cost > iterations {
 		return false, err
 	}
-	if s.partial.inner.factor(ctx) != nil {
+	if p.inner.factor(ctx) != nil {
 		return false, ctx.Err()
 	}
-	s.krylov.name, s.krylov.applied, s.last = kindNames[s.partial.inner.factors.kind], s.partial, true
+	it := &s.krylov
+	it.product = product{Product: csr.Product{A: s.operator(ctx, false)}}
+	it.name, it.applied, s.ready, s.last = kindNames[p.inner.factors.kind], p, true, true
+	s.partial = p
 	return true, nil
 }

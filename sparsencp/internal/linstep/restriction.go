@@ -2,7 +2,7 @@ package linstep
 
 import (
 	"context"
-"slices"
+	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/parallel"
@@ -29,12 +29,12 @@ type Restriction struct {
 // assembly writes a Restriction out as a matrix.
 type assembly struct {
 	Restriction
-	base    *csr.Matrix // J, with its whole diagonal stored.
-	applied float64     // The ridge in out.
-	signs   []int8      // Nil for all +1.
-	diagonal []int // The place of each diagonal entry in base.
+	base     *csr.Matrix // J, with its whole diagonal stored.
+	applied  float64     // The ridge in out.
+	signs    []int8      // Nil for all +1.
+	diagonal []int       // The place of each diagonal entry in base.
 	// Off the diagonal, values holds written without the variables in writtenHeld.
-	written model.Jacobian
+	written     model.Jacobian
 	writtenHeld []bool
 
 	out    csr.Matrix
@@ -45,7 +45,6 @@ type assembly struct {
 	kept   []int // and the old one of each that is not held.
 	units  model.Units
 }
-
 
 func (a *assembly) held(i int) bool { return a.Held != nil && a.Held[i] }
 

@@ -89,7 +89,7 @@ func (s *Square) adopt(j model.Jacobian) {
 		if !s.structure.FullDiagonal {
 			m.base = j.WithDiagonal()
 		}
-		s.choose(j.Rows)
+		s.choose(j.Matrix)
 	}
 	if s.structure.FullDiagonal {
 		m.base = j.Matrix
@@ -129,6 +129,21 @@ func (s *Square) signs() []int8 {
 func (s *Square) Symmetric(j model.Jacobian) bool {
 	s.adopt(j)
 	return s.definite()
+}
+
+// IsSaddlePoint reports whether j is symmetric only with some rows negated, as the conditions of a quadratic program are. It makes j the current matrix.
+func (s *Square) IsSaddlePoint(j model.Jacobian) bool { return !s.Symmetric(j) && s.signs() != nil }
+
+// IsLinearProgram reports whether j is a saddle point, not small, in which most of the primal variables have no curvature either.
+func (s *Square) IsLinearProgram(j model.Jacobian) bool {
+	if s.Structure(j).PositiveDiagonal || s.isSmall() || !s.IsSaddlePoint(j) {
+		return false
+	}
+	var excess [2]int // of zeros on the diagonal, for each sign
+	for i, sign := range s.signs() {
+		excess[one(sign > 0)] += 2*one(j.At(i, i) == 0) - 1
+	}
+	return min(excess[0], excess[1]) > 0
 }
 
 // definite reports whether the matrix may be symmetric positive definite.
