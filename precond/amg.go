@@ -56,8 +56,8 @@ func (p *AMG) Setup(ctx context.Context, m mat.Matrix) error {
 func (p *AMG) Refresh(ctx context.Context, m mat.Matrix) error {
 	order := p.order
 	p.order, p.crew.Workers = 0, parallel.Workers{Ctx: ctx, Threads: p.Threads}
-	known, symmetric := m.(csr.Symmetric)
-	if symmetric {
+	known, isKnown := m.(aggregate.Known)
+	if isKnown {
 		m = known.Matrix
 	}
 	a := &p.a
@@ -73,14 +73,14 @@ func (p *AMG) Refresh(ctx context.Context, m mat.Matrix) error {
 			return nil
 		}
 	}
-	p.symmetric = symmetric || !p.symmetry.Check(p.crew.Workers, a, nil).Differs
-	return p.build(ctx, a)
+	p.symmetric = known.Symmetric || !p.symmetry.Check(p.crew.Workers, a, nil).Differs
+	return p.build(ctx, a, known.Level)
 }
 
 // directOrder is the size at which a dense solve beats another level.
 const directOrder = 150
 
-func (p *AMG) build(ctx context.Context, a *csr.Matrix) error {
+func (p *AMG) build(ctx context.Context, a *csr.Matrix, first *aggregate.Level) error {
 	p.depth, p.coarsest.ready, p.coarsener.Workers = 0, false, p.crew.Workers
 	fine, unfit := p.addLevel(a)
 	if unfit >= 0 {
@@ -88,15 +88,21 @@ func (p *AMG) build(ctx context.Context, a *csr.Matrix) error {
 	}
 	fine.takeDigest(&p.crew, a)
 	for above := fine; ; {
-		coarse := &p.coarse[p.depth%2]
-		if !p.coarsen(ctx, coarse, a, above) {
+		coarse, prolong, restrict := &p.coarse[p.depth%2], &p.p, &p.r
+		if above == fine && first != nil && len(first.Coarse.Col) <= len(a.Col) {
+			prolong, restrict = first.P, first.R
+			if !p.coarsener.Truncate(coarse, first, a, fine.slot) {
+				break
+			}
+		} else if !p.coarsen(ctx, coarse, a) {
 			break
 		}
+		repairDiagonal(coarse, restrict, above)
 		l, unfit := p.addLevel(coarse)
 		if unfit >= 0 {
 			break
 		}
-		above.connect(&p.crew, l, &p.p, &p.r)
+		above.connect(&p.crew, l, prolong, restrict)
 		if coarse.Rows <= directOrder {
 			p.coarsest.factorize(ctx, coarse, l)
 			break
@@ -151,8 +157,8 @@ func (p *AMG) addLevel(a *csr.Matrix) (l *level, unfit int) {
 }
 
 // coarsen sets the next level's matrix and the transfers, or reports that
-// there is none. l is the level of a.
-func (p *AMG) coarsen(ctx context.Context, coarse, a *csr.Matrix, l *level) bool {
+// there is none.
+func (p *AMG) coarsen(ctx context.Context, coarse, a *csr.Matrix) bool {
 	c := &p.coarsener
 	c.Classify(a)
 	aggregateOf, count := c.Aggregate(a)
@@ -163,17 +169,16 @@ func (p *AMG) coarsen(ctx context.Context, coarse, a *csr.Matrix, l *level) bool
 	if ctx.Err() != nil {
 		return false
 	}
-	p.p.TransposeTo(&p.r)
+	p.p.TransposeOn(c.Workers, &p.r)
 	if !c.Multiply(coarse, &p.r, a, &p.p, len(a.Col)) {
 		// On a graph with no small separators, smoothing fills the coarse matrix in. If
 		// plain aggregation saves little either, relaxation mixes well enough alone.
 		aggregate.Tentative(&p.p, aggregateOf, count)
-		p.p.TransposeTo(&p.r)
+		p.p.TransposeOn(c.Workers, &p.r)
 		if !c.Multiply(coarse, &p.r, a, &p.p, len(a.Col)/4*3) {
 			return false
 		}
 	}
-	repairDiagonal(coarse, &p.r, l)
 	return ctx.Err() == nil
 }
 
@@ -182,8 +187,12 @@ func (p *AMG) coarsen(ctx context.Context, coarse, a *csr.Matrix, l *level) bool
 func repairDiagonal(coarse, r *csr.Matrix, fine *level) {
 	for i := range coarse.Rows {
 		col, val := coarse.Row(i)
-		k := slices.Index(col, i)
-		if scale := fine.scale[r.Col[r.Start[i]]]; k >= 0 && math.Abs(val[k])*scale*scale < 1e-13 {
+		rows, _ := r.Row(i)
+		k, first := slices.Index(col, i), slices.IndexFunc(rows, func(j int) bool { return fine.slot[j] != 0 })
+		if k < 0 || first < 0 {
+			continue
+		}
+		if scale := fine.scale[rows[first]]; math.Abs(val[k])*scale*scale < 1e-13 {
 			val[k] = 1 / scale / scale
 		}
 	}

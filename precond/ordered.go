@@ -8,6 +8,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/order"
+	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
@@ -42,7 +43,7 @@ func (p *OrderedILUT) Setup(ctx context.Context, m mat.Matrix) (err error) {
 	if p.order, err = order.MinimumDegree(ctx, order.NewGraph(p.largeEntries(&a), nil)); err != nil {
 		return err
 	}
-	a.PermuteTo(&p.a, p.order)
+	a.PermuteTo(parallel.Workers{}, &p.a, p.order)
 	for k, i := range p.order {
 		const ridge = 1e-8 // It keeps the pivots of a singular matrix clear of rounding.
 		col, val := p.a.Row(k)

@@ -47,7 +47,7 @@ func (j *job) restrictPanel(own *builders, index int) {
 			col, val := j.a.Row(int(i))
 			b.Reserve(len(col))
 			for k, c := range col {
-				if slot := j.slot[c]; int(slot) < j.transferred*lanes {
+				if slot := j.slot[c]; slot != 0 && int(slot) < j.transferred*lanes {
 					b.Add(lane, slot, float32(val[k]*(1/j.scale[c])*next.scale[i]))
 				}
 			}

@@ -11,28 +11,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// Coarsen groups strongly coupled rows, and returns the smoothed interpolation p
-// from the aggregates to the rows. A row is in no aggregate, -1, if it is isolated
-// or its diagonal dominates so far that relaxation alone solves for it. If the context ends, p is incomplete.
-func Coarsen(w parallel.Workers, a *csr.Matrix, symmetric bool) (aggregateOf []int32, p *csr.Matrix) {
-	c := Coarsener{Workers: w}
-	c.Classify(a)
-	aggregateOf, count := c.Aggregate(a)
-	p = new(csr.Matrix)
-	c.Smooth(p, a, aggregateOf, count, symmetric)
-	return aggregateOf, p
-}
-
-// Galerkin returns R·A·P, or nil if the context ends.
-func Galerkin(w parallel.Workers, r, a, p *csr.Matrix) *csr.Matrix {
-	c, coarse := Coarsener{Workers: w}, new(csr.Matrix)
-	if !c.Multiply(coarse, r, a, p, math.MaxInt) {
-		return nil
-	}
-	return coarse
-}
-
-// A Coarsener does the same in separate steps that reuse their storage.
+// A Coarsener does what Coarsen does, in separate steps that reuse their storage.
 type Coarsener struct {
 	// Workers do not change any result.
 	Workers parallel.Workers

@@ -16,17 +16,11 @@ type sums struct {
 // gives up and returns false if a sample of the rows predicts more than limit
 // entries, or if the context ends.
 func (c *Coarsener) Multiply(coarse, r, a, p *csr.Matrix, limit int) bool {
-	const rowsPerPart = 256
-	w := c.Workers
-	w.Threads = max(1, min(w.Threads, r.Rows/rowsPerPart))
-	c.sums = vec.Resize(c.sums, w.Threads)
-	parallel.Each(w, len(c.sums), func(k, _ int) {
-		c.sums[k].fine.Reset(a.Cols)
-		c.sums[k].coarse.Reset(p.Cols)
-	})
+	w := c.hire(r, a, p)
 	samples, entries := min(32, (r.Rows+15)/16), 0.0
 	for s := range samples {
-		col, _ := c.sums[0].row(r.Rows/samples*s+r.Rows/samples/2, r, a, p).Take()
+		rows, weights := r.Row(r.Rows/samples*s + r.Rows/samples/2)
+		col, _ := c.sums[0].row(rows, weights, a, p).Take()
 		entries += float64(len(col)) / float64(samples) * float64(r.Rows)
 	}
 	if entries > float64(limit) {
@@ -35,15 +29,30 @@ func (c *Coarsener) Multiply(coarse, r, a, p *csr.Matrix, limit int) bool {
 	coarse.Reset(r.Rows, p.Cols, int(1.1*entries))
 	parallel.Fill(w, coarse, r.Rows, rowsPerPart, func(dst *csr.Matrix, lo, hi, worker int) {
 		for i := lo; i < hi; i++ {
-			c.sums[worker].row(i, r, a, p).AppendTo(dst)
+			rows, weights := r.Row(i)
+			c.sums[worker].row(rows, weights, a, p).AppendTo(dst)
 		}
 	})
 	return w.Err() == nil
 }
 
-// row returns row i of R·A·P.
-func (s *sums) row(i int, r, a, p *csr.Matrix) *csr.Accumulator {
-	col, val := r.Row(i)
+// rowsPerPart is enough coarse rows to repay handing them to another thread.
+const rowsPerPart = 256
+
+// hire returns the workers for R·A·P, and readies their sums.
+func (c *Coarsener) hire(r, a, p *csr.Matrix) parallel.Workers {
+	w := c.Workers
+	w.Threads = max(1, min(w.Threads, r.Rows/rowsPerPart))
+	c.sums = vec.Resize(c.sums, w.Threads)
+	parallel.Each(w, len(c.sums), func(k, _ int) {
+		c.sums[k].fine.Reset(a.Cols)
+		c.sums[k].coarse.Reset(p.Cols)
+	})
+	return w
+}
+
+// row returns a row of R, times A·P.
+func (s *sums) row(col []int, val []float64, a, p *csr.Matrix) *csr.Accumulator {
 	s.fine.AddRows(a, col, val)
 	col, val = s.fine.Take()
 	s.coarse.AddRows(p, col, val)

@@ -124,32 +124,3 @@ func (a *Matrix) MulTransVec(dst, x []float64) {
 		}
 	}
 }
-
-// Transpose returns Aᵀ.
-func (a *Matrix) Transpose() *Matrix {
-	t := new(Matrix)
-	a.TransposeTo(t)
-	return t
-}
-
-// TransposeTo sets t = Aᵀ, in t's storage if that is large enough.
-func (a *Matrix) TransposeTo(t *Matrix) {
-	start, rows, values := vec.Resize(t.Start, a.Cols+2), vec.Resize(t.Col, len(a.Col)), vec.Resize(t.Val, len(a.Col))
-	clear(start)
-	// Counts sit two places up, so that filling moves each row's start into place.
-	for _, j := range a.Col {
-		start[j+2]++
-	}
-	for j := range a.Cols {
-		start[j+2] += start[j+1]
-	}
-	col, val, k := a.Col, a.Val[:len(a.Col)], 0
-	for i := range a.Rows {
-		for end := a.Start[i+1]; k < end; k++ {
-			next := &start[col[k]+1]
-			rows[*next], values[*next] = i, val[k]
-			*next++
-		}
-	}
-	*t = Matrix{a.Cols, a.Rows, start[:a.Cols+1], rows, values}
-}

@@ -29,6 +29,12 @@ func (a *Matrix) Reset(rows, cols, room int) {
 	a.Start[0] = 0
 }
 
+// AppendRow adds a row to a matrix that is being filled.
+func (a *Matrix) AppendRow(col []int, val []float64) {
+	a.Col, a.Val = append(a.Col, col...), append(a.Val, val...)
+	a.Start = append(a.Start, len(a.Col))
+}
+
 // Arrays implements parallel.Compressed.
 func (a *Matrix) Arrays() (start, col *[]int, val *[]float64) { return &a.Start, &a.Col, &a.Val }
 
@@ -97,6 +103,5 @@ func (s *Accumulator) AppendTo(a *Matrix) {
 		more := len(col) + int(min(4, 1.1*float64(a.Rows)/float64(len(a.Start))-0.85)*float64(room))
 		a.Col, a.Val = slices.Grow(a.Col, more), slices.Grow(a.Val, more)
 	}
-	a.Col, a.Val = append(a.Col, col...), append(a.Val, val...)
-	a.Start = append(a.Start, len(a.Col))
+	a.AppendRow(col, val)
 }

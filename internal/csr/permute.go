@@ -1,22 +1,31 @@
 package csr
 
+import (
+	"github.com/sparsencp/ncp/internal/parallel"
+	"github.com/sparsencp/ncp/internal/vec"
+)
+
 // PermuteTo sets t to the square matrix a, with row and column order[k] as its k-th.
-func (a *Matrix) PermuteTo(t *Matrix, order []int32) {
+func (a *Matrix) PermuteTo(w parallel.Workers, t *Matrix, order []int32) {
+	*t = Matrix{a.Rows, a.Cols, vec.Resize(t.Start, a.Rows+1), vec.Resize(t.Col, len(a.Col)), vec.Resize(t.Val, len(a.Col))}
 	place := make([]int32, len(order))
+	t.Start[0] = 0
 	for k, i := range order {
-		place[i] = int32(k)
+		place[i], t.Start[k+1] = int32(k), t.Start[k]+a.Start[i+1]-a.Start[i]
 	}
-	t.Reset(a.Rows, a.Cols, len(a.Col))
-	for _, i := range order {
-		col, val := a.Row(int(i))
-		first := len(t.Col)
-		t.Col, t.Val = t.Col[:first+len(col)], append(t.Val, val...)
-		for k, j := range col {
-			t.Col[first+k] = int(place[j])
+	parallel.Ranges(w, a.Rows, a.Grain(), t, func(t *Matrix, lo, hi int) {
+		// Apart from the sorting, the reads of many rows can miss the cache at once.
+		for k := lo; k < hi; k++ {
+			col, val := a.Row(int(order[k]))
+			newCol, newVal := t.Row(k)
+			for e, j := range col {
+				newCol[e], newVal[e] = int(place[j]), val[e]
+			}
 		}
-		sortRow(t.Col[first:], t.Val[first:])
-		t.Start = append(t.Start, len(t.Col))
-	}
+		for k := lo; k < hi; k++ {
+			sortRow(t.Row(k))
+		}
+	})
 }
 
 // sortRow is Shell's sort, which is insertion on a short row and not quadratic on a long one.

@@ -7,9 +7,6 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// Symmetric is a matrix that is known to be so, which spares its reader a check.
-type Symmetric struct{ *Matrix }
-
 // A Symmetry compares matrices with their transposes, and keeps its storage.
 type Symmetry struct {
 	a      *Matrix

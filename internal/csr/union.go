@@ -52,8 +52,7 @@ func (a *Matrix) WithDiagonal() *Matrix {
 			full.Col, full.Val = append(append(full.Col, col[:k]...), i), append(append(full.Val, val[:k]...), 0)
 			col, val = col[k:], val[k:]
 		}
-		full.Col, full.Val = append(full.Col, col...), append(full.Val, val...)
-		full.Start = append(full.Start, len(full.Col))
+		full.AppendRow(col, val)
 	}
 	return full
 }

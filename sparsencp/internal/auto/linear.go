@@ -8,6 +8,7 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
 	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
+	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
 // activeSet opens with the cheapest method, for as long as it clearly gains.
@@ -34,7 +35,15 @@ func (s *Strategy) multilevel() error {
 	if !s.SuitsMultilevel() {
 		return nil
 	}
-	return s.Stage("multilevel", 60, s.Multilevel)
+	on := s
+	if presolve.IsScattered(s.Problem.Linear().M) {
+		r := presolve.Renumber(s.Problem)
+		on = s.child(&r.Problem, r.Restore)
+		if err := on.MoveTo(r.Renumbered(s.At.X)); err != nil {
+			return err
+		}
+	}
+	return on.Stage("multilevel", 60, on.Multilevel)
 }
 
 // interiorPoint solves any monotone problem. It presolves for itself and for the stages after it.

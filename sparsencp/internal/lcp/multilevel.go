@@ -64,7 +64,7 @@ func (l *level) guess(s *Solver) error {
 	_ = coarse.Attempt(budget, coarse.Multilevel) // Any point will do as a guess.
 	for pass, steps := 0, budget; s.Ctx.Err() == nil; pass++ {
 		l.p.MulVec(s.Ctx, s.Trial.X, coarse.At.X)
-		vec.Axpy(s.Trial.X, 1, l.base)
+		s.Vec().Axpy(s.Trial.X, 1, l.base)
 		s.Problem.Project(s.Trial.X, s.Trial.X)
 		s.relax(sweepsOnGuess)
 		if err := cmp.Or(s.Ctx.Err(), s.MoveTo(s.Trial.X)); err != nil || pass == defectPasses || steps < fewSteps {
@@ -97,20 +97,20 @@ func coarsen(s *Solver) *level {
 		return nil
 	}
 	f := s.Problem.Linear()
-	aggregateOf, p := aggregate.Coarsen(s.Workers(), f.M, s.Step.Symmetric(f.Matrix()))
-	count := p.Cols
-	if count == 0 || 3*count > 2*s.Problem.N || s.Ctx.Err() != nil {
+	c := aggregate.Coarsen(s.Workers(), f.M, s.Step.Symmetric(f.Matrix()), 2*s.Problem.N/3)
+	if c == nil {
 		return nil
 	}
-	l := &level{base: baseOf(s)}
-	l.p.A, l.r.A, l.p.Threads, l.r.Threads = p, p.Transpose(), f.Threads, f.Threads
+	s.Step.Lend(c)
+	l, count := &level{base: baseOf(s)}, c.P.Cols
+	l.p.A, l.r.A, l.p.Threads, l.r.Threads = c.P, c.R, f.Threads, f.Threads
 	q, atBase := make([]float64, count), s.Trial.F
 	if f.Value(s.Ctx, atBase, l.base) != nil {
 		return nil
 	}
 	l.r.MulVec(s.Ctx, q, atBase)
 	lower, upper, members := make([]float64, count), make([]float64, count), make([]float64, count)
-	for i, a := range aggregateOf {
+	for i, a := range c.AggregateOf {
 		if a >= 0 {
 			lo, hi := s.Problem.Bounds(i)
 			lower[a], upper[a], members[a] = lower[a]+lo-l.base[i], upper[a]+hi-l.base[i], members[a]+1
@@ -119,11 +119,7 @@ func coarsen(s *Solver) *level {
 	for a, size := range members {
 		lower[a], upper[a] = lower[a]/size, upper[a]/size
 	}
-	m := aggregate.Galerkin(s.Workers(), l.r.A, f.M, p)
-	if m == nil {
-		return nil
-	}
-	l.problem = model.Problem{N: count, F: &model.Affine{M: m, Q: q, Threads: f.Threads}, Lower: lower, Upper: upper}
+	l.problem = model.Problem{N: count, F: &model.Affine{M: c.Coarse, Q: q, Threads: f.Threads}, Lower: lower, Upper: upper}
 	return l
 }
 

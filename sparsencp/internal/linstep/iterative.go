@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sparsencp/ncp/internal/aggregate"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/krylov"
 	"github.com/sparsencp/ncp/precond"
@@ -30,6 +31,8 @@ type iteration struct {
 	// and reusable says that later solves have kept near it.
 	rate     float64
 	reusable bool
+	// level, if not nil, coarsens the matrix that is held in part. It serves the next set-up, and is then let go.
+	level *aggregate.Level
 }
 
 // product is a threaded matrix product as a krylov.Operator.
@@ -49,7 +52,7 @@ func (p *product) MulVec(dst, x []float64) {
 	}
 }
 
-func (it *iteration) forget() { it.reusable = false }
+func (it *iteration) forget() { it.reusable, it.level = false, nil }
 
 // setup readies the preconditioner for a; suggestion names it if the caller has not.
 func (it *iteration) setup(ctx context.Context, c *Config, a *csr.Matrix, suggestion string, definite bool) error {
@@ -71,9 +74,7 @@ func (it *iteration) setup(ctx context.Context, c *Config, a *csr.Matrix, sugges
 	}
 	var m mat.Matrix = a
 	if amg, ok := it.precond.(*precond.AMG); ok {
-		if definite {
-			m = csr.Symmetric{Matrix: a}
-		}
+		m, it.level = aggregate.Known{Matrix: a, Symmetric: definite, Level: it.level}, nil
 		if it.reusable {
 			return amg.Refresh(ctx, m)
 		}
@@ -126,6 +127,13 @@ func (it *iteration) run(ctx context.Context, c *Config, solver string, a krylov
 	c.Stats.Iterations += result.Iterations
 	it.observe(result, converged)
 	return result.Residual, converged, ctx.Err()
+}
+
+// Lend gives multigrid a coarsening of the current matrix.
+func (s *Square) Lend(l *aggregate.Level) {
+	if s.iterating && s.structure.Diffusive {
+		s.krylov.level, s.krylov.reusable = l, false
+	}
 }
 
 // observe decides from a solve whether the next may keep the coarse levels.

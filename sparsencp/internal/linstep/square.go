@@ -103,7 +103,7 @@ func (s *Square) adopt(j model.Jacobian) {
 		s.krylov.forget()
 		s.factors.pivoting = false
 	}
-	m.J, s.ready, s.nodes.current = j, false, false
+	m.J, s.ready, s.nodes.current, s.krylov.level = j, false, false, nil
 }
 
 // signs returns the row signs that make the matrix symmetric, or nil. A pattern

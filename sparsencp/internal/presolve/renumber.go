@@ -1,0 +1,84 @@
+package presolve
+
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// A Renumbering is a linear problem with its variables in breadth-first order, in which neighbours on a mesh are near in memory.
+type Renumbering struct {
+	Problem model.Problem
+	// Variable k is order[k] of the original.
+	order []int32
+}
+
+// IsScattered reports whether m is too large for the cache, and most of an even sample of its entries are far from the diagonal.
+func IsScattered(m *csr.Matrix) bool {
+	const smallest, samples, far = 20_000, 64, 1.0 / 16
+	if m.Rows < smallest {
+		return false
+	}
+	distant := 0
+	for k := range samples {
+		_, at := math.Modf(float64(k) * math.Phi)
+		i := int(at * float64(m.Rows))
+		if col, _ := m.Row(i); len(col) > 0 && math.Abs(float64(col[k%len(col)]-i)) > far*float64(m.Rows) {
+			distant++
+		}
+	}
+	return 2*distant > samples
+}
+
+// Renumber returns the renumbering of p.
+func Renumber(p *model.Problem) *Renumbering {
+	f := p.Linear()
+	r := &Renumbering{order: breadthFirst(f.M)}
+	m := new(csr.Matrix)
+	f.M.PermuteTo(p.Workers, m, r.order)
+	r.Problem = model.Problem{
+		N: p.N, F: &model.Affine{M: m, Q: r.Renumbered(f.Q), Threads: f.Threads},
+		Lower: r.Renumbered(p.Lower), Upper: r.Renumbered(p.Upper), Workers: p.Workers,
+	}
+	return r
+}
+
+func breadthFirst(m *csr.Matrix) []int32 {
+	order, met := make([]int32, 0, m.Rows), make([]bool, m.Rows)
+	for root := range m.Rows {
+		if met[root] {
+			continue
+		}
+		next := len(order)
+		order, met[root] = append(order, int32(root)), true
+		for ; next < len(order); next++ {
+			col, _ := m.Row(int(order[next]))
+			for _, j := range col {
+				if !met[j] {
+					order, met[j] = append(order, int32(j)), true
+				}
+			}
+		}
+	}
+	return order
+}
+
+// Renumbered returns v in the new order. Nil stays nil.
+func (r *Renumbering) Renumbered(v []float64) []float64 {
+	if v == nil {
+		return nil
+	}
+	w := make([]float64, len(v))
+	for k, i := range r.order {
+		w[k] = v[i]
+	}
+	return w
+}
+
+// Restore sets x to the point y in the original order.
+func (r *Renumbering) Restore(x, y []float64) {
+	for k, i := range r.order {
+		x[i] = y[k]
+	}
+}
