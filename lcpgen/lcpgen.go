@@ -68,6 +68,8 @@ var recipes = []recipe{
 	{Family{"p0-general", "random singular P0 matrix that no scaling makes monotone", 1000, sized, linear}, nil, 6, withCycles(true)},
 	{Family{"p-matrix", "random P-matrix that no scaling makes monotone", 1000, sized, linear}, nil, 6, withCycles(false)},
 	{Family{"friction", "pile of balls with a faceted friction cone", 1200, sized, linear}, nil, 40, friction},
+	{Family{"elastic2d", "elastic square pressed on a rigid bump", 4050, sized, linear}, nil, 18, elastic2D},
+	{Family{"elastic3d", "the same for a cube", 3993, sized, linear}, nil, 81, elastic3D},
 	{Family{"obstacle-exp", "obstacle2d with an exponential reaction term", 4096, sized, nonlinear}, nil, 5, obstacleExp},
 	{Family{"josephy", "quadratic map with one solution", 4, fixed, nonlinear}, nil, 0, josephy},
 	{Family{"kojima-shindo", "quadratic map with two solutions, one degenerate", 4, fixed, nonlinear}, nil, 0, kojimaShindo},

@@ -24,7 +24,7 @@ func (l *level) resplit(c *crew, a *csr.Matrix, symmetric bool) (unfit int) {
 			l.replaced++
 		}
 	}
-	if 8*l.replaced > l.end()-l.colors[0] {
+	if 2*l.replaced > l.end()-l.colors[0] {
 		return l.split(c, a, symmetric) // which takes back the room of replaced slices
 	}
 	return l.splitSlices(c, a, symmetric, false)

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/nodal"
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
@@ -125,6 +126,21 @@ func (s *Solver) loadBounds(lower, upper []float64) error {
 		}
 	}
 	p.Lower, p.Upper = copyBounds(p.Lower, lower), copyBounds(p.Upper, upper)
+	return nil
+}
+
+// loadNearNullSpace hands a copy of the caller's to the linear step.
+func (s *Solver) loadNearNullSpace() error {
+	vectors := s.settings.NearNullSpace
+	if len(vectors) > nodal.MaxVectors {
+		return fmt.Errorf("Settings.NearNullSpace has %d vectors, want at most %d", len(vectors), nodal.MaxVectors)
+	}
+	for k, v := range vectors {
+		if err := s.checkVector(v); err != nil {
+			return fmt.Errorf("Settings.NearNullSpace[%d]: %w", k, err)
+		}
+		s.run.Step.NearNull = append(s.run.Step.NearNull, slices.Clone(v))
+	}
 	return nil
 }
 

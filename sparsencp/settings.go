@@ -43,6 +43,10 @@ type Settings struct {
 	LinearSolver LinearSolver
 	// Preconditioner, if not nil, is the caller's own, and takes the place of Precond.
 	Preconditioner Preconditioner
+	// NearNullSpace holds up to 8 vectors that a symmetric Jacobian nearly annihilates away from
+	// its supports, such as the rigid-body motions of an elastic solid. Multigrid builds its coarse levels on
+	// them. By default it finds the translations, which serve a compact body and not a slender one.
+	NearNullSpace [][]float64
 
 	// OnIteration, if not nil, sees the start of each stage, each iteration,
 	// and about once a second the progress of a long iterative linear solve.

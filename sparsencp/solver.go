@@ -99,6 +99,9 @@ func newSolver(p Problem, settings *Settings) (*Solver, error) {
 			return nil, badInput(fmt.Errorf("Settings.X0: %w", err))
 		}
 	}
+	if err := s.loadNearNullSpace(); err != nil {
+		return nil, badInput(err)
+	}
 	s.run.Strict = s.algorithm.strict
 	for _, f := range s.problem.Nonlinear() {
 		if f != nil {

@@ -15,9 +15,9 @@ type options struct {
 	solver solverOptions
 	limits encoding.Limits
 
-	example  string
-	generate lcpgen.Options
-	x0       string
+	example           string
+	generate          lcpgen.Options
+	x0, nearNullSpace string
 
 	output, plot                           string
 	json, quiet, verbose, checkDerivatives bool
@@ -39,6 +39,7 @@ func (o *options) flags() *flag.FlagSet {
 	flags.Func("n", "", cli.Into(&o.generate.N, cli.Count))
 	flags.Func("seed", "", cli.Into(&o.generate.Seed, cli.Seed))
 	flags.StringVar(&o.x0, "x0", "", "")
+	flags.StringVar(&o.nearNullSpace, "near-null-space", "", "")
 
 	flags.StringVar(&o.output, "o", "", "")
 	flags.StringVar(&o.plot, "plot", "", "")

@@ -15,6 +15,7 @@ import (
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/mtx"
 	"github.com/sparsencp/ncp/encoding/nl"
+	"github.com/sparsencp/ncp/internal/nodal"
 	"github.com/sparsencp/ncp/lcpgen"
 	"github.com/sparsencp/ncp/sparsencp"
 )
@@ -53,7 +54,7 @@ func open(path string) (io.ReadCloser, error) {
 }
 
 func load(o *options, operands []string) (*task, error) {
-	inputs := append(slices.Clone(operands), o.x0)
+	inputs := append(slices.Clone(operands), o.x0, o.nearNullSpace)
 	switch first := slices.Index(inputs, standardInput); {
 	case first >= 0 && slices.Contains(inputs[first+1:], standardInput):
 		return nil, errors.New("only one file can come from standard input")
@@ -89,7 +90,8 @@ func loadFolder(o *options, folder string) (*task, error) {
 		return nil, err
 	}
 	unread := slices.DeleteFunc(mtx.Unread(folder), func(name string) bool {
-		return sameFile(filepath.Join(folder, name), o.output) || sameFile(filepath.Join(folder, name), o.x0)
+		return sameFile(filepath.Join(folder, name), o.output) || sameFile(filepath.Join(folder, name), o.x0) ||
+			sameFile(filepath.Join(folder, name), o.nearNullSpace)
 	})
 	if len(unread) > 0 {
 		t.description += "\nwarning: these files are no part of the problem, and were not read: " + cli.List(unread)
@@ -149,4 +151,27 @@ func readStart(path string, n int, limits encoding.Limits) ([]float64, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return x0, nil
+}
+
+// readNearNullSpace returns the columns of a matrix with n rows.
+func readNearNullSpace(path string, n int, limits encoding.Limits) ([][]float64, error) {
+	file, err := open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	m, err := mtx.ReadMatrix(file, limits)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	rows, count := m.Dims()
+	if rows != n || count > nodal.MaxVectors {
+		return nil, fmt.Errorf("%s: the near-null space is %d×%d, want %d rows and at most %d columns", path, rows, count, n, nodal.MaxVectors)
+	}
+	columns := make([][]float64, count)
+	for j := range columns {
+		columns[j] = make([]float64, n)
+	}
+	m.DoNonZero(func(i, j int, v float64) { columns[j][i] = v })
+	return columns, nil
 }

@@ -66,6 +66,12 @@ func execute(o *options, operands []string, stdout, stderr io.Writer) (status in
 	if err != nil {
 		return 0, err
 	}
+	if path := o.nearNullSpace; path != "" {
+		if settings.NearNullSpace, err = readNearNullSpace(path, t.n, o.limits); err != nil {
+			return 0, err
+		}
+		t.inputs = append(t.inputs, path)
+	}
 	if err := o.checkInputsSurvive(t.inputs); err != nil {
 		return 0, err
 	}

@@ -19,6 +19,20 @@ func (f *form) add(g function, variable int, b interval) {
 	f.lower, f.upper = append(f.lower, b.lower), append(f.upper, b.upper)
 }
 
+// pick restates vectors over the file's variables for the form's unknowns. Those that the file lacks get zero.
+func (f *form) pick(vectors [][]float64) (picked [][]float64) {
+	for _, v := range vectors {
+		w := make([]float64, len(f.unknowns))
+		for k, j := range f.unknowns {
+			if j != none && j < len(v) {
+				w[k] = v[j]
+			}
+		}
+		picked = append(picked, w)
+	}
+	return picked
+}
+
 // forms returns the forms to try, in order. The last is exact; for most models
 // it is the only one.
 func (p *pairing) forms() []*form {

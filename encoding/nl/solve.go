@@ -42,6 +42,11 @@ func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*spars
 		}
 		start, started = slices.Clone(x0), nil
 	}
+	for k, v := range r.settings.NearNullSpace {
+		if len(v) != m.variables {
+			return nil, refusal("NearNullSpace[%d] has %d entries for the model's %d variables", k, len(v), m.variables)
+		}
+	}
 	if err := m.checkKind(); err != nil {
 		return nil, err
 	}
@@ -238,7 +243,7 @@ func (r *run) solveForm(ctx context.Context, s *system, f *form) (*sparsencp.Res
 		given = given || x0[k] != b.clamp(0)
 	}
 	settings := r.remaining()
-	settings.X0 = nil
+	settings.X0, settings.NearNullSpace = nil, f.pick(settings.NearNullSpace)
 	if given {
 		settings.X0 = x0
 	}

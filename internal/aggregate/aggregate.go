@@ -83,6 +83,9 @@ func (c classification) mark(lo, hi int) {
 	}
 }
 
+// Strong marks the entries that Classify found to be so.
+func (c *Coarsener) Strong() []bool { return c.strong }
+
 // Aggregate groups the rows as Coarsen does. Its result lasts until the next call.
 func (c *Coarsener) Aggregate(a *csr.Matrix) (aggregateOf []int32, count int) {
 	const free = -1

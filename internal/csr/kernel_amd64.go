@@ -6,6 +6,9 @@ package csr
 func mulRowsAVX2(dst, x []float64, start, col []int, val []float64)
 
 //go:noescape
+func mulScatteredAVX2(dst, x []float64, start, col []int, val []float64)
+
+//go:noescape
 func mulNodeAVX2(dst, x []float64, col []int, val []float64)
 
 //go:noescape

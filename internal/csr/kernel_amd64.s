@@ -78,6 +78,94 @@ test:
 	JL   row
 	RET
 
+// func mulScatteredAVX2(dst []float64, x []float64, start []int, col []int, val []float64)
+// Requires: AVX, MMX+
+TEXT ·mulScatteredAVX2(SB), NOSPLIT, $0-120
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ start_base+48(FP), DX
+	MOVQ col_base+72(FP), BX
+	MOVQ val_base+96(FP), SI
+	MOVQ dst_len+8(FP), DI
+	XORQ R8, R8
+	MOVQ (DX), R9
+	JMP  test
+
+row:
+	MOVQ   8(DX)(R8*8), R10
+	VXORPD X0, X0, X0
+	MOVQ   R10, R11
+	SUBQ   R9, R11
+	SUBQ   $0x04, R11
+	JL     rest
+
+four:
+	PREFETCHT0 2048(BX)(R9*8)
+	PREFETCHT0 2048(SI)(R9*8)
+	MOVQ       256(BX)(R9*8), R12
+	PREFETCHT0 (CX)(R12*8)
+	MOVQ       (BX)(R9*8), R12
+	VMOVSD     (SI)(R9*8), X1
+	VMULSD     (CX)(R12*8), X1, X1
+	VADDSD     X1, X0, X0
+	MOVQ       264(BX)(R9*8), R12
+	PREFETCHT0 (CX)(R12*8)
+	MOVQ       8(BX)(R9*8), R12
+	VMOVSD     8(SI)(R9*8), X1
+	VMULSD     (CX)(R12*8), X1, X1
+	VADDSD     X1, X0, X0
+	MOVQ       272(BX)(R9*8), R12
+	PREFETCHT0 (CX)(R12*8)
+	MOVQ       16(BX)(R9*8), R12
+	VMOVSD     16(SI)(R9*8), X1
+	VMULSD     (CX)(R12*8), X1, X1
+	VADDSD     X1, X0, X0
+	MOVQ       280(BX)(R9*8), R12
+	PREFETCHT0 (CX)(R12*8)
+	MOVQ       24(BX)(R9*8), R12
+	VMOVSD     24(SI)(R9*8), X1
+	VMULSD     (CX)(R12*8), X1, X1
+	VADDSD     X1, X0, X0
+	ADDQ       $0x04, R9
+	SUBQ       $0x04, R11
+	JGE        four
+
+rest:
+	TESTQ      $0x00000002, R11
+	JZ         odd
+	MOVQ       256(BX)(R9*8), R12
+	PREFETCHT0 (CX)(R12*8)
+	MOVQ       (BX)(R9*8), R12
+	VMOVSD     (SI)(R9*8), X1
+	VMULSD     (CX)(R12*8), X1, X1
+	VADDSD     X1, X0, X0
+	MOVQ       264(BX)(R9*8), R12
+	PREFETCHT0 (CX)(R12*8)
+	MOVQ       8(BX)(R9*8), R12
+	VMOVSD     8(SI)(R9*8), X1
+	VMULSD     (CX)(R12*8), X1, X1
+	VADDSD     X1, X0, X0
+
+odd:
+	TESTQ      $0x00000001, R11
+	JZ         store
+	MOVQ       248(BX)(R10*8), R12
+	PREFETCHT0 (CX)(R12*8)
+	MOVQ       -8(BX)(R10*8), R12
+	VMOVSD     -8(SI)(R10*8), X1
+	VMULSD     (CX)(R12*8), X1, X1
+	VADDSD     X1, X0, X0
+
+store:
+	VMOVSD X0, (AX)(R8*8)
+	MOVQ   R10, R9
+	INCQ   R8
+
+test:
+	CMPQ R8, DI
+	JL   row
+	RET
+
 // func mulNodeAVX2(dst []float64, x []float64, col []int, val []float64)
 // Requires: AVX, MMX+
 TEXT ·mulNodeAVX2(SB), NOSPLIT, $0-96

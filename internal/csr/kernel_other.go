@@ -8,6 +8,8 @@ func mulRowsAVX2(dst, x []float64, start, col []int, val []float64) {
 	mulRowsGo(dst, x, start, col, val)
 }
 
+var mulScatteredAVX2 = mulRowsGo
+
 func addRowsAVX2(sum []float64, absent []uint8, fresh, rows []int, weights []float64, start, col []int, val []float64) int {
 	return addRowsGo(sum, absent, fresh, rows, weights, start, col, val)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/parallel"
+	"github.com/sparsencp/ncp/internal/vec"
 )
 
 // blockEntries is enough work to repay handing it to another thread.
@@ -26,6 +27,9 @@ func (a *Matrix) BlockStart(b int) int {
 	return row
 }
 
+// columnsAhead is how many entries early the kernel for a scattered matrix fetches x.
+const columnsAhead = 32
+
 // A Product multiplies by A on up to Threads threads; zero means every core.
 // It is not safe for concurrent use.
 type Product struct {
@@ -34,8 +38,9 @@ type Product struct {
 
 	dst, x []float64
 	// repeats is nil unless the pattern, which is that of known, has nodes.
-	repeats []bool
-	known   Matrix
+	repeats   []bool
+	scattered bool
+	known     Matrix
 }
 
 // Use sets A. Its pattern must then stay as it is for as long as its index arrays are in use, which allows faster products.
@@ -45,6 +50,7 @@ func (p *Product) Use(a *Matrix) {
 		return
 	}
 	p.known, p.repeats = Matrix{Rows: a.Rows, Cols: a.Cols, Start: a.Start, Col: a.Col}, nil
+	p.scattered = vec.AVX2 && a.Scattered()
 	if a.Blocks() > 1 && !a.nearlyFull() && a.HasNodes() {
 		p.repeats = a.Repeats(parallel.Workers{})
 	}
@@ -67,9 +73,18 @@ func (p *Product) Run(block, _ int) {
 }
 
 func (p *Product) mulRows(dst, x []float64, lo, hi int) {
+	a := p.A
 	if p.repeats != nil {
-		p.A.mulNodes(dst, x, p.repeats, lo, hi)
-	} else {
-		p.A.MulRows(dst, x, lo, hi)
+		a.mulNodes(dst, x, p.repeats, lo, hi)
+		return
 	}
+	if p.scattered { // That kernel reads some columns ahead, and so must leave the last rows alone.
+		end := hi
+		for end > lo && a.Start[end]+columnsAhead > len(a.Col) {
+			end--
+		}
+		mulScatteredAVX2(dst[lo:end], x[:a.Cols], a.Start[lo:end+1], a.Col, a.Val[:len(a.Col)])
+		lo = end
+	}
+	a.MulRows(dst, x, lo, hi)
 }

@@ -1,7 +1,6 @@
 package csr
 
 import (
-	"math"
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/parallel"
@@ -23,13 +22,12 @@ func (a *Matrix) Repeats(w parallel.Workers) []bool {
 func (a *Matrix) HasNodes() bool {
 	const samples, share = 31, 4
 	found := 0
-	for k := range samples {
-		// An irrational stride cannot fall in step with the nodes.
-		if _, at := math.Modf(float64(k) * math.Phi); a.repeats(int(at * float64(a.Rows))) {
+	for i := range Sample(a.Rows, samples) {
+		if a.repeats(i) {
 			found++
 		}
 	}
-	return share*found > samples
+	return share*found > min(samples, a.Rows)
 }
 
 func (a *Matrix) repeats(i int) bool {

@@ -18,8 +18,17 @@ type scratch struct {
 	_             [64]byte // Workers must not share a cache line.
 }
 
-// aggregate groups the nodes by the norms of their blocks. Each row of the result lists an aggregate.
-func (l *level) aggregate(w parallel.Workers) *csr.Matrix {
+// aggregates are groups of a level's nodes.
+type aggregates struct {
+	// of is each node's, or -1, and each row of members lists the nodes of one.
+	of      []int32
+	members *csr.Matrix
+	// strong marks the blocks of the matrix that couple their nodes strongly.
+	strong []bool
+}
+
+// aggregate groups the nodes by the norms of their blocks.
+func (l *level) aggregate(w parallel.Workers) aggregates {
 	a := &l.a
 	norms := &csr.Matrix{Rows: a.Rows, Cols: a.Cols, Start: make([]int, a.Rows+1), Col: make([]int, len(a.Col)), Val: make([]float64, len(a.Col))}
 	parallel.Ranges(w, a.Rows, rowsPerRange, a, func(a *bsr.Matrix, lo, hi int) {
@@ -40,7 +49,7 @@ func (l *level) aggregate(w parallel.Workers) *csr.Matrix {
 	aggregateOf, count := c.Aggregate(norms)
 	var members csr.Matrix
 	aggregate.Tentative(&members, aggregateOf, count)
-	return members.Transpose()
+	return aggregates{aggregateOf, members.Transpose(), c.Strong()}
 }
 
 // coarsen sets the matrix of next to R·A·P.

@@ -3,9 +3,9 @@ package nodal
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/sparsencp/ncp/internal/bsr"
-	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
 )
@@ -24,23 +24,35 @@ func (m modes) row(node, component int) []float64 {
 	return m.val[(node*m.size+component)*m.count:][:m.count]
 }
 
-// interpolate sets P = (I − ωD⁻¹A)·T, and returns the modes of the next level.
-func (l *level) interpolate(w parallel.Workers, workers []scratch, aggregates *csr.Matrix, fine modes) modes {
-	t, coarse := tentative(w, aggregates, fine)
+// interpolate sets P = (I − ωD⁻¹A)·T, and returns the modes of the next level. A node takes only from the aggregates
+// that it is strongly coupled to. On stretched elements the others would fill the coarse levels in.
+func (l *level) interpolate(w parallel.Workers, workers []scratch, groups aggregates, fine modes) modes {
+	t, coarse := tentative(w, groups, fine)
 	size, omega := fine.size, float32(4.0/3/l.spectralRadius(w))
 	l.prolong.Reset(t.Rows, t.Cols, size, fine.count, len(l.a.Col)/4+t.Rows)
 	l.prolong.Fill(w, func(dst *bsr.Matrix, i, worker int) {
-		product, inverse := &workers[worker].first, l.inverse[i*size*size:][:size*size]
-		product.Multiply(l.a.Weights(i), t)
-		own, base := t.Row(i)
-		for _, j := range product.Col {
-			block := dst.Append(j)
-			if len(own) > 0 && own[0] == j {
-				copy(block, base)
+		own, s := groups.of[i], &workers[worker]
+		if own < 0 {
+			return
+		}
+		first := int32(len(dst.Col))
+		copy(dst.Append(own), t.Block(t.Start[i]))
+		for p := l.lower[i]; p < l.a.Start[i+1]; p++ {
+			if g := groups.of[l.a.Col[p]]; groups.strong[p] && g >= 0 && !slices.Contains(dst.Col[first:], g) {
+				dst.Append(g)
 			}
+		}
+		s.first.Multiply(l.a.Weights(i), t)
+		for _, g := range s.first.Col {
+			if !slices.Contains(dst.Col[first:], g) {
+				coarse.lump(&s.first, size, g, own)
+			}
+		}
+		inverse := l.inverse[i*size*size:][:size*size]
+		for p := first; int(p) < len(dst.Col); p++ {
 			for c := range fine.count {
-				column := block[c*size:][:size]
-				for k, v := range product.Column(j, c)[:size] {
+				column := dst.Block(p)[c*size:][:size]
+				for k, v := range s.first.Column(dst.Col[p], c)[:size] {
 					for r, entry := range inverse[k*size:][:size] {
 						column[r] -= entry * (omega * v)
 					}
@@ -51,14 +63,31 @@ func (l *level) interpolate(w parallel.Workers, workers []scratch, aggregates *c
 	return coarse
 }
 
+// lump adds to a row's block in column to what its block in column from does to the modes, which are upper triangular at each node.
+func (m modes) lump(row *bsr.Accumulator, height int, from, to int32) {
+	for r := range height {
+		var added [bsr.MaxSize]float64
+		for c := range m.count {
+			sum := float64(row.Column(from, c)[r]) * m.row(int(from), c)[c]
+			for k := range c {
+				sum += float64(row.Column(from, k)[r])*m.row(int(from), k)[c] - added[k]*m.row(int(to), k)[c]
+			}
+			if pivot := m.row(int(to), c)[c]; pivot != 0 {
+				added[c] = sum / pivot
+				row.Column(to, c)[r] += float32(added[c])
+			}
+		}
+	}
+}
+
 // tentative factors the modes on each aggregate as Q·R. The Qs make T, and the Rs the coarse modes.
-func tentative(w parallel.Workers, aggregates *csr.Matrix, fine modes) (*bsr.Matrix, modes) {
+func tentative(w parallel.Workers, groups aggregates, fine modes) (*bsr.Matrix, modes) {
+	aggregates := groups.members
 	t, coarse := new(bsr.Matrix), newModes(aggregates.Rows, fine.count, fine.count)
 	t.Reset(aggregates.Cols, aggregates.Rows, fine.size, fine.count, len(aggregates.Col))
-	aggregateOf := aggregates.Transpose()
-	for node := range t.Rows {
-		if col, _ := aggregateOf.Row(node); len(col) > 0 {
-			t.Append(int32(col[0]))
+	for _, g := range groups.of {
+		if g >= 0 {
+			t.Append(g)
 		}
 		t.EndRow()
 	}

@@ -2,6 +2,9 @@ package nodal
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sparsencp/ncp/internal/bsr"
 	"github.com/sparsencp/ncp/internal/csr"
@@ -27,7 +30,7 @@ func (s slot) component() int { return int(s % bsr.MaxSize) }
 // Find returns the layout in which a is a system in two or three dimensions: one where a
 // translation, which is constant in one component, costs nearly no force. It returns nil if there is none.
 func Find(a *csr.Matrix) *Layout {
-	if !translates(a, nil) {
+	if !balances(a) {
 		return nil
 	}
 	for _, size := range [...]int{2, 3} {
@@ -38,7 +41,7 @@ func Find(a *csr.Matrix) *Layout {
 		nodeByNode := func(i int) slot { return slotOf(i/size, i%size) }
 		componentByComponent := func(i int) slot { return slotOf(i%nodes, i/nodes) }
 		for _, place := range [...]func(int) slot{nodeByNode, componentByComponent} {
-			if translates(a, func(i int) int { return place(i).component() }) {
+			if translates(a, place) {
 				l := &Layout{size, nodes, make([]slot, a.Rows)}
 				for i := range l.slot {
 					l.slot[i] = place(i)
@@ -50,57 +53,64 @@ func Find(a *csr.Matrix) *Layout {
 	if !a.HasNodes() {
 		return nil
 	}
-	if l := ByPattern(a); l.Size > 1 && translates(a, func(i int) int { return l.slot[i].component() }) {
+	if l := ByPattern(a); l.Size > 1 && translates(a, func(i int) slot { return l.slot[i] }) {
 		return l
 	}
 	return nil
 }
 
-// translates reports whether most of an even sample of the rows couple the components, and
-// have entries in each that sum to nearly zero. A nil component asks only that whole rows do.
-func translates(a *csr.Matrix, component func(i int) int) bool {
-	const samples, mostRows = 200, 0.5
-	// These are shares of the diagonal. A row's own component may carry some mass.
-	const mostSum, mostMass, leastCoupling = 0.03, 0.2, 0.05
-	fit, seen := 0, 0
-	// An irrational stride cannot fall in step with the lines of a grid.
-	for at := 0.0; at < float64(a.Rows); at += max(1, math.Phi*float64(a.Rows)/samples) {
-		i := int(at)
+// These are shares of a row's diagonal entry. A sum of its entries is nearly zero up to mostSum, or up to mostMass if that entry is among them.
+const mostSum, mostMass = 0.03, 0.2
+
+// balances reports whether most rows sum to nearly zero, as they must for any layout.
+func balances(a *csr.Matrix) bool {
+	return mostRows(a, func(i int, diagonal float64) bool {
+		_, val := a.Row(i)
+		sum := floats.Sum(val)
+		return sum >= -mostSum*diagonal && sum <= mostMass*diagonal
+	})
+}
+
+// translates reports whether, in most rows, the entries of each component sum to nearly zero, and the components are coupled.
+func translates(a *csr.Matrix, place func(i int) slot) bool {
+	const leastCoupling = 0.01
+	return mostRows(a, func(i int, diagonal float64) bool {
 		var sums [bsr.MaxSize]float64
-		var own int
-		var diagonal, others, coupling float64
-		if component != nil {
-			own = component(i)
-		}
+		var strongest float64
+		own, partner := place(i).component(), 0
 		col, val := a.Row(i)
 		for k, j := range col {
-			c, size := own, math.Abs(val[k])
-			if component != nil {
-				c = component(j)
-			}
-			sums[c] += val[k]
-			switch {
-			case j == i:
-				diagonal = size
-			case c == own:
-				others += size
-			default:
-				coupling += size
+			s := place(j)
+			sums[s.component()] += val[k]
+			if s.component() != own && math.Abs(val[k]) > strongest {
+				strongest, partner = math.Abs(val[k]), s.node()
 			}
 		}
-		if others+coupling == 0 {
+		for c, sum := range sums {
+			if sum < -mostSum*diagonal || sum > mostMass*diagonal || c != own && sum > mostSum*diagonal {
+				return false
+			}
+		}
+		// With the wrong size, the other component would seem to be that of a distant node.
+		return strongest >= leastCoupling*diagonal && slices.ContainsFunc(col, func(j int) bool { return place(j) == slotOf(partner, own) })
+	})
+}
+
+// mostRows reports whether at least half of an even sample of the rows fit.
+func mostRows(a *csr.Matrix, fits func(i int, diagonal float64) bool) bool {
+	const samples = 64
+	fit, seen := 0, 0
+	for i := range csr.Sample(a.Rows, samples) {
+		diagonal := a.At(i, i)
+		if _, val := a.Row(i); floats.Norm(val, 1) == math.Abs(diagonal) {
 			continue // An identity row, such as that of a boundary value.
 		}
 		seen++
-		fits := component == nil || coupling >= leastCoupling*diagonal
-		for c, sum := range sums {
-			fits = fits && (math.Abs(sum) <= mostSum*diagonal || c == own && sum > 0 && sum <= mostMass*diagonal)
-		}
-		if fits {
+		if fits(i, diagonal) {
 			fit++
 		}
 	}
-	return seen > 0 && float64(fit) >= mostRows*float64(seen)
+	return seen > 0 && 2*fit >= seen
 }
 
 // ByPattern makes a node of each run of rows that have one pattern. The run that holds most rows sets the size.

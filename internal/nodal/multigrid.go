@@ -42,7 +42,7 @@ func (g *Multigrid) Setup(a *csr.Matrix, layout *Layout, nearNull [][]float64, h
 	for modes := g.modes(nearNull); g.Workers.Err() == nil; l = g.levels[g.depth-1] {
 		l.prepare(g.Workers)
 		aggregates := l.aggregate(g.Workers)
-		if aggregates.Rows == 0 {
+		if aggregates.members.Rows == 0 {
 			break
 		}
 		modes = l.interpolate(g.Workers, g.scratch, aggregates, modes)

@@ -20,6 +20,9 @@ func PlanSweep[I int | int32](w Workers, s *Sweep, start, col []I, work int) {
 	const workPerChunk = 1 << 18
 	rows := len(start) - 1
 	chunks := int(min(maxChunks, max(1, int64(len(col))*int64(work)/workPerChunk)))
+	if 4*int64(len(col)) > int64(rows)*int64(rows) {
+		chunks = 1 // In a dense matrix all are coupled.
+	}
 	*s = Sweep{rows: rows, shift: bits.Len(uint(max(rows-1, 0) / chunks)), colors: 1}
 	if s.chunks() < 2 {
 		return

@@ -11,7 +11,8 @@ import (
 // The sparse products are scalar. They gain by keeping every pointer in a register
 // and checking no bounds, which matters when a row has five entries.
 func sparseKernels() {
-	mulRows()
+	mulRows("mulRowsAVX2", 0)
+	mulRows("mulScatteredAVX2", 32)
 	mulNode()
 	relax()
 	addRows()
@@ -35,12 +36,16 @@ func element(slice, index reg.Register) operand.Mem {
 	return operand.Mem{Base: slice, Index: index, Scale: 8}
 }
 
-// mulRows follows csr.mulRowsGo.
-func mulRows() {
-	build.TEXT("mulRowsAVX2", build.NOSPLIT, "func(dst, x []float64, start, col []int, val []float64)")
+// mulRows follows csr.mulRowsGo. It fetches x so many entries early, which must be csr.columnsAhead or none.
+func mulRows(name string, early int) {
+	build.TEXT(name, build.NOSPLIT, "func(dst, x []float64, start, col []int, val []float64)")
 	dst, x, start, col, val, rows := base("dst"), base("x"), base("start"), base("col"), base("val"), length("dst")
 	i, k, end, left, j, sum, v := zeroCounter(), build.GP64(), build.GP64(), build.GP64(), build.GP64(), build.XMM(), build.XMM()
 	entry := func(index reg.Register, offset int) {
+		if early > 0 {
+			build.MOVQ(element(col, index).Offset(8*(offset+early)), j)
+			build.PREFETCHT0(element(x, j))
+		}
 		build.MOVQ(element(col, index).Offset(8*offset), j)
 		build.VMOVSD(element(val, index).Offset(8*offset), v)
 		build.VMULSD(element(x, j), v, v)

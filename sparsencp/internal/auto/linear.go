@@ -18,14 +18,15 @@ func (s *Strategy) activeSet() error {
 	if s.X0 == nil && (s.LooksLikeGrid() || s.Step.IsLinearProgram(m)) {
 		return nil
 	}
-	// The later stages would throw a warm start away, so it gets longer.
+	// The later stages would throw a warm start away, so it gets longer. So does an elastic body, whose factors fill in.
 	const coldGain, coldPatience, warmGain, warmPatience = 0.5, 2, 0.95, 8
 	steps := lcp.Steps{Gain: coldGain, Patience: coldPatience, BreakCycles: true, Tentative: true}
-	if s.X0 != nil {
+	switch structure := s.Step.Structure(m); {
+	case s.X0 != nil || structure.Nodes != nil:
 		steps.Gain, steps.Patience = warmGain, warmPatience
-	} else if s.Step.Structure(m).Dense && s.Step.Symmetric(m) {
-		// A dense step costs the cube of the free variables, of which the first guess has far too many. Sweeps cost a square.
-		const denseSweeps = 2
+	case structure.Dense && s.Step.Symmetric(m):
+		// A dense step costs the cube of the free variables, of which the first guess has far too many. A sweep costs a square.
+		const denseSweeps = 6
 		steps.Sweeps = denseSweeps
 	}
 	return s.Stage("active-set", 80, func() error { return s.ActiveSet(steps) })
@@ -36,7 +37,7 @@ func (s *Strategy) multilevel() error {
 		return nil
 	}
 	on := s
-	if presolve.IsScattered(s.Problem.Linear().M) {
+	if s.Problem.Linear().M.Scattered() {
 		r := presolve.Renumber(s.Problem)
 		on = s.child(&r.Problem, r.Restore)
 		if err := on.MoveTo(r.Renumbered(s.At.X)); err != nil {

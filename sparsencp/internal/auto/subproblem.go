@@ -28,6 +28,7 @@ func newSubproblem(s *Strategy) *subproblem {
 	f := &model.Affine{Q: make([]float64, n), Threads: s.Config.Threads}
 	r := engine.New(&model.Problem{N: n, F: f, Lower: make([]float64, n), Upper: make([]float64, n)}, s.Config)
 	r.MaxIterations = subproblemSteps + subproblemPivots*n
+	r.Step.NearNull = s.Step.NearNull
 	linear := New(r, s.named)
 	linear.hasLaterStages, linear.pivotingWork = false, subproblemWork
 	return &subproblem{Strategy: linear, of: s.Run, allowance: engine.Unlimited}

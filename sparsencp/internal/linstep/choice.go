@@ -23,6 +23,9 @@ type choice struct {
 	last bool
 	// spent counts the iterations with the present matrix. One factorization would have served them all.
 	spent int
+	// total counts those with all matrices, and outrun says that the present one has taken more than factoring it would.
+	total  int
+	outrun bool
 }
 
 const (
@@ -57,7 +60,8 @@ func (s *Square) choose(a *csr.Matrix) {
 
 // startAfresh follows a change of the matrix.
 func (c *choice) startAfresh() {
-	c.iterating, c.excepted, c.last, c.spent = c.iterating || c.excepted, false, false, 0
+	c.iterating = c.iterating && !c.outrun || c.excepted
+	c.excepted, c.last, c.outrun, c.spent = false, false, false, 0
 }
 
 // Iterating reports whether the next solve begins with a Krylov method.
@@ -77,8 +81,12 @@ func (s *Square) solve(ctx context.Context, x, b []float64, tol float64) error {
 		s.iterating = s.becomeThorough(cost)
 	}
 	if s.iterating {
-		if done, err := s.iterateWhileCheaper(ctx, x, b, tol); done || err != nil {
+		done, err := s.iterateWhileCheaper(ctx, x, b, tol)
+		if err != nil {
 			return err
+		}
+		if done {
+			return s.review(ctx)
 		}
 		s.excepted = s.factors.chosen == &s.factors.part
 		s.iterating, s.ready, s.resigned = false, false, s.thorough && !s.excepted
@@ -153,6 +161,21 @@ func (s *Square) iterateWhileCheaper(ctx context.Context, x, b []float64, tol fl
 		}
 		round = min(max(taken, analysisCost), mostIterations-taken)
 	}
+}
+
+// review looks back on a solve. A long series of them, each too short to ask about factoring, can still be worth an analysis.
+func (s *Square) review(ctx context.Context) error {
+	const longSeries = 2 * analysisCost
+	if s.Config.Solver != "" || s.Config.Precond != "" || s.Config.CustomPrecond != nil || s.thorough || s.Coarse || s.total < longSeries {
+		return nil
+	}
+	if s.factors.chosen == nil {
+		if _, err := s.factoringCost(ctx); err != nil {
+			return err
+		}
+	}
+	s.outrun = float64(s.spent) > costOf(s.factors.whole.flops, s.matrix.base)
+	return nil
 }
 
 // becomeThorough does so if that is new, the choice is free, and factoring would cost enough. It reports whether it has.

@@ -180,7 +180,7 @@ func (s *Square) iterate(ctx context.Context, x, b []float64, tol float64, limit
 		s.ready = true
 	}
 	before := c.Stats.Iterations
-	defer func() { s.spent += c.Stats.Iterations - before }()
+	defer func() { s.spent, s.total = s.spent+c.Stats.Iterations-before, s.total+c.Stats.Iterations-before }()
 	if squared {
 		s.Residual, converged, err = s.normal.solve(ctx, x, b, tol)
 		return converged, err

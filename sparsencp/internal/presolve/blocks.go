@@ -2,6 +2,7 @@ package presolve
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
@@ -108,17 +109,12 @@ func (b *Blocks) Coupling(p *model.Problem) float64 {
 // OneWay estimates the share of the entries whose mirror image is zero, from an even sample.
 func OneWay(m *csr.Matrix) float64 {
 	const samples = 256
-	found, seen, i := 0, 0, 0
-	// An irrational stride cannot fall in step with the rows.
-	for at := 0.0; at < float64(len(m.Col)); at += max(1, math.Phi*float64(len(m.Col))/samples) {
-		k := int(at)
-		for m.Start[i+1] <= k {
-			i++
-		}
-		seen++
-		if m.Val[k] != 0 && m.At(m.Col[k], i) == 0 {
+	found := 0
+	for k := range csr.Sample(len(m.Col), samples) {
+		next, _ := slices.BinarySearch(m.Start, k+1)
+		if m.Val[k] != 0 && m.At(m.Col[k], next-1) == 0 {
 			found++
 		}
 	}
-	return float64(found) / float64(max(1, seen))
+	return float64(found) / float64(max(1, min(samples, len(m.Col))))
 }

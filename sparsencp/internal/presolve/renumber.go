@@ -1,8 +1,6 @@
 package presolve
 
 import (
-	"math"
-
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
@@ -12,23 +10,6 @@ type Renumbering struct {
 	Problem model.Problem
 	// Variable k is order[k] of the original.
 	order []int32
-}
-
-// IsScattered reports whether m is too large for the cache, and most of an even sample of its entries are far from the diagonal.
-func IsScattered(m *csr.Matrix) bool {
-	const smallest, samples, far = 20_000, 64, 1.0 / 16
-	if m.Rows < smallest {
-		return false
-	}
-	distant := 0
-	for k := range samples {
-		_, at := math.Modf(float64(k) * math.Phi)
-		i := int(at * float64(m.Rows))
-		if col, _ := m.Row(i); len(col) > 0 && math.Abs(float64(col[k%len(col)]-i)) > far*float64(m.Rows) {
-			distant++
-		}
-	}
-	return 2*distant > samples
 }
 
 // Renumber returns the renumbering of p.
