@@ -131,7 +131,7 @@ func TestRefreshFollowsAMovingFront(t *testing.T) {
 				t.Fatalf("radius %v: isolated row %d is not solved", radius, i)
 			}
 		}
-		p.levels[0].split(a, true)
+		p.levels[0].split(&p.crew, a, true)
 		if !slices.Equal(apply(&p, r), got) {
 			t.Errorf("radius %v: storing every slice again changes the result", radius)
 		}
@@ -162,8 +162,8 @@ func TestAMGOnThreadsIsTheSame(t *testing.T) {
 	one, three, r := new(AMG), &AMG{Threads: 3}, randomVector(a.Rows, 1)
 	setup(t, one, a)
 	setup(t, three, a)
-	if want := apply(one, r); !slices.Equal(apply(three, r), want) || !(vec.MaxAbs(want) > 0) || three.task.m == nil {
-		t.Error("the results differ, or no loop was shared")
+	if want := apply(one, r); !slices.Equal(apply(three, r), want) || !(vec.MaxAbs(want) > 0) || three.levels[0].lower.Panels() < 8 {
+		t.Error("the results differ, or the matrix is too small to share")
 	}
 }
 

@@ -1,12 +1,12 @@
 package aggregate
 
 import (
-	"context"
 	"math"
 	"slices"
 	"testing"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -37,11 +37,16 @@ func stencil(west, east, vertical float64, cut func(i int) bool) *csr.Matrix {
 
 func none(int) bool { return false }
 
+func coarsen(a *csr.Matrix, symmetric bool) *Level {
+	return Coarsen(parallel.Workers{}, a, symmetric, a.Rows)
+}
+
 func TestLevelOfAGridWithAHole(t *testing.T) {
 	hole := func(i int) bool { return i%side > 5 && i%side < 11 && i/side > 3 && i/side < 9 }
 	for _, sign := range []float64{1, -1e-200} {
 		a := stencil(sign, sign, sign, hole)
-		of, p := Coarsen(a)
+		l := coarsen(a, true)
+		of, p, coarse := l.AggregateOf, l.P, l.Coarse
 		count := p.Cols
 		if count < a.Rows/10 || count > a.Rows/5 || int(slices.Max(of)) != count-1 {
 			t.Fatalf("%d aggregates of %d rows, the last numbered %d", count, a.Rows, slices.Max(of))
@@ -61,7 +66,6 @@ func TestLevelOfAGridWithAHole(t *testing.T) {
 		}
 		var want mat.Dense
 		want.Product(p.T(), a, p)
-		coarse := Galerkin(t.Context(), a, p)
 		want.Sub(&want, coarse)
 		if miss := mat.Norm(&want, math.Inf(1)); !(miss <= 1e-13*math.Abs(sign)) || !coarse.SamePattern(csr.Mul(p.Transpose(), csr.Mul(a, p))) {
 			t.Errorf("PᵀAP is off by %g, or has another pattern", miss)
@@ -70,7 +74,7 @@ func TestLevelOfAGridWithAHole(t *testing.T) {
 }
 
 func TestAggregatesFollowStrongCouplings(t *testing.T) {
-	of, _ := Coarsen(stencil(1, 1, 1e-3, none))
+	of := coarsen(stencil(1, 1, 1e-3, none), true).AggregateOf
 	line := map[int32]int{}
 	for i, g := range of {
 		if y, seen := line[g]; seen && y != i/side {
@@ -82,12 +86,11 @@ func TestAggregatesFollowStrongCouplings(t *testing.T) {
 
 func TestConvectionStaysUpwind(t *testing.T) {
 	a := stencil(1000, 1e-3, 1e-3, none)
-	_, p := Coarsen(a)
-	count, coarse := p.Cols, Galerkin(t.Context(), a, p)
+	coarse := coarsen(a, false).Coarse
 	if largest := slices.Max(coarse.Val); largest < 500 {
 		t.Fatalf("the largest coarse entry is %g", largest)
 	}
-	for i := range count {
+	for i := range coarse.Rows {
 		col, val := coarse.Row(i)
 		for k, j := range col {
 			if j != i && val[k] > 1 {
@@ -97,11 +100,35 @@ func TestConvectionStaysUpwind(t *testing.T) {
 	}
 }
 
-func TestSymmetric(t *testing.T) {
-	var c Coarsener
-	upper := &csr.Matrix{Rows: 2, Cols: 2, Start: []int{0, 2, 3}, Col: []int{0, 1, 1}, Val: []float64{1, 1, 1}}
-	if !c.Symmetric(stencil(1, 1, 2, none)) || c.Symmetric(stencil(1, 1.001, 2, none)) || c.Symmetric(upper) || c.Symmetric(upper.Transpose()) {
-		t.Error("symmetry is misjudged")
+func TestTruncateGivesTheProductWithoutTheHeldVariables(t *testing.T) {
+	a := stencil(1, 1, 1, none)
+	l, slot, held := coarsen(a, true), make([]int32, a.Rows), a.Clone()
+	p := mat.DenseCopyOf(l.P)
+	for i := range a.Rows {
+		if slot[i] = int32(max(0, i%side-7)); slot[i] == 0 {
+			clear(p.RawRowView(i))
+		}
+	}
+	for i := range a.Rows {
+		col, val := held.Row(i)
+		for k, j := range col {
+			if slot[i] == 0 || slot[j] == 0 {
+				val[k] = 0
+			}
+		}
+	}
+	var want mat.Dense
+	want.Product(p.T(), a, p)
+	dropped := 0
+	for i := range l.P.Cols {
+		if want.At(i, i) == 0 {
+			want.Set(i, i, 1)
+			dropped++
+		}
+	}
+	var got csr.Matrix
+	if !new(Coarsener).Truncate(&got, l, held, slot) || dropped == 0 || !mat.EqualApprox(&got, &want, 1e-13) {
+		t.Errorf("the products differ, with %d aggregates dropped", dropped)
 	}
 }
 
@@ -109,7 +136,7 @@ func TestMultiplyDeclinesTooManyEntries(t *testing.T) {
 	a := stencil(1, 1, 1, none)
 	var c Coarsener
 	var cube csr.Matrix
-	if c.Multiply(context.Background(), &cube, a, a, a, 2*len(a.Col)) || !c.Multiply(context.Background(), &cube, a, a, a, 6*len(a.Col)) {
+	if c.Multiply(&cube, a, a, a, 2*len(a.Col)) || !c.Multiply(&cube, a, a, a, 6*len(a.Col)) {
 		t.Errorf("the cube has %d entries for %d", len(cube.Col), len(a.Col))
 	}
 }

@@ -9,18 +9,21 @@ import (
 // fill stores slice s, with two diagonals and up to extra scattered entries a
 // row, and returns its product with x. Whole numbers keep that exact.
 func fill(m *Matrix, s, extra int, x []float32, rng *rand.Rand) (product [Lanes]float32) {
-	m.Reserve(2 + extra)
+	var b Builder
+	b.Begin(m, s/PanelSlices, false)
+	defer b.End()
+	b.Reserve(2 + extra)
 	for lane := range Lanes {
 		for k := range 2 + rng.IntN(extra+1) {
 			j, v := s*Lanes+lane+k, float32(rng.IntN(9)-4)
 			if k >= 2 {
 				j = rng.IntN(len(x))
 			}
-			m.Add(lane, int32(j), v)
+			b.Add(lane, int32(j), v)
 			product[lane] += v * x[j]
 		}
 	}
-	m.Store(s)
+	b.Store(s)
 	return product
 }
 
@@ -36,7 +39,7 @@ func TestSubtract(t *testing.T) {
 	const count, n = 9, 9 * Lanes
 	rng, x := rand.New(rand.NewPCG(1, 1)), counting(n+1)
 	var m Matrix
-	m.Reset(count, len(x), 0)
+	m.Reset(count, len(x))
 	product := make([]float32, n)
 	for _, s := range []int{0, 1, 2, 3, 5, 6, 7, 8, 2} { // slice 4 stays empty, and 2 is replaced
 		p := fill(&m, s, s%4, x, rng)
@@ -57,7 +60,8 @@ func TestSubtract(t *testing.T) {
 					want[i] *= scale[i]
 				}
 			}
-			subtractGo(plain, scale, b, x, m.spans, m.source, m.val, m.scattered)
+			p := m.panels[0]
+			subtractGo(plain, scale, b, x, m.spans, p.source, p.val, p.scattered)
 			if !slices.Equal(plain, want) {
 				t.Errorf("the plain kernel gives %v, want %v", plain, want)
 			}
@@ -72,14 +76,14 @@ func TestSubtract(t *testing.T) {
 }
 
 func BenchmarkSubtract(b *testing.B) {
-	const count = 4096
+	const count = PanelSlices
 	for extra, name := range []string{0: "diagonals", 6: "scattered"} {
 		if name == "" {
 			continue
 		}
 		rng, x, dst := rand.New(rand.NewPCG(1, 1)), counting(count*Lanes+1), counting(count*Lanes)
 		var m Matrix
-		m.Reset(count, len(x), 0)
+		m.Reset(count, len(x))
 		for s := range count {
 			fill(&m, s, extra, x, rng)
 		}
@@ -90,7 +94,8 @@ func BenchmarkSubtract(b *testing.B) {
 		})
 		b.Run(name+"/plain", func(b *testing.B) {
 			for b.Loop() {
-				subtractGo(dst, x, x, x, m.spans, m.source, m.val, m.scattered)
+				p := m.panels[0]
+				subtractGo(dst, x, x, x, m.spans, p.source, p.val, p.scattered)
 			}
 		})
 	}

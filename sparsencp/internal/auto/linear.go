@@ -53,7 +53,7 @@ func (s *Strategy) interiorPoint() error {
 	if err := s.presolve(); err != nil {
 		return err
 	}
-	s.reduced.StartsFar = program
+	s.reduced.Program = program
 	body := s.reduced.InteriorPoint
 	if s.hasLaterStages && s.reduction.Insufficient() {
 		body = s.reduced.FirstPath // No start is far enough out to make its central path easy.

@@ -18,9 +18,8 @@ import (
 // A Solver is a run with an active set, in which most of the algorithms finish. It serves any number of solves.
 type Solver struct {
 	*engine.Run
-	// StartsFar has the interior-point method begin further out. In a quadratic program the data says little
-	// of the multipliers, and to start too far out costs one or two iterations, where too near costs dozens.
-	StartsFar bool
+	// Program says that the problem is the conditions of a quadratic program, whose multipliers are often far larger than its data.
+	Program bool
 	// held marks the variables that the next step keeps at a bound, the one that Trial.X has for them.
 	held       []bool
 	cycling    cycling

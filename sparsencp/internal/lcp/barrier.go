@@ -15,6 +15,7 @@ type side struct {
 	variable    int
 	sign, bound float64
 	s, z        float64
+	s0, z0      float64 // At the start.
 	ds, dz      float64
 	perS        float64 // 1/s
 	// target is the change in s·z that the next direction aims at.
@@ -112,6 +113,7 @@ func (b *barrier) start(scale float64) error {
 		k := &b.sides[i]
 		k.s = max(k.s, 0) + margin
 		k.z = (max(k.z, 0) + margin) * min(1, farBound*margin/k.s) * units[k.variable]
+		k.s0, k.z0 = k.s, k.z
 	}
 	b.measure(&b.At)
 	return nil
@@ -170,7 +172,12 @@ func (b *barrier) advance() (float64, error) {
 // would leave far from mu: Gondzio, Multiple centrality corrections (1996).
 func (b *barrier) correctCentrality(mu float64) error {
 	// A correction aims at a step of stretch·t + extra, and is dropped unless it lengthens t by leastGain.
-	const corrections, longEnough, stretch, extra, leastGain = 2, 0.8, 1.5, 0.2, 1.01
+	const longEnough, stretch, extra, leastGain = 0.8, 1.5, 0.2, 1.01
+	// Each costs a solve, so there are more where the factorization costs many.
+	corrections := 3
+	if b.Step.FactorsCheaply() {
+		corrections = 1
+	}
 	// It moves the products into [βmin·mu, βmax·mu].
 	const betaMin, betaMax = 0.1, 10
 	b.lastDx, b.lastTargets = vec.Resize(b.lastDx, len(b.dx)), vec.Resize(b.lastTargets, len(b.sides))
@@ -288,6 +295,16 @@ func (b *barrier) gap(t float64) float64 {
 	for i := range b.sides {
 		k := &b.sides[i]
 		sum += (k.s + t*k.ds) * (k.z + t*k.dz)
+	}
+	return sum / float64(max(1, len(b.sides)))
+}
+
+// growth returns the mean of s/s₀ + z/z₀. It begins at 2, and soon falls if the start dominates a solution.
+func (b *barrier) growth() float64 {
+	sum := 0.0
+	for i := range b.sides {
+		k := &b.sides[i]
+		sum += k.s/k.s0 + k.z/k.z0
 	}
 	return sum / float64(max(1, len(b.sides)))
 }

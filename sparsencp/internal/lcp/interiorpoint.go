@@ -16,14 +16,10 @@ var (
 func (s *Solver) InteriorPoint() error {
 	// The path is easy to follow only from a start that dominates the solution (Wright, Primal-Dual Interior-Point
 	// Methods, chapter 6). How large that is shows only when the steps become short, so it then restarts further out.
-	const farStart, growth, furthest = 1e2, 1e3, 1e9
+	const growth, furthest = 1e3, 1e9
 	b := newBarrier(s)
-	first := 1.0
-	if s.StartsFar {
-		first = farStart
-	}
-	for scale := first; ; scale *= growth {
-		if err := b.follow(scale); err != errShortSteps && err != engine.ErrNoProgress || scale >= furthest {
+	for scale := 1.0; ; scale *= growth {
+		if err := b.follow(scale); err != errShortSteps && err != engine.ErrNoProgress || scale == furthest {
 			return err
 		}
 	}
@@ -37,6 +33,8 @@ func (b *barrier) follow(scale float64) error {
 	// It gives up after patience steps that leave the distance above gain times its record. So
 	// many short steps in a row end it sooner, which spares an infeasible problem most of them.
 	const gain, patience, short, mostShort = 0.9, 15, 0.05, 4
+	// The first path of a Program ends at the first step below hampered that leaves its growth above outgrown.
+	const hampered, outgrown = 0.7, 1.5
 	// The last iterations are the worst conditioned, so it tries to finish early: once the guessed active
 	// set has settled and the distance is below firstFinish, and again each time that falls by finishEvery.
 	const firstFinish, finishEvery = 1e-5, 30
@@ -75,7 +73,7 @@ func (b *barrier) follow(scale float64) error {
 		switch {
 		case verdict != nil:
 			return verdict
-		case shortSteps >= mostShort:
+		case shortSteps >= mostShort || b.Program && scale == 1 && t < hampered && b.growth() > outgrown:
 			return errShortSteps
 		case mu > gapGrowth*first || !(vec.MaxAbs(b.At.X) < sizeGrowth*b.size):
 			return errDiverged

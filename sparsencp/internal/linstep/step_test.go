@@ -267,7 +267,7 @@ func TestTheSolvesOfOneShiftShareTheirPatience(t *testing.T) {
 	for range 20 {
 		solveForOnes(t, s, j.Rows)
 	}
-	if stats := s.Config.Stats; stats.Solver != "ldl" || stats.Iterations == 0 || stats.Iterations > firstPatience+1 {
+	if stats := s.Config.Stats; stats.Solver != "ldl" || stats.Iterations == 0 || stats.Iterations > 2*analysisCost {
 		t.Errorf("%s after %d iterations", stats.Name(), stats.Iterations)
 	}
 }

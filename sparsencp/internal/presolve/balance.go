@@ -8,20 +8,11 @@ import (
 
 // balance sets row so that each entry of diag(row)·m is about as large as its mirror image, by least squares on
 // the logarithms. That undoes any scaling which has hidden a monotone matrix, whose central path is far shorter.
-// It reports false, and leaves row alone, if m is small, or has many entries without an image or many zeros on its diagonal.
+// It reports false, and leaves row alone, if m is small, has many entries without an image, or is plainly not sufficient.
 func balance(m *csr.Matrix, row []float64) bool {
 	// The sweeps converge at once on a random graph. On a mesh they do not, which keeps convection from growing exponential factors.
 	const sweeps, smallest, mostOneWay = 10, 100, 0.02
-	if m.Rows < smallest || OneWay(m) > mostOneWay {
-		return false
-	}
-	positive := 0
-	for i := range m.Rows {
-		if m.At(i, i) > 0 {
-			positive++
-		}
-	}
-	if 4*positive < 3*m.Rows {
+	if m.Rows < smallest || OneWay(m) > mostOneWay || insufficient(m, 0, func(int) bool { return false }) {
 		return false
 	}
 	// excess is the logarithm of each entry's image over the entry, and NaN where that says nothing.

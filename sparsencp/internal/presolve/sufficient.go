@@ -1,6 +1,10 @@
 package presolve
 
-import "math"
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/internal/csr"
+)
 
 // Insufficient reports whether a row without a positive diagonal entry shows that the reduced matrix is
 // not sufficient: Cottle, Pang and Venkateswaran, Sufficient matrices and the linear complementarity problem (1989). P-matrices and monotone
@@ -8,15 +12,17 @@ import "math"
 func (r *Reduction) Insufficient() bool {
 	// A smaller entry of the equilibrated matrix may be rounding error.
 	const negligible = 1e-8
-	p := &r.Problem
-	m := p.Linear().M
-	for i := range p.N {
-		if m.At(i, i) > 0 || classOf(p, i) == free {
+	return insufficient(r.Problem.Linear().M, negligible, func(i int) bool { return classOf(&r.Problem, i) == free })
+}
+
+func insufficient(m *csr.Matrix, negligible float64, aside func(i int) bool) bool {
+	for i := range m.Rows {
+		if m.At(i, i) > 0 || aside(i) {
 			continue
 		}
 		col, val := m.Row(i)
 		for k, j := range col {
-			if math.Abs(val[k]) > negligible && classOf(p, j) != free && val[k]*m.At(j, i) >= 0 {
+			if math.Abs(val[k]) > negligible && !aside(j) && val[k]*m.At(j, i) >= 0 {
 				return true
 			}
 		}

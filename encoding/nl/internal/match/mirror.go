@@ -2,7 +2,7 @@ package match
 
 import (
 	"math"
-"slices"
+	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
 )

@@ -1,4 +1,4 @@
-package order_test
+package symbolic_test
 
 import (
 	"context"
