@@ -19,7 +19,7 @@ func (s *Strategy) activeSet() error {
 		return nil
 	}
 	// The later stages would throw a warm start away, so it gets longer. So does an elastic body, whose factors fill in.
-	const coldGain, coldPatience, warmGain, warmPatience = 0.5, 2, 0.95, 8
+	const coldGain, coldPatience, warmGain, warmPatience = 0.6, 2, 0.95, 8
 	steps := lcp.Steps{Gain: coldGain, Patience: coldPatience, BreakCycles: true, Tentative: true}
 	switch structure := s.Step.Structure(m); {
 	case s.X0 != nil || structure.Nodes != nil:
@@ -28,6 +28,10 @@ func (s *Strategy) activeSet() error {
 		// A dense step costs the cube of the free variables, of which the first guess has far too many. A sweep costs a square.
 		const denseSweeps = 6
 		steps.Sweeps = denseSweeps
+	case !structure.PositiveDiagonal:
+		// The interior-point method is quick on a quadratic program, whose sets can creep for dozens of steps.
+		const programGain = 0.5
+		steps.Gain = programGain
 	}
 	return s.Stage("active-set", 80, func() error { return s.ActiveSet(steps) })
 }

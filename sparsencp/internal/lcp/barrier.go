@@ -172,12 +172,7 @@ func (b *barrier) advance() (float64, error) {
 // would leave far from mu: Gondzio, Multiple centrality corrections (1996).
 func (b *barrier) correctCentrality(mu float64) error {
 	// A correction aims at a step of stretch·t + extra, and is dropped unless it lengthens t by leastGain.
-	const longEnough, stretch, extra, leastGain = 0.8, 1.5, 0.2, 1.01
-	// Each costs a solve, so there are more where the factorization costs many.
-	corrections := 3
-	if b.Step.FactorsCheaply() {
-		corrections = 1
-	}
+	const corrections, longEnough, stretch, extra, leastGain = 2, 0.8, 1.5, 0.2, 1.01
 	// It moves the products into [βmin·mu, βmax·mu].
 	const betaMin, betaMax = 0.1, 10
 	b.lastDx, b.lastTargets = vec.Resize(b.lastDx, len(b.dx)), vec.Resize(b.lastTargets, len(b.sides))

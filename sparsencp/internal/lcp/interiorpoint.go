@@ -33,8 +33,10 @@ func (b *barrier) follow(scale float64) error {
 	// It gives up after patience steps that leave the distance above gain times its record. So
 	// many short steps in a row end it sooner, which spares an infeasible problem most of them.
 	const gain, patience, short, mostShort = 0.9, 15, 0.05, 4
-	// The first path of a Program ends at the first step below hampered that leaves its growth above outgrown.
-	const hampered, outgrown = 0.7, 1.5
+	// A path of a Program ends at the first step below hampered that leaves its growth above outgrown.
+	// A path from further out gets more room, since each restart costs digits.
+	const hampered = 0.7
+	outgrown := 1.5 * math.Pow(scale, 0.25)
 	// The last iterations are the worst conditioned, so it tries to finish early: once the guessed active
 	// set has settled and the distance is below firstFinish, and again each time that falls by finishEvery.
 	const firstFinish, finishEvery = 1e-5, 30
@@ -73,7 +75,7 @@ func (b *barrier) follow(scale float64) error {
 		switch {
 		case verdict != nil:
 			return verdict
-		case shortSteps >= mostShort || b.Program && scale == 1 && t < hampered && b.growth() > outgrown:
+		case shortSteps >= mostShort || b.Program && t < hampered && b.growth() > outgrown:
 			return errShortSteps
 		case mu > gapGrowth*first || !(vec.MaxAbs(b.At.X) < sizeGrowth*b.size):
 			return errDiverged

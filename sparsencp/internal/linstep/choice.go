@@ -67,13 +67,6 @@ func (c *choice) startAfresh() {
 // Iterating reports whether the next solve begins with a Krylov method.
 func (s *Square) Iterating() bool { return s.iterating }
 
-// FactorsCheaply reports whether the latest solve was by a sparse factorization that took only as long as a few substitutions.
-func (s *Square) FactorsCheaply() bool {
-	const cheap = 0.2
-	f := &s.factors
-	return !s.iterating && f.chosen != nil && costOf(f.chosen.flops, s.matrix.base) < cheap
-}
-
 func (s *Square) solve(ctx context.Context, x, b []float64, tol float64) error {
 	if s.Config.Custom != nil {
 		return s.solveCustom(ctx, x, b, tol)

@@ -84,7 +84,10 @@ func (s *Square) adopt(j model.Jacobian) {
 		return
 	}
 	if m.J.Matrix == nil || !j.SamePattern(m.J.Matrix) {
-		*s = Square{Config: s.Config, Coarse: s.Coarse, NearNull: s.NearNull, structure: Inspect(j.Matrix)}
+		// Assigning a literal would build it on the stack, whose growth is a large part of a small solve.
+		config, coarse, nearNull := s.Config, s.Coarse, s.NearNull
+		*s = Square{}
+		s.Config, s.Coarse, s.NearNull, s.structure = config, coarse, nearNull, Inspect(j.Matrix)
 		s.structure.Diffusive = s.structure.Diffusive || s.Coarse
 		if !s.structure.FullDiagonal {
 			m.base = j.WithDiagonal()
