@@ -27,13 +27,28 @@ func (c *Coarsener) Multiply(coarse, r, a, p *csr.Matrix, limit int) bool {
 		return false
 	}
 	coarse.Reset(r.Rows, p.Cols, int(1.1*entries))
-	parallel.Fill(w, coarse, r.Rows, rowsPerPart, func(dst *csr.Matrix, lo, hi, worker int) {
-		for i := lo; i < hi; i++ {
-			rows, weights := r.Row(i)
-			c.sums[worker].row(rows, weights, a, p).AppendTo(dst)
-		}
-	})
+	parallel.Fill(w, coarse, r.Rows, rowsPerPart, product{c, r, a, p}, product.appendRows)
 	return w.Err() == nil
+}
+
+// A product is R·A·P.
+type product struct {
+	*Coarsener
+	r, a, p *csr.Matrix
+}
+
+func (m product) appendRows(dst *csr.Matrix, lo, hi, worker int) {
+	for i := lo; i < hi; i++ {
+		rows, weights := m.r.Row(i)
+		m.sums[worker].row(rows, weights, m.a, m.p).AppendTo(dst)
+	}
+}
+
+func (m product) resetSums(lo, hi int) {
+	for k := lo; k < hi; k++ {
+		m.sums[k].fine.Reset(m.a.Cols)
+		m.sums[k].coarse.Reset(m.p.Cols)
+	}
 }
 
 // rowsPerPart is enough coarse rows to repay handing them to another thread.
@@ -44,10 +59,7 @@ func (c *Coarsener) hire(r, a, p *csr.Matrix) parallel.Workers {
 	w := c.Workers
 	w.Threads = max(1, min(w.Threads, r.Rows/rowsPerPart))
 	c.sums = vec.Resize(c.sums, w.Threads)
-	parallel.Each(w, len(c.sums), func(k, _ int) {
-		c.sums[k].fine.Reset(a.Cols)
-		c.sums[k].coarse.Reset(p.Cols)
-	})
+	parallel.Ranges(w, len(c.sums), 1, product{c, r, a, p}, product.resetSums)
 	return w
 }
 

@@ -63,7 +63,7 @@ func (c *Coarsener) Truncate(coarse *csr.Matrix, l *Level, a *csr.Matrix, slot [
 	})
 	w := c.hire(l.R, a, l.P)
 	coarse.Reset(l.R.Rows, l.R.Rows, len(l.Coarse.Col))
-	parallel.Fill(w, coarse, l.R.Rows, rowsPerPart, func(dst *csr.Matrix, lo, hi, worker int) {
+	parallel.Fill(w, coarse, l.R.Rows, rowsPerPart, l, func(l *Level, dst *csr.Matrix, lo, hi, worker int) {
 		var weights []float64
 		for i := lo; i < hi; i++ {
 			rows, val := l.R.Row(i)

@@ -14,16 +14,25 @@ import (
 // convection dominates p is T and the coarse matrix stays upwind.
 func (c *Coarsener) Smooth(p, a *csr.Matrix, aggregateOf []int32, count int, symmetric bool) {
 	p.Reset(a.Rows, count, min(len(a.Col), len(a.Col)/2+a.Rows/4+maxSources))
-	parallel.Fill(c.Workers, p, a.Rows, a.Grain(), func(dst *csr.Matrix, lo, hi, _ int) {
-		var row interpolation
-		for i := lo; i < hi; i++ {
-			if aggregateOf[i] >= 0 {
-				c.smoothRow(&row, a, i, aggregateOf, symmetric)
-				row.appendTo(dst)
-			}
-			dst.Start = append(dst.Start, len(dst.Col))
+	parallel.Fill(c.Workers, p, a.Rows, a.Grain(), smoothing{c, a, aggregateOf, symmetric}, smoothing.appendRows)
+}
+
+type smoothing struct {
+	*Coarsener
+	a           *csr.Matrix
+	aggregateOf []int32
+	symmetric   bool
+}
+
+func (s smoothing) appendRows(dst *csr.Matrix, lo, hi, _ int) {
+	var row interpolation
+	for i := lo; i < hi; i++ {
+		if s.aggregateOf[i] >= 0 {
+			s.smoothRow(&row, s.a, i, s.aggregateOf, s.symmetric)
+			row.appendTo(dst)
 		}
-	})
+		dst.Start = append(dst.Start, len(dst.Col))
+	}
 }
 
 const oneWay = 4

@@ -69,7 +69,7 @@ func (m *Matrix) Arrays() (start, col *[]int32, val *[]float32) { return &m.Star
 // Fill completes m, which is freshly Reset, as parallel.Fill does. appendRow appends the blocks of row i.
 func (m *Matrix) Fill(w parallel.Workers, appendRow func(dst *Matrix, i, worker int)) {
 	const rowsPerPart = 128
-	parallel.Fill(w, m, m.Rows, rowsPerPart, func(dst *Matrix, lo, hi, worker int) {
+	parallel.Fill(w, m, m.Rows, rowsPerPart, m, func(_, dst *Matrix, lo, hi, worker int) {
 		for i := lo; i < hi; i++ {
 			appendRow(dst, i, worker)
 			dst.EndRow()

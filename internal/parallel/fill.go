@@ -14,19 +14,19 @@ const spare = 8
 
 // Fill gives the empty matrix m its rows, whose lengths are not known beforehand. appendRows appends rows
 // lo to hi-1 to dst, which is m or a part that will be joined to it. No two concurrent calls share a worker.
-// Fill stops early if the context ends.
-func Fill[M any, I int | int32, V any, P Compressed[M, I, V]](w Workers, m P, rows, grain int, appendRows func(dst P, lo, hi, worker int)) {
+// It gets what it needs from arg, as in Ranges. Fill stops early if the context ends.
+func Fill[M any, I int | int32, V any, P Compressed[M, I, V], A any](w Workers, m P, rows, grain int, arg A, appendRows func(arg A, dst P, lo, hi, worker int)) {
 	count := max(1, rows/grain)
 	if w.Threads <= 1 || count == 1 {
 		for k := 0; k < count && w.Err() == nil; k++ {
 			lo, hi := Cut(rows, count, k)
-			appendRows(m, lo, hi, 0)
+			appendRows(arg, m, lo, hi, 0)
 		}
 		return
 	}
 	// The parts are made a few at a time, so that their storage is small and stays in the cache.
 	const partsPerThread = 4
-	parts := make([]part[M], min(count, partsPerThread*w.Threads))
+	shared, parts := arg, make([]part[M], min(count, partsPerThread*w.Threads))
 	for k := range parts {
 		parts[k].matrix = *m
 		start, col, val := P(&parts[k].matrix).Arrays()
@@ -38,7 +38,7 @@ func Fill[M any, I int | int32, V any, P Compressed[M, I, V]](w Workers, m P, ro
 			start, col, val := P(&wave[k].matrix).Arrays()
 			*start, *col, *val = append((*start)[:0], 0), (*col)[:0], (*val)[:0]
 			lo, hi := Cut(rows, count, first+k)
-			appendRows(&wave[k].matrix, lo, hi, worker)
+			appendRows(shared, &wave[k].matrix, lo, hi, worker)
 		})
 		join(w, m, wave)
 	}
