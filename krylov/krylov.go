@@ -58,7 +58,8 @@ type Settings struct {
 	MaxIterations int
 	// Preconditioner speeds convergence. Nil means none.
 	Preconditioner Preconditioner
-	// Threads is the most that work on long vectors. Zero means one. The result does not depend on it.
+	// Threads is the most threads that work on long vectors; sharing them allocates
+	// a little. Zero means one. The result does not depend on it.
 	Threads int
 	// Progress, if not nil, receives the method's running estimate of the
 	// relative residual after each iteration, counted from 1.

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
 	"gonum.org/v1/gonum/mat"
 )
@@ -109,6 +111,24 @@ func TestPreconditionerCutsIterationsButNotTheTolerance(t *testing.T) {
 		result, err := solve(background, a, x, b, &Settings{MaxIterations: 40, Preconditioner: inverse})
 		if got := relativeResidual(a, x, b); err != nil || !(got <= 1e-8) {
 			t.Errorf("%+v, %v; residual %g", result, err, got)
+		}
+	})
+}
+
+func TestThreadsChangeNoBit(t *testing.T) {
+	const n = 3*parallel.Grain + 5
+	a, b, guess := tridiagonal(n, -1, 30, -1), normal(n, 12), normal(n, 13)
+	forEachSolver(t, func(t *testing.T, _ string, solve solveFunc) {
+		want := slices.Clone(guess)
+		first, err := solve(background, a, want, b, &Settings{Tolerance: 1e-5})
+		if got := relativeResidual(a, want, b); err != nil || !(got <= 1e-5) {
+			t.Fatalf("%+v, %v; residual %g", first, err, got)
+		}
+		for _, threads := range []int{2, 3, 7} {
+			x := slices.Clone(guess)
+			if result, err := solve(background, a, x, b, &Settings{Tolerance: 1e-5, Threads: threads}); err != nil || result != first || !slices.Equal(x, want) {
+				t.Errorf("%d threads: %+v, %v; want %+v and the same x", threads, result, err, first)
+			}
 		}
 	})
 }
@@ -245,6 +265,7 @@ func TestBadInputIsNamed(t *testing.T) {
 			"b[1] is NaN":         {a, []float64{0, 0}, []float64{1, math.NaN()}, Settings{}},
 			"x[0] is +Inf":        {a, []float64{math.Inf(1), 0}, []float64{1, 1}, Settings{}},
 			"Tolerance is -1":     {a, []float64{0, 0}, []float64{1, 1}, Settings{Tolerance: -1}},
+			"Threads is -1":       {a, []float64{0, 0}, []float64{1, 1}, Settings{Threads: -1}},
 			"MaxIterations is -1": {a, []float64{0, 0}, []float64{1, 1}, Settings{MaxIterations: -1}},
 		} {
 			if _, err := solve(background, c.a, c.x, c.b, &c.s); err == nil || !strings.Contains(err.Error(), want) {
