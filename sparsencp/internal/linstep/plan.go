@@ -44,7 +44,9 @@ func (s *Square) analyze(ctx context.Context) error {
 		return f.whole.tooLarge
 	}
 	if !f.part.isFor(f.kind) || !slices.Equal(f.part.held, m.Held) {
-		a := m.submatrix(0).Clone()
+		// A Krylov method may go on with the matrix that m has written out, so the part is written elsewhere.
+		apart := assembly{Restriction: m.Restriction, base: m.base}
+		a := apart.submatrix(0).Clone()
 		opts.Ordering, opts.Signs = direct.OrderingMinimumDegree, opts.Signs[:min(len(opts.Signs), a.Rows)]
 		if err := s.plan(ctx, &f.part, a, opts); err != nil {
 			return err

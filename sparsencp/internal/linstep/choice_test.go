@@ -1,0 +1,185 @@
+package linstep
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/sparsencp/internal/model"
+)
+
+// solveRandom solves with the step's matrix, and checks the residual without its help.
+func solveRandom(t *testing.T, s *Step, tol float64) (x []float64) {
+	t.Helper()
+	r := s.matrix.Restriction
+	b := uniform(rand.New(rand.NewPCG(6, 6)), r.J.Rows)
+	for i, held := range r.Held {
+		if held {
+			b[i] = 0
+		}
+	}
+	x, product := make([]float64, len(b)), make([]float64, len(b))
+	must(t, s.Solve(bg, x, b, tol))
+	r.J.MulVec(product, x)
+	for i, shift := range r.Shift {
+		product[i] += shift * x[i]
+	}
+	for i, held := range r.Held {
+		if held {
+			product[i] = x[i]
+		}
+	}
+	wantNear(t, product, b, 2*tol)
+	return x
+}
+
+// predict makes the analysis say that a factorization of the whole matrix costs so many iterations.
+func predict(t *testing.T, s *Step, cost float64) {
+	t.Helper()
+	_, err := s.factoringCost(bg)
+	must(t, err)
+	s.factors.whole.flops = cost / costOf(1, s.matrix.base)
+}
+
+func wantSolver(t *testing.T, s *Step, name string, least, most int) {
+	t.Helper()
+	if stats := s.Config.Stats; stats.Name() != name || stats.Iterations < least || stats.Iterations > most {
+		t.Errorf("%s after %d iterations, want %s after %d to %d", stats.Name(), stats.Iterations, name, least, most)
+	}
+}
+
+// tree returns the matrix of a binary tree, whose band is wide.
+func tree(n int) model.Jacobian {
+	b := csr.NewBuilder(n, n)
+	for i := range n {
+		b.Add(i, i, 4)
+		if i > 0 {
+			b.Add(i, (i-1)/2, -1)
+			b.Add((i-1)/2, i, -1)
+		}
+	}
+	return model.Jacobian{Matrix: b.Matrix()}
+}
+
+// band returns a matrix with five diagonals.
+func band(n int) model.Jacobian {
+	b := csr.NewBuilder(n, n)
+	for i := range n {
+		b.Add(i, i, 6)
+		for j := max(0, i-2); j <= min(n-1, i+2); j++ {
+			b.Add(i, j, -1)
+		}
+	}
+	return model.Jacobian{Matrix: b.Matrix()}
+}
+
+func TestOnlyAPromisingMatrixIsIteratedOnAtFirst(t *testing.T) {
+	for _, c := range []struct {
+		name         string
+		j            model.Jacobian
+		coarse, want bool
+	}{
+		{"large", grid(45, 4, 0), false, true},
+		{"small", grid(44, 4, 0), false, false},
+		{"coarse", grid(15, 4, 0), true, true},
+		{"small and coarse", grid(14, 4, 0), true, false},
+		{"zeros on the diagonal", saddle(45), false, false},
+		{"tree", tree(2500), false, false},
+		{"band", band(2500), false, false},
+	} {
+		s := newTestStep("")
+		s.Coarse = c.coarse
+		s.Set(Restriction{J: c.j})
+		if s.Iterating() != c.want {
+			t.Errorf("%s: iterating is %t", c.name, !c.want)
+		}
+	}
+}
+
+func TestQuickConvergenceIsSparedTheAnalysis(t *testing.T) {
+	// The second outlasts the first round, but is then nearly done.
+	for diagonal, least := range map[float64]int{8: 1, 4.15: analysisCost + 1} {
+		s := newTestStep("")
+		s.Config.Precond = None
+		s.Set(Restriction{J: grid(50, diagonal, 0)})
+		solveRandom(t, s, 1e-9)
+		wantSolver(t, s, CG, least, least+analysisCost-1)
+		if s.factors.chosen != nil {
+			t.Errorf("diagonal %g: the matrix was analysed", diagonal)
+		}
+	}
+}
+
+func TestSlowConvergenceGivesWayOnlyToACheaperFactorization(t *testing.T) {
+	for _, c := range []struct {
+		cost        float64
+		want        string
+		least, most int
+	}{{analysisCost / 2, "ldl", analysisCost, analysisCost}, {10 * analysisCost, CG, 2 * analysisCost, 6 * analysisCost}} {
+		s := newTestStep("")
+		s.Config.Precond = None
+		s.Set(Restriction{J: grid(60, 4, 0)})
+		predict(t, s, c.cost)
+		solveRandom(t, s, 1e-10)
+		wantSolver(t, s, c.want, c.least, c.most)
+	}
+}
+
+// waves returns a matrix that is slightly indefinite and not diffusive, on which ILU is slow.
+func waves() model.Jacobian {
+	j := grid(45, 3.95, 0.05)
+	for k, v := range j.Val {
+		j.Val[k] = math.Abs(v)
+	}
+	return j
+}
+
+func TestOnlyACostlyFactorizationCallsForTheThoroughPreconditioner(t *testing.T) {
+	for cost, want := range map[float64]string{thoroughCost - 1: "gmres+ilu", thoroughCost + 1: "gmres+ilut"} {
+		s := newTestStep("")
+		s.Set(Restriction{J: waves()})
+		predict(t, s, cost)
+		solveRandom(t, s, 1e-8)
+		wantSolver(t, s, want, 1, thoroughCost)
+	}
+}
+
+func TestAShiftReopensTheChoice(t *testing.T) {
+	for cost, want := range map[float64]string{thoroughCost - 1: "lu", thoroughCost + 1: "gmres+ilut"} {
+		s, j := newTestStep(""), grid(45, 0, 0.5)
+		shift := uniform(rand.New(rand.NewPCG(7, 7)), j.Rows)
+		for i := range shift {
+			shift[i] += 4
+		}
+		s.Set(Restriction{J: j, Shift: shift})
+		predict(t, s, cost)
+		solveRandom(t, s, 1e-8)
+		wantSolver(t, s, want, 0, 10)
+	}
+}
+
+func TestALongSeriesOfShortSolvesIsReviewed(t *testing.T) {
+	for cost, want := range map[float64]string{2: "ldl", analysisCost: "cg+ic"} {
+		s, j := newTestStep(""), grid(45, 5.5, 0)
+		s.Set(Restriction{J: j})
+		predict(t, s, cost)
+		for range 20 {
+			j.Version++
+			s.Set(Restriction{J: j})
+			solveRandom(t, s, 1e-8)
+		}
+		wantSolver(t, s, want, 2*analysisCost, 20*15)
+	}
+}
+
+func TestIterationsLeftFollowsTheRate(t *testing.T) {
+	if got := iterationsLeft(10, 1, 1e-2, 1e-8); math.Abs(got-30) > 1e-9 {
+		t.Errorf("%g iterations for six digits, after 10 for two", got)
+	}
+	for _, after := range []float64{1, 2, math.NaN()} {
+		if got := iterationsLeft(10, 1, after, 1e-8); got != math.MaxFloat64 {
+			t.Errorf("%g iterations after going from 1 to %g", got, after)
+		}
+	}
+}
