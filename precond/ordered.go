@@ -15,9 +15,13 @@ import (
 // OrderedILUT is [ILUT] on the matrix scaled to a unit diagonal, with the unknowns in an order of minimum
 // degree for its large entries. The parts of the graph that are like trees come first, and are eliminated almost
 // exactly. On an irregular matrix those parts hold the small eigenvalues, so it can save nearly all iterations.
+// Each Setup finds the order anew, which allocates.
 type OrderedILUT struct {
-	// Drop and Fill are those of ILUT.
+	// Drop is the size, relative to the largest entry in its row of the scaled matrix,
+	// below which an entry is discarded. Zero means 1e-3.
 	Drop float64
+	// Fill is how many more entries a row of each factor may have than that part of
+	// the reordered matrix's row. Zero means 10.
 	Fill int
 
 	ilut ILUT
@@ -78,7 +82,7 @@ func (p *OrderedILUT) largeEntries(a *csr.Matrix) *csr.Matrix {
 // Apply solves with the factors.
 func (p *OrderedILUT) Apply(dst, r []float64) { p.apply(dst, r, (*factors).solve) }
 
-// ApplyTrans solves with their transpose.
+// ApplyTrans is Apply for the transpose: it sets dst to the approximate solution of Aᵀ·dst = r.
 func (p *OrderedILUT) ApplyTrans(dst, r []float64) { p.apply(dst, r, (*factors).solveTrans) }
 
 func (p *OrderedILUT) apply(dst, r []float64, solve func(f *factors, dst, r []float64)) {

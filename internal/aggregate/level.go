@@ -40,6 +40,7 @@ type Known struct {
 	*csr.Matrix
 	Symmetric bool
 	// Level, if not nil, coarsens the matrix as it was before some variables were given the rows and columns of the identity.
+	// The entries that this made zero must still be stored.
 	Level *Level
 }
 

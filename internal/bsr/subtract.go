@@ -8,7 +8,7 @@ type Subtraction struct {
 	From, To []int32
 	// A nil B is zero.
 	Dst, B, X []float32
-	// Inverse holds a square block for each row, and MaxSize more numbers. Nil is the identity.
+	// Inverse holds a square block for each row, and MaxSize more numbers. It needs square blocks in M. Nil is the identity.
 	Inverse []float32
 	// Backward takes the last row first.
 	Backward bool
