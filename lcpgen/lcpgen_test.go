@@ -31,6 +31,7 @@ func evaluate(t *testing.T, m sparsencp.Map, x []float64) []float64 {
 }
 
 func TestEveryFamilyIsAsDescribed(t *testing.T) {
+	oneElement := map[string]int{"elastic2d": 8, "elastic3d": 24}
 	for _, family := range Families() {
 		for _, n := range []int{0, 1} {
 			if family.Fixed {
@@ -40,6 +41,7 @@ func TestEveryFamilyIsAsDescribed(t *testing.T) {
 			if n == 0 {
 				n = family.N
 			}
+			n = max(n, oneElement[family.Name])
 			p := instance.Problem
 			if _, affine := p.F.(sparsencp.Affine); p.F.Len() != n || family.Linear != (affine && p.G == nil) {
 				t.Errorf("%+v has n = %d, F %T and G %T", family, p.F.Len(), p.F, p.G)
@@ -126,7 +128,7 @@ func TestGridsRound(t *testing.T) {
 	for _, c := range []struct {
 		family      string
 		asked, want int
-	}{{"obstacle2d", 1000, 1024}, {"obstacle2d", 110, 100}, {"obstacle3d", 1100, 1000}, {"obstacle-exp", 3, 4}} {
+	}{{"obstacle2d", 1000, 1024}, {"obstacle2d", 110, 100}, {"obstacle3d", 1100, 1000}, {"obstacle-exp", 3, 4}, {"elastic2d", 210, 200}, {"elastic3d", 400, 375}} {
 		if got := generate(t, c.family, Options{N: c.asked}).Problem.F.Len(); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}

@@ -46,6 +46,8 @@ func TestBytesNeverChange(t *testing.T) {
 		"p-matrix -n 201 --seed 4":   "00fd9adc23f516ab",
 		"friction -n 400 --seed 5":   "03d675df0a554125",
 		"fathi":                      "d43eefb458d9de33",
+		"elastic2d -n 200":           "8ff64987bf2bc46a",
+		"elastic3d -n 375":           "8a6134a0b49c1f35",
 		"obstacle2d -n 900":          "bebdbf09b77c5f3f",
 		"obstacle3d -n 1000":         "aebd5d153bc720ad",
 		"p0 -n 99 --pattern banded --rank 0.1 --active 0 --nonzeros 20":                    "ad159dc876d19ec8",

@@ -70,9 +70,8 @@ func TestLinearStages(t *testing.T) {
 			8, 4, -4, -6, 4, 4, -4, -6, -4, -4, 4, 6, -6, -6, 6, 9), nil, "lemke", 500},
 		"least squares serve a singular Jacobian": {boxed([]float64{-inf, -inf, -1, -inf}, nil, []float64{0, 3, 0, -1},
 			0, 0, 0, 0, 3, 0, 0, 0, 0, 1, 2, 2, 0, 3, 0, 0), nil, "smoothing-lm", 100},
-		"Newton's method from zero finds a nearer solution": {boxed([]float64{0, -inf, 0, 0, -inf, -inf}, []float64{inf, 2, inf, inf, inf, 2}, []float64{0, -6e5, -1e-4, 0, 0, 0},
-			2e3, 0, 1e3, 2e3, 3e3, 0, 2e5, 1e5, 1e5, 3e5, 0, 0, 0, 0, 3e-4, 3e-4, 0, 2e-4,
-			0, 1e-6, 0, 1e-6, 2e-6, 0, 1e5, 1e5, 3e5, 2e5, 2e5, 1e5, 0, 0, 0, 0, 0, 0), nil, "smoothing-newton", 100},
+		"Newton's method from zero finds a nearer solution": {boxed([]float64{-inf, 0, 0, -inf, -inf}, []float64{2, 2, inf, inf, inf}, []float64{0, 0, -0.05, 0, 0},
+			0, 0, 0, 0, 0, 3e-6, 0, 0, 3e-6, 1e-6, 0.03, 0, 0.02, 0, 0, 3e3, 0, 0, 0, 2e3, 2e-5, 3.0000000000000004e-5, 1e-5, 3.0000000000000004e-5, 0), nil, "smoothing-newton", 100},
 		"restarts pivot along other covering vectors": {indefinite(10, 147), nil, "restarts", 1000},
 	})
 }
@@ -126,13 +125,13 @@ func tangled(n int, seed uint64, stage string, most int) trial {
 func TestLinearization(t *testing.T) {
 	run(t, map[string]trial{
 		"the merit may rise":                                   tangled(8, 3, "linearization", 15),
-		"the watchdog ends a long rise":                        tangled(5, 56, "linearization", 20),
+		"the watchdog ends a long rise":                        tangled(8, 192, "linearization", 20),
 		"it goes on from the best point":                       tangled(8, 113, "linearization", 25),
 		"a second return ends the stage":                       tangled(5, 115, "interior-point", 40),
 		"so does a very short step":                            {example(t, "josephy", 0), []float64{3, 5, 1, 2}, "interior-point", 20},
 		"a subproblem without a solution gets a proximal term": tangled(8, 112, "linearization", 8),
 		"a subproblem pivots":                                  tangled(9, 36, "linearization", 8),
-		"and starts further out whatever its matrix":           tangled(9, 137, "linearization", 20),
+		"and starts further out whatever its matrix":           tangled(9, 166, "linearization", 20),
 		"it resumes when the paths have failed":                tangled(20, 87, "linearization", 400),
 	})
 }
@@ -169,8 +168,8 @@ func TestPaths(t *testing.T) {
 		"its furthest point is a start":         tangled(12, 79, "interior-point", 300),
 		"a course starts well inside":           tangled(12, 44, "interior-point", 450),
 		"a course lets the multipliers lag":     tangled(9, 200, "interior-point", 450),
-		"restarts also linearize":               tangled(12, 137, "restarts", 700),
-		"restarts take a random course":         tangled(9, 198, "restarts", 500),
+		"restarts also linearize":               tangled(12, 216, "restarts", 700),
+		"restarts take a random course":         tangled(12, 202, "restarts", 500),
 		"and give the first start another":      tangled(20, 94, "restarts", 1000),
 	})
 }

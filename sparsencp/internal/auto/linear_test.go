@@ -3,6 +3,7 @@ package auto_test
 import (
 	"context"
 	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -47,7 +48,7 @@ func game(m int, seed uint64) sparsencp.Problem {
 func TestPivoting(t *testing.T) {
 	run(t, map[string]trial{
 		"a sufficient matrix starts from the best point": {example(t, "p-matrix", 1400), nil, "lemke", 600},
-		"a box is pivoted from there too":                {tridiagonal(400, 1), nil, "lemke", 400},
+		"a box is pivoted from there too":                {tridiagonal(400, 4), nil, "lemke", 400},
 		"friction gets one central path and a cold one":  {rough(t, 100, 2), nil, "lemke", 550},
 		"a game changes its label":                       {game(150, 1), nil, "lemke", 1000},
 		"a path that keeps turning back is left":         {rough(t, 200, 2), nil, "proximal", 3500},
@@ -74,5 +75,40 @@ func TestNamedMethodsAsStages(t *testing.T) {
 	res, _ := sparsencp.Solve(t.Context(), equations(1, func(dst, x []float64) { dst[0] = 1 + x[0]*x[0] }), nil)
 	if last := res.Stages[len(res.Stages)-2:]; last[0].Name != "continuation" || last[1].Name != "penalized-newton" {
 		t.Errorf("a nonlinear problem ends with %+v", last)
+	}
+}
+
+func TestTheOpeningStepsSuitTheMatrix(t *testing.T) {
+	run(t, map[string]trial{
+		"a dense one is swept first":     {halfSpace(28), nil, "active-set", 3},
+		"an elastic body gets longer":    {sheared(t, 4050), nil, "active-set", 25},
+		"a program's sets may not creep": {noisyParabola(2000), nil, "interior-point", 35},
+		"nor be singular":                {program(200, 120), nil, "interior-point", 11},
+	})
+}
+
+func TestALinearProgramSkipsTheOpeningSteps(t *testing.T) {
+	for curved, want := range map[int]string{0: "presolve", 120: "active-set"} {
+		if res, err := sparsencp.Solve(t.Context(), program(200, curved), nil); err != nil || res.Stages[0].Name != want {
+			t.Errorf("with %d curved variables: %v after %+v", curved, err, res.Stages)
+		}
+	}
+}
+
+func TestAShuffledMeshIsSolvedLikeAnOrderedOne(t *testing.T) {
+	ordered := example(t, "obstacle2d", 150*150)
+	p, to := shuffled(ordered)
+	want, err := sparsencp.Solve(t.Context(), ordered, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := sparsencp.Solve(t.Context(), p, nil)
+	if err != nil || 2*got.LinearIterations > 3*want.LinearIterations {
+		t.Fatalf("%v after %d Krylov iterations, against %d in order", err, got.LinearIterations, want.LinearIterations)
+	}
+	for i, x := range want.X {
+		if math.Abs(got.X[to[i]]-x) > 1e-7 {
+			t.Fatalf("x[%d] is %v, want %v", i, got.X[to[i]], x)
+		}
 	}
 }

@@ -1,11 +1,13 @@
 package auto_test
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/james-bowman/sparse"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/lcpgen"
@@ -155,4 +157,72 @@ func rough(t *testing.T, contacts int, seed uint64) sparsencp.Problem {
 		m.Set(6*k+5, 6*k, 3)
 	}
 	return instance.Problem
+}
+
+// program returns the conditions of a quadratic program in n variables, of which the first curved have curvature.
+func program(n, curved int) sparsencp.Problem {
+	r, b := rand.New(rand.NewPCG(3, 0)), csr.NewBuilder(n+n/2, n+n/2)
+	for i := range curved {
+		b.Add(i, i, 1)
+	}
+	for j := range n {
+		for _, i := range []int{n + j/2, n + r.IntN(n/2), n + r.IntN(n/2)} {
+			v := r.NormFloat64()
+			b.Add(i, j, v)
+			b.Add(j, i, -v)
+		}
+	}
+	return planted(b.Matrix(), r)
+}
+
+// noisyParabola returns the conditions of fitting a convex sequence to one: Li and Swetits (1993).
+func noisyParabola(n int) sparsencp.Problem {
+	b, q := csr.NewBuilder(2*n-2, 2*n-2), make([]float64, 2*n-2)
+	for i := range n {
+		b.Add(i, i, 1)
+		q[i] = -math.Pow(float64(i)/float64(n), 2) - 0.1*math.Sin(float64(i))
+	}
+	for i := range n - 2 {
+		for k, v := range []float64{1, -2, 1} {
+			b.Add(n+i, i+k, v)
+			b.Add(i+k, n+i, -v)
+		}
+	}
+	p := sparsencp.LCP(b.Matrix().CSR(), q)
+	p.Lower = slices.Concat(slices.Repeat([]float64{-inf}, n), make([]float64, n-2))
+	return p
+}
+
+// halfSpace is a rough surface on an elastic half-space, whose matrix is dense.
+func halfSpace(side int) sparsencp.Problem {
+	n := side * side
+	m, q := mat.NewDense(n, n, nil), make([]float64, n)
+	for i := range n {
+		x, y := float64(i%side), float64(i/side)
+		q[i] = math.Sin(x*y+x) - 0.5
+		for j := range n {
+			m.Set(i, j, 1/max(0.3, math.Hypot(x-float64(j%side), y-float64(j/side))))
+		}
+	}
+	return sparsencp.LCP(m, q)
+}
+
+// sheared is lcpgen's elastic square, pushed sideways with a limit on how far each node may go.
+func sheared(t *testing.T, n int) sparsencp.Problem {
+	p := example(t, "elastic2d", n)
+	for i := 0; i < n; i += 2 {
+		p.F.(sparsencp.Affine).Q[i], p.Lower[i], p.Lower[i+1] = 1/float64(n), -0.1, -inf
+	}
+	return p
+}
+
+// shuffled returns a linear problem with the default bounds, with variable i in the place to[i].
+func shuffled(p sparsencp.Problem) (_ sparsencp.Problem, to []int) {
+	f, n := p.F.(sparsencp.Affine), p.F.Len()
+	to, b, q := rand.New(rand.NewPCG(4, 0)).Perm(n), csr.NewBuilder(n, n), make([]float64, n)
+	f.M.(*sparse.CSR).DoNonZero(func(i, j int, v float64) { b.Add(to[i], to[j], v) })
+	for i, v := range f.Q {
+		q[to[i]] = v
+	}
+	return sparsencp.LCP(b.Matrix().CSR(), q), to
 }

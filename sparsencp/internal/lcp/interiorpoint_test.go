@@ -50,6 +50,10 @@ func TestARestartFurtherOutReachesHugeMultipliers(t *testing.T) {
 	wantAtMost(t, "iterations", settle(t, convexFit(300), "interior-point").Iterations, 35)
 }
 
+func TestAProgramRestartsOnceItOutgrowsItsStart(t *testing.T) {
+	wantAtMost(t, "iterations", settle(t, convexFit(300), "interior-point").Iterations, 25)
+}
+
 func TestGondziosCorrectorsAndAFallingRidgeSaveIterations(t *testing.T) {
 	wantAtMost(t, "iterations", settle(t, convexFit(4000), "interior-point").Iterations, 55)
 }
