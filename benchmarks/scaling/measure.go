@@ -83,7 +83,7 @@ func again(rounds int, elapsed time.Duration) bool {
 	return elapsed < time.Second/4 || rounds < 5 && elapsed < 10*time.Second
 }
 
-// residual is that of a problem with the default bounds, as all the studied families have.
+// residual is that of a problem without upper bounds, as all the studied families are.
 func residual(p sparsencp.Problem, x []float64) (worst float64, err error) {
 	f := make([]float64, len(x))
 	switch m := p.F.(type) {
@@ -99,8 +99,11 @@ func residual(p sparsencp.Problem, x []float64) (worst float64, err error) {
 			f[i] += q
 		}
 	}
-	for i := range x {
-		worst = max(worst, math.Abs(min(x[i], f[i])))
+	for i, gap := range x {
+		if p.Lower != nil {
+			gap -= p.Lower[i]
+		}
+		worst = max(worst, math.Abs(min(gap, f[i])))
 	}
 	return worst, err
 }

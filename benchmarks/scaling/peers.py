@@ -6,6 +6,7 @@ arguments it only shows, by its imports, that the peers are installed.
 
 import json
 import math
+import os
 import resource
 import sys
 import time
@@ -26,6 +27,8 @@ LINEAR = {
     "lu": FACTOR,
     "umfpack": FACTOR + " -pc_factor_mat_solver_type umfpack",
     "mumps": FACTOR + " -pc_factor_mat_solver_type mumps",
+    "cholmod": "-ksp_type preonly -pc_type cholesky"
+    " -pc_factor_mat_solver_type cholmod",
     "ilu": "-ksp_type gmres -pc_type ilu",
     "icc": "-ksp_type cg -pc_type icc",
     "jacobi": "-ksp_type gmres -pc_type jacobi",
@@ -40,11 +43,15 @@ LINEAR = {
 class Problem(NamedTuple):
     m: Any
     q: Vector
+    lower: Vector
 
 
 def read(folder: str) -> Problem:
     m = sp.csr_matrix(scipy.io.mmread(folder + "/M.mtx"))
-    return Problem(m, np.ravel(scipy.io.mmread(folder + "/q.mtx")))
+    q = np.ravel(scipy.io.mmread(folder + "/q.mtx"))
+    if not os.path.exists(folder + "/lower.mtx"):
+        return Problem(m, q, np.zeros(len(q)))
+    return Problem(m, q, np.ravel(scipy.io.mmread(folder + "/lower.mtx")))
 
 
 def petsc_matrix(m: Any) -> Any:
@@ -89,7 +96,8 @@ def petsc(
     snes.setFunction(lambda _, at, f: m.multAdd(at, q, f), vector(zero))
     snes.setJacobian(refill, jacobian)
     snes.setFromOptions()
-    snes.setVariableBounds(vector(zero), vector(zero + PETSc.INFINITY))
+    lower = np.maximum(p.lower, PETSc.NINFINITY)
+    snes.setVariableBounds(vector(lower), vector(zero + PETSc.INFINITY))
     PETSc.COMM_WORLD.barrier()
     began = time.perf_counter()
     snes.solve(None, x)
@@ -106,7 +114,7 @@ def with_rim(p: Problem) -> tuple[Problem, Vector]:
     embed = sp.eye(len(inner), format="csr")[:, inner]
     rim = p.m[0, 0] * ~inner
     m = embed @ p.m @ embed.T + sp.diags(rim)
-    return Problem(m, embed @ p.q - rim), inner
+    return Problem(m, embed @ p.q - rim, embed @ p.lower), inner
 
 
 def refine(x: Vector) -> Vector:
@@ -157,7 +165,7 @@ def choose(configuration: str, folders: list[str]) -> Callable[[], Outcome]:
 
 
 def residual(p: Problem, x: Vector) -> float:
-    worst = np.abs(np.minimum(x, p.m @ x + p.q)).max()
+    worst = np.abs(np.minimum(x - p.lower, p.m @ x + p.q)).max()
     return float(np.nan_to_num(worst, nan=1e300))
 
 

@@ -62,14 +62,19 @@ func plan(largest int) (runs []run) {
 	}
 	for threads := 1; threads <= 2; threads++ {
 		add(run{Study: "threads", Series: fmt.Sprint("p0, ", threads), Family: "p0", Threads: threads}, 300, 3000, 10_000)
-		add(run{Study: "threads", Series: fmt.Sprint("obstacle2d, ", threads), Family: "obstacle2d", Threads: threads}, 300, 10_000, 1_000_000)
+		for _, family := range []string{"obstacle2d", "obstacle3d", "elastic2d", "elastic3d"} {
+			add(run{Study: "threads", Series: fmt.Sprint(family, ", ", threads), Family: family, Threads: threads}, 300, 10_000, 1_000_000)
+		}
 		add(run{Study: "threads", Series: fmt.Sprint("obstacle3d direct, ", threads), Family: "obstacle3d", Linear: sparsencp.LinearDirect, Threads: threads}, 300, 10_000, 100_000)
 	}
-	for _, family := range []string{"ahn", "obstacle2d", "obstacle3d", "definite", "obstacle-exp"} {
+	for _, family := range []string{"ahn", "obstacle2d", "obstacle3d", "elastic2d", "elastic3d", "definite", "obstacle-exp"} {
 		add(run{Study: "default", Series: family, Family: family, Threads: 1}, 300, 3000, 10_000, 100_000, 1_000_000)
 		if family == "ahn" || family == "obstacle2d" {
 			add(run{Study: "default", Series: family, Family: family, Threads: 1}, 4_000_000)
 		}
+	}
+	for _, family := range []string{"monotone", "p0"} {
+		add(run{Study: "default", Series: family, Family: family, Threads: 1}, 300, 3000, 10_000, 100_000)
 	}
 	return slices.DeleteFunc(runs, func(r run) bool { return r.N > largest })
 }
