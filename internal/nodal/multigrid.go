@@ -62,6 +62,10 @@ func (g *Multigrid) addLevel() *level {
 	return g.levels[g.depth-1]
 }
 
+// ridge is about the most that rounding to single precision takes from an eigenvalue. Without it on the diagonal, the
+// levels of a slender body can be indefinite in bending, and then so is the W-cycle.
+const ridge = 0x1p-22
+
 // load makes a, scaled and in blocks, the matrix of l.
 func (g *Multigrid) load(l *level, a *csr.Matrix) {
 	size, nodes, slots := g.layout.Size, g.layout.Nodes, g.layout.slot
@@ -94,6 +98,7 @@ func (g *Multigrid) load(l *level, a *csr.Matrix) {
 		for r, i := range rowOf[node*size:][:size] {
 			if i >= 0 {
 				g.loadRow(dst, a, int(i), first*size*size+r, seen)
+				dst.Block(int32(first))[r*size+r] *= 1 + ridge
 			}
 		}
 		for _, j := range dst.Col[first:] {
@@ -159,6 +164,7 @@ func (g *Multigrid) markHeld(held []bool) (changed []int32) {
 // multigrid (1994), and only the coarse rows that feel it are computed again.
 func (g *Multigrid) Hold(held []bool) {
 	fine := g.levels[0]
+	g.scratch = vec.Resize(g.scratch, max(1, g.Workers.Threads))
 	changed := g.markHeld(held)
 	for _, node := range changed {
 		fine.invertDiagonal(int(node))
