@@ -69,7 +69,7 @@ func (it *iteration) setup(ctx context.Context, c *Config, a *csr.Matrix, sugges
 	if name == ILU && definite {
 		name = IC // The same factorization, except that it stays definite.
 	}
-	if name != it.name {
+	if name != it.name || it.precond == nil { // Multigrid for systems goes by the same name, and is kept elsewhere.
 		it.name, it.precond, it.reusable = name, newPreconditioner(name, c.Threads), false
 	}
 	var m mat.Matrix = a
