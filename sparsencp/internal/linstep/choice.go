@@ -17,8 +17,8 @@ type choice struct {
 	excepted bool
 	// struggling says that a solve has outlasted analysisCost.
 	struggling bool
-	// thorough says that the cheap preconditioners have given way to OrderedILUT, and resigned that iterating has given way to factoring.
-	thorough, resigned bool
+	// thorough says that the cheap preconditioners have given way to OrderedILUT.
+	thorough bool
 	// last says that the present matrix has the partial preconditioner, beyond which there is none.
 	last bool
 	// spent counts the iterations with the present matrix. One factorization would have served them all.
@@ -72,7 +72,7 @@ func (s *Square) solve(ctx context.Context, x, b []float64, tol float64) error {
 		return s.solveCustom(ctx, x, b, tol)
 	}
 	automatic := s.Config.Solver == ""
-	if automatic && !s.iterating && !s.resigned && !s.ready && s.matrix.Shift != nil && s.matrix.base.Rows >= smallestIterative {
+	if automatic && !s.iterating && !s.thorough && !s.ready && s.matrix.Shift != nil && s.matrix.base.Rows >= smallestIterative {
 		// The shift gives a diagonal to a matrix that promised nothing.
 		cost, err := s.factoringCost(ctx)
 		if err != nil {
@@ -89,7 +89,7 @@ func (s *Square) solve(ctx context.Context, x, b []float64, tol float64) error {
 			return s.review(ctx)
 		}
 		s.excepted = s.factors.chosen == &s.factors.part
-		s.iterating, s.ready, s.resigned = false, false, s.thorough && !s.excepted
+		s.iterating, s.ready = false, false
 	}
 	err := s.solveDirect(ctx, x, b, tol)
 	if automatic && errors.Is(err, direct.ErrMemory) {

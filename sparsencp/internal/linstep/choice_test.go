@@ -126,6 +126,36 @@ func TestSlowConvergenceGivesWayOnlyToACheaperFactorization(t *testing.T) {
 	}
 }
 
+func TestAnIdleStartIsNoReasonToFactor(t *testing.T) {
+	s := newTestStep("")
+	s.Config.Precond = None
+	s.Set(Restriction{J: grid(120, 4, 0)}) // The residual rises throughout the first round.
+	predict(t, s, 20*analysisCost)
+	solveRandom(t, s, 1e-3)
+	wantSolver(t, s, CG, 2*analysisCost, 6*analysisCost)
+}
+
+func TestABreakdownCallsForEvenACostlyFactorization(t *testing.T) {
+	s := newTestStep("")
+	s.Config.Precond = None
+	s.Set(Restriction{J: grid(20, 2.5, 0)}) // Symmetric, and not definite.
+	predict(t, s, mostIterations)
+	solveRandom(t, s, 1e-8)
+	wantSolver(t, s, "lu", 0, analysisCost)
+}
+
+func TestRoundingErrorIsNoReasonToFactor(t *testing.T) {
+	const side, leastEigenvalue = 12, 1e-10
+	s, j := newTestStep(""), grid(side, 4*math.Cos(math.Pi/(side+1))+leastEigenvalue, 0)
+	s.Config.Precond = IC
+	s.Set(Restriction{J: j})
+	solveForOnes(t, s, j.Rows)
+	wantSolver(t, s, "cg+ic", 1, analysisCost)
+	if !(s.Residual > 1e-8 && s.Residual < 1e-3) {
+		t.Errorf("the residual is %g", s.Residual)
+	}
+}
+
 // waves returns a matrix that is slightly indefinite and not diffusive, on which ILU is slow.
 func waves() model.Jacobian {
 	j := grid(45, 3.95, 0.05)
@@ -142,6 +172,18 @@ func TestOnlyACostlyFactorizationCallsForTheThoroughPreconditioner(t *testing.T)
 		predict(t, s, cost)
 		solveRandom(t, s, 1e-8)
 		wantSolver(t, s, want, 1, thoroughCost)
+	}
+}
+
+func TestTheThoroughPreconditionerIsNotForMultigridsMatricesOrSaddlePoints(t *testing.T) {
+	system, _ := truss(12)
+	for name, j := range map[string]model.Jacobian{"diffusion": grid(20, 4, 0), "system": system, "saddle point": saddle(20)} {
+		s := newTestStep("")
+		s.Set(Restriction{J: j})
+		predict(t, s, 2*thoroughCost)
+		if s.becomeThorough(2 * thoroughCost) {
+			t.Errorf("%s: thorough", name)
+		}
 	}
 }
 

@@ -45,6 +45,21 @@ func TestHeldVariablesAreLeftOutOfACostlyFactorization(t *testing.T) {
 	}
 }
 
+func TestASaddlePointIsFactoredWhole(t *testing.T) {
+	s, j := newTestStep(Direct), saddle(20)
+	s.Set(Restriction{J: j})
+	predict(t, s, thoroughCost)
+	held := make([]bool, j.Rows)
+	for i := 0; i < j.Rows; i += 3 {
+		held[i] = true
+	}
+	s.Set(Restriction{J: j, Held: held})
+	solveRandom(t, s, 1e-10)
+	if s.factors.chosen != &s.factors.whole || s.Config.Stats.Solver != "ldl" {
+		t.Errorf("%s on a part, which lacks the signs of the rows", s.Config.Stats.Solver)
+	}
+}
+
 func TestThePlanOfAPartLastsAsLongAsItsHeldVariables(t *testing.T) {
 	s, j := newTestStep(Direct), grid(20, 4, 0)
 	s.Set(Restriction{J: j})
