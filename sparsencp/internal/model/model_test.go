@@ -14,6 +14,7 @@ import (
 	"github.com/james-bowman/sparse"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
 )
 
 var bg = context.Background()
@@ -187,5 +188,24 @@ func TestInnerJacobianStepsOffARoot(t *testing.T) {
 	}
 	if j, err := p.InnerJacobian(bg, pt); err != nil || j.At(0, 0) != 4096 {
 		t.Errorf("%+v, %v", j, err)
+	}
+}
+
+func TestSharedPassesReachEveryVariable(t *testing.T) {
+	const n = 3*parallel.Grain + 1
+	p := &Problem{N: n, F: &Affine{M: csr.NewBuilder(n, n).Matrix(), Q: make([]float64, n)}, Workers: parallel.Workers{Ctx: t.Context(), Threads: 3}}
+	pt, projected := p.NewPoint(make([]float64, n)), make([]float64, n)
+	for _, i := range []int{0, n / 2, n - 1} {
+		pt.X[i], projected[i] = -2, 7
+		err := p.Evaluate(t.Context(), pt)
+		p.Project(projected, pt.X)
+		if err != nil || p.Residual(pt) != 2 || p.Contains(pt.X) || projected[i] != 0 || !p.Contains(projected) {
+			t.Errorf("x[%d] = -2 has residual %g and goes to %g, %v", i, p.Residual(pt), projected[i], err)
+		}
+		pt.X[i] = math.NaN()
+		if err := p.Evaluate(t.Context(), pt); !errors.Is(err, ErrOverflow) {
+			t.Errorf("x[%d] is NaN: %v", i, err)
+		}
+		pt.X[i] = 0
 	}
 }

@@ -1,6 +1,7 @@
 package presolve
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -37,5 +38,38 @@ func TestBlocksAgreeWithTheTransitiveClosure(t *testing.T) {
 				t.Fatalf("seed %d: %d and %d are in the blocks %v", seed, i, j, blocks.Of)
 			}
 		}
+	}
+}
+
+func TestOneWayIsTheShareOfEntriesWithoutAnImage(t *testing.T) {
+	// Every tenth row is empty. The images of the one-way entries are stored zeros.
+	for n, tol := range map[int]float64{50: 1e-15, 5000: 0.03} {
+		b := csr.NewBuilder(n, n)
+		for i := range n {
+			if i%10 == 0 {
+				continue
+			}
+			b.Add(i, i, 1)
+			if j := i - 1; j%10 > 0 {
+				b.Add(i, j, 2)
+				b.Add(j, i, -3)
+			}
+			if j := i - 2; j > 0 && j%10 > 0 {
+				b.Add(i, j, 1)
+				b.Add(j, i, 0)
+			}
+		}
+		m, oneWay := b.Matrix(), 0
+		for _, v := range m.Val {
+			if v == 0 {
+				oneWay++
+			}
+		}
+		if got, want := OneWay(m), float64(oneWay)/float64(len(m.Val)); want < 0.15 || math.Abs(got-want) > tol {
+			t.Errorf("order %d: %g, want %g", n, got, want)
+		}
+	}
+	if got := OneWay(csr.NewBuilder(3, 3).Matrix()); got != 0 {
+		t.Errorf("%g without entries", got)
 	}
 }

@@ -14,7 +14,7 @@ import (
 
 // Reduction is a problem in fewer and better scaled variables y, with
 // x = offset + size·T·y. It leaves out fixed variables, and free ones that
-// their own equation defines and whose substitution causes no fill. All scale
+// their own equation defines and whose substitution causes little fill. All scale
 // factors are powers of two, so scaling rounds nothing.
 type Reduction struct {
 	Problem model.Problem // In y.
@@ -147,9 +147,10 @@ func (r *Reduction) build(ctx context.Context, p *model.Problem) {
 	}
 }
 
-// findDefined picks free variables with a strong diagonal entry and at most one
-// other in their row or their column. No two of them are neighbours.
+// findDefined picks free variables with a strong diagonal entry and at most three
+// others in their row or their column. No two of them are neighbours.
 func findDefined(m *csr.Matrix, classes []class) []bool {
+	// Substitution puts up to longest − 1 entries in the place of each one in the longer of the two.
 	const weakestPivot, longest = 0.1, 4
 	inColumn := make([]int, m.Cols)
 	for _, j := range m.Col {

@@ -3,6 +3,7 @@ package presolve
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -51,6 +52,85 @@ func TestReductionKeepsTheSolution(t *testing.T) {
 	p.Upper[1] = 6
 	if err := r.Update(ctx, p); err != nil || r.Problem.N != 3 {
 		t.Errorf("%d variables left once x₁ is not fixed, %v", r.Problem.N, err)
+	}
+}
+
+func TestOnlyAFreeVariableWithAShortRowOrColumnIsDefined(t *testing.T) {
+	const n = 8
+	for _, c := range []struct {
+		row, column int // Their entries, with the diagonal one.
+		diagonal    float64
+		class       class
+		want        bool
+	}{
+		{4, n, 1, free, true}, {n, 4, -1, free, true}, {5, 5, 1, free, false},
+		{2, 2, 0.11, free, true}, {2, 2, 0.09, free, false}, {2, 2, 1, bounded, false},
+	} {
+		b, classes := csr.NewBuilder(n, n), make([]class, n)
+		b.Add(0, 0, c.diagonal)
+		for k := 1; k < c.row; k++ {
+			b.Add(0, k, 1)
+		}
+		for k := 1; k < c.column; k++ {
+			b.Add(k, 0, 1)
+		}
+		classes[0] = c.class
+		if got := findDefined(b.Matrix(), classes)[0]; got != c.want {
+			t.Errorf("%+v: defined is %t", c, got)
+		}
+	}
+}
+
+// planted returns a problem with variables of every class, and a solution.
+func planted(r *rand.Rand, n int) (p *model.Problem, x []float64) {
+	b, f := csr.NewBuilder(n, n), &model.Affine{Q: make([]float64, n)}
+	p, x = &model.Problem{N: n, F: f, Lower: make([]float64, n), Upper: make([]float64, n)}, make([]float64, n)
+	for i := range n {
+		b.Add(i, i, 2+r.Float64())
+		for range r.IntN(6) {
+			b.Add(i, r.IntN(n), r.Float64()-0.5)
+		}
+		x[i] = r.NormFloat64()
+	}
+	f.M = b.Matrix()
+	f.M.MulVec(f.Q, x)
+	for i := range n {
+		f.Q[i], p.Lower[i], p.Upper[i] = -f.Q[i], math.Inf(-1), math.Inf(1)
+		switch r.IntN(4) {
+		case 0:
+			f.Q[i], p.Lower[i] = f.Q[i]+1, x[i]
+		case 1:
+			f.Q[i], p.Lower[i], p.Upper[i] = r.NormFloat64(), x[i], x[i]
+		}
+	}
+	return p, x
+}
+
+func TestSubstitutionKeepsRandomSolutions(t *testing.T) {
+	longest := 0
+	for seed := range uint64(100) {
+		p, want := planted(rand.New(rand.NewPCG(2, seed)), 30)
+		var r Reduction
+		if err := r.Update(t.Context(), p); err != nil {
+			t.Fatal(err)
+		}
+		y, got := r.Problem.NewPoint(make([]float64, r.Problem.N)), make([]float64, p.N)
+		r.Reduce(y.X, want)
+		if err := r.Problem.Evaluate(t.Context(), y); err != nil || r.Problem.Residual(y) > 1e-13 {
+			t.Fatalf("seed %d: the reduced point has residual %g, %v", seed, r.Problem.Residual(y), err)
+		}
+		r.Postsolve(got, y.X)
+		for i := range got {
+			if !(math.Abs(got[i]-want[i]) <= 1e-13) {
+				t.Fatalf("seed %d: x[%d] is %g, want %g", seed, i, got[i], want[i])
+			}
+			if col, _ := p.Linear().M.Row(i); r.defined[i] {
+				longest = max(longest, len(col))
+			}
+		}
+	}
+	if longest < 4 {
+		t.Errorf("the longest row that was substituted has %d entries", longest)
 	}
 }
 
