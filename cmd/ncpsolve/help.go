@@ -52,7 +52,8 @@ Solver:
   --linear NAME         auto (default), direct, cg, gmres, bicgstab or lsmr
   --precond NAME        auto (default), none, jacobi, ic, ilu or amg
   --near-null-space FILE
-                        for multigrid: up to 8 columns, such as rigid motions
+                        for multigrid: a Matrix Market file with a row for each
+                        variable and up to 8 columns, such as rigid motions
   --tol X               largest residual of a solution (default 1e-8)
   --max-iter N          limit on the iterations of all stages together
   --evaluate            take no step: report the residual and the worst rows at

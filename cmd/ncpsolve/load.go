@@ -15,6 +15,7 @@ import (
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/mtx"
 	"github.com/sparsencp/ncp/encoding/nl"
+	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/nodal"
 	"github.com/sparsencp/ncp/lcpgen"
 	"github.com/sparsencp/ncp/sparsencp"
@@ -173,5 +174,10 @@ func readNearNullSpace(path string, n int, limits encoding.Limits) ([][]float64,
 		columns[j] = make([]float64, n)
 	}
 	m.DoNonZero(func(i, j int, v float64) { columns[j][i] = v })
+	for j, column := range columns {
+		if i := csr.FirstNotFinite(column); i >= 0 {
+			return nil, fmt.Errorf("%s: the entry in row %d and column %d is %v", path, i+1, j+1, column[i])
+		}
+	}
 	return columns, nil
 }

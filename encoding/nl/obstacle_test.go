@@ -1,6 +1,7 @@
 package nl
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -92,6 +93,43 @@ func TestDoubledFormHasTheSameSolution(t *testing.T) {
 		got, err := mustRead(t, obstacle(100, growth)).Solve(t.Context(), nil)
 		if err != nil || !allNear(got.X, slices.Concat(want.X, want.F), 1e-6) {
 			t.Errorf("growth %v: got %+v, %v", growth, got, err)
+		}
+	}
+}
+
+func TestTheNearNullSpaceFollowsTheVariables(t *testing.T) {
+	const n = 900
+	// The first half is for x, and the second for the helpers, which the solver never sees.
+	m, ones, zeros := mustRead(t, obstacle(n, 0)), slices.Repeat([]float64{1}, n), make([]float64, n)
+	var taken []int
+	for _, v := range [][]float64{slices.Concat(ones, zeros), slices.Concat(zeros, ones)} {
+		settings := sparsencp.Settings{Method: sparsencp.ActiveSet{}, Linear: sparsencp.LinearCG, NearNullSpace: [][]float64{v[:n]}}
+		want, err := sparsencp.Solve(t.Context(), directObstacle(n, 0), &settings)
+		if err != nil {
+			t.Fatal(err)
+		}
+		settings.NearNullSpace[0] = v
+		got, err := m.Solve(t.Context(), &settings)
+		if err != nil || got.LinearIterations != want.LinearIterations || !allNear(got.X[:n], want.X, 1e-6) {
+			t.Fatalf("got %+v, %v, want %d Krylov iterations", got, err, want.LinearIterations)
+		}
+		taken = append(taken, got.LinearIterations)
+	}
+	if taken[0] >= taken[1] {
+		t.Errorf("%d Krylov iterations with a constant, and %d with zero", taken[0], taken[1])
+	}
+}
+
+func TestABadNearNullSpaceIsRefusedInTheFilesTerms(t *testing.T) {
+	m, good := mustRead(t, obstacle(2, 0)), []float64{1, 1, 0, 0}
+	for want, vectors := range map[string][][]float64{
+		"NearNullSpace[1] has 2 entries for the model's 4 variables": {good, good[:2]},
+		"NearNullSpace[0] is NaN for variable " + m.Name(3):          {{1, 1, 0, math.NaN()}},
+		"NearNullSpace has 9 vectors":                                slices.Repeat([][]float64{good}, 9),
+	} {
+		_, err := m.Solve(t.Context(), &sparsencp.Settings{NearNullSpace: vectors})
+		if !errors.Is(err, sparsencp.ErrInput) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v, want %q", err, want)
 		}
 	}
 }

@@ -46,6 +46,9 @@ func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*spars
 		if len(v) != m.variables {
 			return nil, refusal("NearNullSpace[%d] has %d entries for the model's %d variables", k, len(v), m.variables)
 		}
+		if j := csr.FirstNotFinite(v); j >= 0 {
+			return nil, refusal("NearNullSpace[%d] is %v for variable %s", k, v[j], m.Name(j))
+		}
 	}
 	if err := m.checkKind(); err != nil {
 		return nil, err
