@@ -98,6 +98,32 @@ func TestANearNullSpaceSurvivesEveryTransformation(t *testing.T) {
 	}
 }
 
+func TestRigidMotionsAlsoServeAScaledOrPresolvedProblem(t *testing.T) {
+	p, motions := solid(t, 45, 2)
+	// A sideways load with a limit at each node outlasts the opening steps, and presolve drops the fixed corner.
+	n := p.F.Len()
+	sheared, _ := solid(t, 45, 2)
+	for i := 0; i < n; i += 2 {
+		sheared.F.(sparsencp.Affine).Q[i], sheared.Lower[i], sheared.Lower[i+1] = 1/float64(n), -1.2, -inf
+	}
+	sheared.Upper = filled(n, inf)
+	sheared.Lower[n-1], sheared.Upper[n-1] = 0, 0
+	for name, c := range map[string]struct {
+		problem  sparsencp.Problem
+		settings sparsencp.Settings
+	}{
+		"scaled":    {p, sparsencp.Settings{Method: sparsencp.PenalizedNewton{}, Scale: true}},
+		"presolved": {sheared, sparsencp.Settings{Linear: sparsencp.LinearCG}},
+	} {
+		without := mustSolve(t, c.problem, &c.settings)
+		c.settings.NearNullSpace = motions
+		with := mustSolve(t, c.problem, &c.settings)
+		if 5*with.LinearIterations >= 4*without.LinearIterations {
+			t.Errorf("%s: %d Krylov iterations with the motions, and %d without", name, with.LinearIterations, without.LinearIterations)
+		}
+	}
+}
+
 func TestANearNullSpaceDoesNoHarmToOtherProblems(t *testing.T) {
 	for _, c := range []struct {
 		family string

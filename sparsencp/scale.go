@@ -39,6 +39,7 @@ func (s *scaling) start() error {
 			return err
 		}
 		*s.Problem = s.reduction.Problem
+		s.InheritNearNull(s.reduction.Reduce)
 		s.reduction.Reduce(s.At.X, root.At.X)
 		return s.MoveTo(s.At.X)
 	}

@@ -15,8 +15,8 @@ Usage:
   lcpgen list
 
 FAMILY is p0, monotone, definite, p0-general, p-matrix, friction, geiger-kanzow,
-ahn, fathi, obstacle2d or obstacle3d. "lcpgen list" describes them, and the
-nonlinear examples of ncpsolve.
+ahn, fathi, obstacle2d, obstacle3d, elastic2d or elastic3d. "lcpgen list"
+describes them, and the nonlinear examples of ncpsolve.
 
 Flags, before or after the family:
   -o FOLDER        where to write M.mtx, q.mtx and, if known, solution.mtx; this

@@ -44,6 +44,7 @@ func (s *Strategy) multilevel() error {
 	if s.Problem.Linear().M.Scattered() {
 		r := presolve.Renumber(s.Problem)
 		on = s.child(&r.Problem, r.Restore)
+		on.InheritNearNull(func(dst, v []float64) { copy(dst, r.Renumbered(v)) })
 		if err := on.MoveTo(r.Renumbered(s.At.X)); err != nil {
 			return err
 		}
@@ -81,10 +82,11 @@ func (s *Strategy) presolve() error {
 	if reduced == nil || len(reduced.At.X) != p.N {
 		reduced = s.child(p, s.reduction.Postsolve)
 		p.Reserve(&reduced.At)
-		if p.N == s.Problem.N {
+		if p.N == s.Problem.N && s.Step.NearNull == nil {
 			reduced.Step = s.Step // Scaling alone keeps the pattern, and so the analysis.
 		}
 	}
+	reduced.InheritNearNull(s.reduction.Reduce)
 	if err = s.moveToBest(reduced); err == nil {
 		s.reduced = reduced
 	}

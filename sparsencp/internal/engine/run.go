@@ -35,6 +35,16 @@ func (r *Run) Child(p *model.Problem, toParent func(dst, x []float64)) *Run {
 	return &Run{Session: r.Session, Problem: p, Step: linstep.NewStep(r.Config), parent: r, toParent: toParent}
 }
 
+// InheritNearNull gives a child its parent's near-null space, by the linear map that takes a point there.
+func (r *Run) InheritNearNull(toChild func(dst, x []float64)) {
+	r.Step.NearNull = nil
+	for _, v := range r.parent.Step.NearNull {
+		mapped := make([]float64, r.Problem.N)
+		toChild(mapped, v)
+		r.Step.NearNull = append(r.Step.NearNull, mapped)
+	}
+}
+
 // Units returns those of the rows of a linear problem.
 func (r *Run) Units() *model.Units {
 	f := r.Problem.Linear()

@@ -22,7 +22,7 @@ func (s *Square) isSystem() bool {
 	return c.CustomPrecond == nil && cmp.Or(c.Precond, AMG) == AMG && (s.structure.Nodes != nil || s.nearNull() != nil) && s.definite()
 }
 
-// nearNull returns the caller's vectors, unless they are for another problem, such as the one before presolve.
+// nearNull returns the caller's vectors, unless the matrix has another order.
 func (s *Square) nearNull() [][]float64 {
 	if len(s.NearNull) == 0 || len(s.NearNull[0]) != s.matrix.base.Rows {
 		return nil
