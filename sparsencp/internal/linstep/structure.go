@@ -135,7 +135,7 @@ func (s *symmetry) propagate(a *csr.Matrix) (done bool) {
 			i := queue[0]
 			col, val := a.Row(i)
 			for k, j := range col {
-				if val[k] == 0 {
+				if val[k] == 0 || s.signs[j] != 0 && k > 0 { // One entry a row is enough to meet a conflict early.
 					continue
 				}
 				sign, mirror := s.signs[i], a.At(j, i)
