@@ -66,8 +66,8 @@ func TestLinearStages(t *testing.T) {
 	far := []float64{1e10, 1e10, 1e10, 1e10}
 	run(t, map[string]trial{
 		"a cold grid skips the opening steps": {example(t, "obstacle2d", 10_000), nil, "multilevel", 5},
-		"pivoting finds a vertex when the path ends far out": {boxed(nil, far, []float64{-2, -6, 4, 6},
-			8, 4, -4, -6, 4, 4, -4, -6, -4, -4, 4, 6, -6, -6, 6, 9), nil, "lemke", 500},
+		"pivoting finds a vertex when the path ends far out": {boxed(nil, far, []float64{-2, 1, 6, -5},
+			10, 5, -7, -3, 5, 5, -4, -1, -7, -4, 5, 2, -3, -1, 2, 1), nil, "lemke", 500},
 		"least squares serve a singular Jacobian": {boxed([]float64{-inf, -inf, -1, -inf}, nil, []float64{0, 3, 0, -1},
 			0, 0, 0, 0, 3, 0, 0, 0, 0, 1, 2, 2, 0, 3, 0, 0), nil, "smoothing-lm", 100},
 		"Newton's method from zero finds a nearer solution": {boxed([]float64{-inf, 0, 0, -inf, -inf}, []float64{2, 2, inf, inf, inf}, []float64{0, 0, -0.05, 0, 0},

@@ -32,6 +32,10 @@ func (s *Strategy) activeSet() error {
 		// The interior-point method is quick on a quadratic program, whose sets can creep for dozens of steps.
 		const programGain = 0.5
 		steps.Gain = programGain
+	case s.Step.Iterating():
+		// The first sets are the worst guesses, and each costs a preconditioner, or about as much as these sweeps.
+		const sparseSweeps = 14
+		steps.Sweeps, steps.Damped = sparseSweeps, true
 	}
 	return s.Stage("active-set", 80, func() error { return s.ActiveSet(steps) })
 }

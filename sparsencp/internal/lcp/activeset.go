@@ -43,8 +43,9 @@ type Steps struct {
 
 	// Tentative ends the steps at a set whose system is singular, where another method is at hand.
 	Tentative bool
-	// Sweeps of Gauss-Seidel come before the first step.
+	// Sweeps of Gauss-Seidel come before the first step. Damped suits them to a matrix that is not symmetric.
 	Sweeps int
+	Damped bool
 
 	// ridge is that of the linear systems.
 	ridge float64
@@ -70,7 +71,7 @@ func (s *Solver) ActiveSet(steps Steps) error {
 	s.cycling.reset(s.Problem.N)
 	if steps.Sweeps > 0 {
 		copy(s.Trial.X, s.At.X)
-		s.relax(steps.Sweeps)
+		s.relax(steps.Sweeps, steps.Damped)
 		if s.Evaluate(&s.Trial) == nil {
 			s.At, s.Trial = s.Trial, s.At
 		}
@@ -106,7 +107,7 @@ func (s *Solver) ActiveSet(steps Steps) error {
 			return linstep.ErrSingular
 		}
 		if steps.relaxed && !settled {
-			s.relax(sweepsOnStep)
+			s.relax(sweepsOnStep, false)
 		}
 		if err := s.FullStep(); err != nil {
 			return err

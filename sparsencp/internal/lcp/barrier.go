@@ -81,7 +81,7 @@ func (b *barrier) start(scale float64) error {
 	// The shift is at least leastMargin of the data's size, and overshoots the most negative member.
 	const leastMargin, overshoot, tolerance = 1e-2, 1.5, 1e-4
 	// A bound more than farBound margins away gets a small multiplier, so that its product does not dwarf the rest.
-	const farBound = 1e3
+	const farBound = 100
 	b.ridge = firstRidge
 	clear(b.shift)
 	x, units := b.Trial.X, b.Units().Row

@@ -66,7 +66,7 @@ func (l *level) guess(s *Solver) error {
 		l.p.MulVec(s.Ctx, s.Trial.X, coarse.At.X)
 		s.Vec().Axpy(s.Trial.X, 1, l.base)
 		s.Problem.Project(s.Trial.X, s.Trial.X)
-		s.relax(sweepsOnGuess)
+		s.relax(sweepsOnGuess, false)
 		if err := cmp.Or(s.Ctx.Err(), s.MoveTo(s.Trial.X)); err != nil || pass == defectPasses || steps < fewSteps {
 			return err
 		}

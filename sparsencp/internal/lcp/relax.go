@@ -1,6 +1,8 @@
 package lcp
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/model"
@@ -10,17 +12,19 @@ import (
 type relaxation struct {
 	of    model.Jacobian
 	order parallel.Sweep
-	// inverse holds the reciprocal of each diagonal entry, or zero if that is not positive.
+	// inverse holds the reciprocal of each diagonal entry, or zero if that is not positive. If damped, the size of the
+	// rest of the row takes the entry's place where it is larger. Plain sweeps diverge on a strong skew part.
 	inverse []float64
+	damped  bool
 }
 
 // relax improves the trial point by projected Gauss-Seidel sweeps, forwards and backwards. They take out
 // the roughness that would otherwise set the signs of F, and move a front further than the one cell of a step:
 // Gräser and Kornhuber, Multigrid methods for obstacle problems (2009).
-func (s *Solver) relax(sweeps int) {
+func (s *Solver) relax(sweeps int, damped bool) {
 	r, f, w := &s.relaxation, s.Problem.Linear(), s.Workers()
-	if m := f.M; r.of != f.Matrix() {
-		r.of, r.inverse = f.Matrix(), vec.Resize(r.inverse, m.Rows)
+	if m := f.M; r.of != f.Matrix() || r.damped != damped {
+		r.of, r.damped, r.inverse = f.Matrix(), damped, vec.Resize(r.inverse, m.Rows)
 		parallel.PlanSweep(w, &r.order, m.Start, m.Col, 1)
 		parallel.Ranges(w, m.Rows, m.Grain(), r, (*relaxation).invert)
 	}
@@ -33,6 +37,10 @@ func (r *relaxation) invert(lo, hi int) {
 	for i := lo; i < hi; i++ {
 		r.inverse[i] = 0
 		if diagonal := r.of.At(i, i); diagonal > 0 {
+			if r.damped {
+				_, val := r.of.Row(i)
+				diagonal = max(diagonal, floats.Norm(val, 1)-diagonal)
+			}
 			r.inverse[i] = 1 / diagonal
 		}
 	}

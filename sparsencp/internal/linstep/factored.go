@@ -154,8 +154,8 @@ func (s *Square) refine(x, b []float64, tol float64) (stable bool, err error) {
 	if err := s.substitute(x, b); err != nil {
 		return false, err
 	}
-	if f.kind == direct.LU && m.Ridge == 0 && (s.structure.Narrow || s.structure.Dense || s.isSmall()) {
-		return true, nil // These pivot on the largest entry, where sparse LU settles for less.
+	if m.Ridge == 0 && (s.structure.Narrow || s.structure.Dense || s.isSmall()) {
+		return true, nil // These are Cholesky's or pivot on the largest entry, where sparse LU settles for less.
 	}
 	n, goal := len(x), exact
 	if m.Inexact {
