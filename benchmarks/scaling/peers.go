@@ -53,7 +53,7 @@ func races() []race {
 		{"obstacle2d", 511 * 511, []peer{petsc("rsls:hypre"), twice("rsls:hypre"), grid}},
 		{"obstacle2d", 1023 * 1023, []peer{grid}},
 		{"obstacle3d", 40 * 40 * 40, []peer{petsc("rsls:icc", "rsls:hypre"), twice("rsls:bjacobi", "rsls:hypre")}},
-		// On elasticity hypre is 30 times slower than these, and GAMG fails when the active set changes.
+		// On elasticity hypre is at least 30 times slower than the best of these, and GAMG fails when the active set changes.
 		{"elastic2d", 2 * 250 * 250, []peer{petsc("rsls:cholmod", "rsls:icc"), twice("rsls:bjacobi")}},
 		{"elastic3d", 3 * 36 * 36 * 36, []peer{petsc("rsls:icc"), twice("rsls:bjacobi")}},
 		{"definite", 100_000, []peer{petsc("rsls:ilu", "ssls:ilu"), twice("rsls:bjacobi", "ssls:bjacobi")}},

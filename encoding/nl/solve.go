@@ -34,20 +34,14 @@ func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*spars
 	}
 	start, started := slices.Clone(m.start), m.started
 	if x0 := r.settings.X0; x0 != nil {
-		if len(x0) != m.variables {
-			return nil, refusal("X0 has %d entries for the model's %d variables", len(x0), m.variables)
-		}
-		if j := csr.FirstNotFinite(x0); j >= 0 {
-			return nil, refusal("X0 is %v for variable %s", x0[j], m.Name(j))
+		if err := m.checkVector("X0", x0); err != nil {
+			return nil, err
 		}
 		start, started = slices.Clone(x0), nil
 	}
 	for k, v := range r.settings.NearNullSpace {
-		if len(v) != m.variables {
-			return nil, refusal("NearNullSpace[%d] has %d entries for the model's %d variables", k, len(v), m.variables)
-		}
-		if j := csr.FirstNotFinite(v); j >= 0 {
-			return nil, refusal("NearNullSpace[%d] is %v for variable %s", k, v[j], m.Name(j))
+		if err := m.checkVector(fmt.Sprintf("NearNullSpace[%d]", k), v); err != nil {
+			return nil, err
 		}
 	}
 	if err := m.checkKind(); err != nil {
@@ -74,6 +68,17 @@ func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*spars
 		r.tryForms(ctx, m, given)
 	}
 	return r.outcome(m)
+}
+
+// checkVector refuses the setting of that name unless it has a finite number for each variable.
+func (m *Model) checkVector(name string, v []float64) error {
+	if len(v) != m.variables {
+		return refusal("%s has %d entries for the model's %d variables", name, len(v), m.variables)
+	}
+	if j := csr.FirstNotFinite(v); j >= 0 {
+		return refusal("%s is %v for variable %s", name, v[j], m.Name(j))
+	}
+	return nil
 }
 
 // prepare pairs up the model, with the point from which each attempt starts.

@@ -52,7 +52,7 @@ func (p *product) MulVec(dst, x []float64) {
 	}
 }
 
-func (it *iteration) forget() { it.reusable, it.level = false, nil }
+func (it *iteration) forget() { it.reusable = false }
 
 // setup readies the preconditioner for a; suggestion names it if the caller has not.
 func (it *iteration) setup(ctx context.Context, c *Config, a *csr.Matrix, suggestion string, definite bool) error {
@@ -95,7 +95,7 @@ func newPreconditioner(name string, threads int) Preconditioner {
 	case ILU:
 		return new(precond.ILU)
 	case ilut:
-		return &precond.OrderedILUT{Drop: 1e-3, Fill: 10}
+		return new(precond.OrderedILUT)
 	case AMG:
 		return &precond.AMG{Threads: threads}
 	}

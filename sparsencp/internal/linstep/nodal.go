@@ -36,18 +36,20 @@ func (s *Square) setupSystem(ctx context.Context) (err error) {
 	n, m, it := &s.nodes, &s.matrix, &s.krylov
 	n.grid.Workers = parallel.Workers{Ctx: ctx, Threads: s.Config.Threads}
 	it.name, it.precond, it.applied = AMG, nil, &n.grid
-	it.product.held = m.Held
-	it.product.Use(m.base)
+	a := m.base
 	if m.Shift != nil {
-		it.product.Use(m.fixed(ctx, s.Config.Threads, nil, 0))
-	} else if n.current {
+		a = m.fixed(ctx, s.Config.Threads, nil, 0)
+	}
+	it.product.Use(a)
+	it.product.held = m.Held
+	if n.current && m.Shift == nil {
 		n.grid.Hold(m.Held)
 		return nil
 	}
 	if s.structure.Nodes == nil {
 		s.structure.Nodes = nodal.ByPattern(m.base)
 	}
-	err = n.grid.Setup(it.product.A, s.structure.Nodes, s.nearNull(), m.Held)
+	err = n.grid.Setup(a, s.structure.Nodes, s.nearNull(), m.Held)
 	n.current = err == nil && m.Shift == nil
 	return err
 }

@@ -1,7 +1,6 @@
 package linstep
 
 import (
-	"cmp"
 	"context"
 	"math"
 
@@ -61,7 +60,10 @@ func (s *Square) usePartial(ctx context.Context, iterations float64) (bool, erro
 	if !s.thorough || s.matrix.Shift == nil {
 		return false, nil
 	}
-	p := cmp.Or(s.partial, new(partial))
+	p := s.partial
+	if p == nil {
+		p = new(partial)
+	}
 	s.partial = nil
 	cost, err := p.set(ctx, s)
 	if err != nil || cost > iterations {

@@ -30,14 +30,13 @@ func Equilibrate(ctx context.Context, m *csr.Matrix) (scaled *csr.Matrix, row, c
 			}
 		}
 	}
-	// Rows go first, so that the outcome does not depend on their units.
 	largest(scaled, rowStep, columnStep)
 	symmetric := alike(rowStep, columnStep)
 	if symmetric {
-		copy(columnStep, rowStep)
 		invertRoots(rowStep)
-		invertRoots(columnStep)
+		copy(columnStep, rowStep)
 	} else {
+		// Rows go first, so that the outcome does not depend on their units.
 		vec.Fill(columnStep, 1)
 		if symmetric = balance(m, rowStep); !symmetric {
 			vec.Mul(rowStep, rowStep, rowStep)
