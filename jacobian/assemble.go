@@ -108,7 +108,7 @@ func (a *Assembler) Assemble(ctx context.Context, da, db []float64, jf, jg mat.M
 		raw := a.result.RawMatrix()
 		raw.Indptr, raw.Ind = w.f.Start, w.f.Col
 	}
-	parallel.For(ctx, a.threads, len(w.cuts)-1, w)
+	parallel.ForShort(ctx, a.threads, len(w.cuts)-1, w)
 	if w.changed.Load() {
 		return nil, ErrPattern
 	}

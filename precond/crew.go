@@ -33,7 +33,7 @@ type job struct {
 // run does the given number of panels. It returns a row that single precision cannot hold, or -1.
 func (j *job) run(panels int) (unfit int) {
 	j.crew.builders = vec.Resize(j.crew.builders, max(1, j.crew.Threads))
-	parallel.For(j.crew.Ctx, j.crew.Threads, panels, j)
+	parallel.ForShort(j.crew.Ctx, j.crew.Threads, panels, j)
 	for k := range j.crew.builders {
 		b := &j.crew.builders[k]
 		unfit, b.unfit = max(unfit, b.unfit), 0

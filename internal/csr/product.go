@@ -63,7 +63,7 @@ func (p *Product) MulVec(ctx context.Context, dst, x []float64) {
 		return
 	}
 	p.dst, p.x = dst, x
-	parallel.For(ctx, parallel.Threads(p.Threads), p.A.Blocks(), p)
+	parallel.ForShort(ctx, parallel.Threads(p.Threads), p.A.Blocks(), p)
 	p.dst, p.x = nil, nil
 }
 

@@ -50,6 +50,20 @@ func For(ctx context.Context, threads, blocks int, task Task) {
 	team.busy.Store(false)
 }
 
+// worthHiring is the short blocks in one loop that repay starting threads. Starting them
+// for fewer made solves of 5 to 30 ms up to a tenth slower than on one thread.
+const worthHiring = 8
+
+// ForShort is For where a block only just repays handing it to a thread that is running already.
+func ForShort(ctx context.Context, threads, blocks int, task Task) {
+	if threads > 1 && blocks > 1 && blocks < worthHiring {
+		if team, _ := ctx.Value(teamKey{}).(*Team); team != nil && !team.hired.Load() {
+			threads = 1
+		}
+	}
+	For(ctx, threads, blocks, task)
+}
+
 type teamKey struct{}
 
 // A Team is a context whose helper goroutines stay alive between loops, so
@@ -59,13 +73,20 @@ type Team struct {
 	context.Context
 
 	group   errgroup.Group
-	helpers []chan struct{}
+	helpers []*helper
 	done    chan struct{}
 	busy    atomic.Bool
+	hired   atomic.Bool // There are helpers.
 
 	task   Task
 	blocks int
 	next   atomic.Int64
+}
+
+// A helper is woken for each loop, and works on it if its invitation still stands.
+type helper struct {
+	wake    chan struct{}
+	invited atomic.Bool
 }
 
 // Value lets For find the team through any context derived from it.
@@ -86,10 +107,11 @@ func (t *Team) Summon(ctx context.Context) {
 // context cannot borrow the team any more, since nobody would dismiss it again.
 func (t *Team) Dismiss() {
 	t.busy.Store(true)
-	for _, start := range t.helpers {
-		close(start)
+	for _, h := range t.helpers {
+		close(h.wake)
 	}
 	t.helpers = nil
+	t.hired.Store(false)
 	_ = t.group.Wait() // Helpers return no error.
 }
 
@@ -99,12 +121,19 @@ func (t *Team) run(threads, blocks int, task Task) {
 	}
 	t.task, t.blocks = task, blocks
 	t.next.Store(0)
-	for _, start := range t.helpers[:threads-1] {
-		start <- struct{}{}
+	for _, h := range t.helpers[:threads-1] {
+		h.invited.Store(true)
+		select {
+		case h.wake <- struct{}{}:
+		default: // It has yet to wake for an earlier loop.
+		}
 	}
 	t.work(0)
-	for range threads - 1 {
-		receive(t.done)
+	// Waking a thread can take milliseconds, so nobody waits for a helper that has not begun.
+	for _, h := range t.helpers[:threads-1] {
+		if !h.invited.Swap(false) {
+			receive(t.done)
+		}
 	}
 }
 
@@ -112,13 +141,16 @@ func (t *Team) hire() {
 	if t.done == nil {
 		t.done = make(chan struct{}, 1)
 	}
-	start := make(chan struct{}, 1)
-	t.helpers = append(t.helpers, start)
+	h := &helper{wake: make(chan struct{}, 1)}
+	t.helpers = append(t.helpers, h)
+	t.hired.Store(true)
 	worker := len(t.helpers)
 	t.group.Go(func() error {
-		for receive(start) {
-			t.work(worker)
-			t.done <- struct{}{}
+		for receive(h.wake) {
+			if h.invited.Swap(false) {
+				t.work(worker)
+				t.done <- struct{}{}
+			}
 		}
 		return nil
 	})

@@ -2,6 +2,7 @@ package parallel
 
 import (
 	"context"
+	"sync"
 	"sync/atomic"
 	"testing"
 )
@@ -93,4 +94,30 @@ func TestTeamAllocatesOnce(t *testing.T) {
 		t.Errorf("%v allocations a loop", allocs)
 	}
 	task.check(t, 21)
+}
+
+func TestShortLoopsUseHelpersButFewBlocksHireNone(t *testing.T) {
+	team := &Team{Context: context.Background()}
+	defer team.Dismiss()
+	ForShort(team, 2, worthHiring-1, newTally(1, worthHiring-1))
+	if len(team.helpers) != 0 {
+		t.Fatal("a few blocks hired a helper")
+	}
+	ForShort(team, 2, worthHiring, newTally(2, worthHiring))
+	// Each block waits for the other, so this ends only if they are shared.
+	var both sync.WaitGroup
+	both.Add(2)
+	ForShort(team, 2, 2, function(func(_, _ int) {
+		both.Done()
+		both.Wait()
+	}))
+}
+
+func TestALoopDoesNotWaitForASleepingHelper(t *testing.T) {
+	team := &Team{Context: context.Background(), helpers: []*helper{{wake: make(chan struct{}, 1)}}}
+	task := newTally(2, 5)
+	for range 3 {
+		For(team, 2, 5, task)
+	}
+	task.check(t, 3)
 }

@@ -70,9 +70,9 @@ func Cut(n, blocks, block int) (lo, hi int) {
 	return at(block), at(block + 1)
 }
 
-// Each is For with a closure, for a loop that can afford to allocate one.
+// Each is ForShort with a closure, for a loop that can afford to allocate one.
 func Each(w Workers, blocks int, body func(block, worker int)) {
-	For(w.Ctx, w.Threads, blocks, function(body))
+	ForShort(w.Ctx, w.Threads, blocks, function(body))
 }
 
 type function func(block, worker int)
