@@ -60,13 +60,20 @@ func plan(largest int) (runs []run) {
 			add(run{Study: "linear-solvers", Series: fmt.Sprint(c.family, ", ", linear), Family: c.family, Linear: linear, Threads: 1}, c.sizes...)
 		}
 	}
-	for threads := 1; threads <= 2; threads++ {
-		add(run{Study: "threads", Series: fmt.Sprint("p0, ", threads), Family: "p0", Threads: threads}, 300, 3000, 10_000)
-		for _, family := range []string{"obstacle2d", "obstacle3d", "elastic2d", "elastic3d"} {
-			add(run{Study: "threads", Series: fmt.Sprint(family, ", ", threads), Family: family, Threads: threads}, 300, 10_000, 1_000_000)
+	// One thread and two run back to back, since a machine's speed drifts.
+	pair := func(name string, r run, sizes ...int) {
+		for _, n := range sizes {
+			for r.Threads = 1; r.Threads <= 2; r.Threads++ {
+				r.Study, r.Series = "threads", fmt.Sprint(name, ", ", r.Threads)
+				add(r, n)
+			}
 		}
-		add(run{Study: "threads", Series: fmt.Sprint("obstacle3d direct, ", threads), Family: "obstacle3d", Linear: sparsencp.LinearDirect, Threads: threads}, 300, 10_000, 100_000)
 	}
+	pair("p0", run{Family: "p0"}, 300, 3000, 10_000)
+	for _, family := range []string{"obstacle2d", "obstacle3d", "elastic2d", "elastic3d"} {
+		pair(family, run{Family: family}, 300, 10_000, 100_000, 1_000_000)
+	}
+	pair("obstacle3d direct", run{Family: "obstacle3d", Linear: sparsencp.LinearDirect}, 300, 10_000, 100_000)
 	for _, family := range []string{"ahn", "obstacle2d", "obstacle3d", "elastic2d", "elastic3d", "definite", "obstacle-exp"} {
 		add(run{Study: "default", Series: family, Family: family, Threads: 1}, 300, 3000, 10_000, 100_000, 1_000_000)
 		if family == "ahn" || family == "obstacle2d" {
