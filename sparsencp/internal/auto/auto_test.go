@@ -70,8 +70,8 @@ func TestLinearStages(t *testing.T) {
 			10, 5, -7, -3, 5, 5, -4, -1, -7, -4, 5, 2, -3, -1, 2, 1), nil, "lemke", 500},
 		"least squares serve a singular Jacobian": {boxed([]float64{-inf, -inf, -1, -inf}, nil, []float64{0, 3, 0, -1},
 			0, 0, 0, 0, 3, 0, 0, 0, 0, 1, 2, 2, 0, 3, 0, 0), nil, "smoothing-lm", 100},
-		"Newton's method from zero finds a nearer solution": {boxed([]float64{-inf, 0, 0, -inf, -inf}, []float64{2, 2, inf, inf, inf}, []float64{0, 0, -0.05, 0, 0},
-			0, 0, 0, 0, 0, 3e-6, 0, 0, 3e-6, 1e-6, 0.03, 0, 0.02, 0, 0, 3e3, 0, 0, 0, 2e3, 2e-5, 3.0000000000000004e-5, 1e-5, 3.0000000000000004e-5, 0), nil, "smoothing-newton", 100},
+		"Newton's method from zero finds a nearer solution": {boxed([]float64{-inf, -inf, 0, -inf, 0}, nil, []float64{0, 0, -30, 0, 0},
+			1e-6, 0, 0, 3e-6, 1e-6, 1e4, 3e4, 3e4, 1e4, 0, 0, 10, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0), nil, "smoothing-newton", 100},
 		"restarts pivot along other covering vectors": {indefinite(10, 147), nil, "restarts", 1000},
 	})
 }
