@@ -6,13 +6,13 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsencp/ncp/direct/internal/symbolic"
+	"github.com/sparsencp/ncp/internal/countdown"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/dense"
 )
@@ -128,19 +128,6 @@ func TestMemoryLimit(t *testing.T) {
 	}
 }
 
-// countdown is a context that ends at its given poll.
-type countdown struct {
-	context.Context
-	polls atomic.Int64
-}
-
-func (c *countdown) Err() error {
-	if c.polls.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestCancellationMidway(t *testing.T) {
 	// Its sparse factors are a single front, so that has to notice too.
 	full := random(newRand(1), Cholesky, 140, 200, 140)
@@ -148,8 +135,7 @@ func TestCancellationMidway(t *testing.T) {
 		for _, kind := range []Kind{LU, Cholesky} {
 			for _, layout := range layouts[1:] {
 				f := factorize(t, a, kind, &Options{Layout: layout, Threads: 1, Ordering: OrderingNatural})
-				ctx := &countdown{Context: t.Context()}
-				ctx.polls.Store(2)
+				ctx := countdown.After(t.Context(), 2)
 				if err := f.Factorize(ctx, a); err != context.Canceled {
 					t.Errorf("order %d, kind %d, layout %d: got %v", a.Rows, kind, layout, err)
 				}
@@ -161,7 +147,7 @@ func TestCancellationMidway(t *testing.T) {
 		}
 	}
 	for _, ordering := range []Ordering{OrderingMinimumDegree, OrderingNestedDissection} {
-		if _, err := Analyze(&countdown{Context: t.Context()}, grid(0, 40, 40), LU, &Options{Ordering: ordering}); err != context.Canceled {
+		if _, err := Analyze(countdown.After(t.Context(), 0), grid(0, 40, 40), LU, &Options{Ordering: ordering}); err != context.Canceled {
 			t.Errorf("ordering %d: got %v", ordering, err)
 		}
 	}

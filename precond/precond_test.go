@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sparsencp/ncp/internal/countdown"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/krylov"
@@ -231,24 +232,10 @@ func TestMisuseIsReported(t *testing.T) {
 	}
 }
 
-// fuse is a context that ends after it has been asked a number of times.
-type fuse struct {
-	context.Context
-	left int
-}
-
-func (f *fuse) Err() error {
-	f.left--
-	if f.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestSetupStopsMidway(t *testing.T) {
 	a := grid(130, 2, 0)
 	for _, p := range []preconditioner{new(IC), new(ILU), new(ILUT), new(OrderedILUT), new(AMG)} {
-		if err := p.Setup(&fuse{background, 1}, a); err != context.Canceled {
+		if err := p.Setup(countdown.After(background, 1), a); err != context.Canceled {
 			t.Errorf("%T: %v", p, err)
 		}
 	}

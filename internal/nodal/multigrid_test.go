@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/sparsencp/ncp/internal/bsr"
+	"github.com/sparsencp/ncp/internal/countdown"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
@@ -303,27 +304,13 @@ func TestHoldMayHaveMoreThreadsThanSetup(t *testing.T) {
 	}
 }
 
-// fuse is a context that ends after it has been asked a number of times.
-type fuse struct {
-	context.Context
-	left int
-}
-
-func (f *fuse) Err() error {
-	f.left--
-	if f.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestSetupStopsAnywhereAndRecovers(t *testing.T) {
 	a := block(20, 20).stiffness()
 	r := randomVector(a.Rows, 1)
 	want := apply(setup(t, a, Find(a), nil, nil), r)
 	var g Multigrid
 	for asks := 0; ; asks++ {
-		g.Workers.Ctx = &fuse{t.Context(), asks}
+		g.Workers.Ctx = countdown.After(t.Context(), asks)
 		err := g.Setup(a, Find(a), nil, nil)
 		if err == context.Canceled {
 			continue
