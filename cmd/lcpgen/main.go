@@ -14,8 +14,8 @@ import (
 	"slices"
 	"text/tabwriter"
 
-	"github.com/sparsencp/ncp/cmd/internal/cli"
 	"github.com/sparsencp/ncp/encoding/mtx"
+	"github.com/sparsencp/ncp/internal/cli"
 	"github.com/sparsencp/ncp/lcpgen"
 )
 

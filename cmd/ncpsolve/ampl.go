@@ -9,10 +9,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sparsencp/ncp/cmd/internal/cli"
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/nl"
 	"github.com/sparsencp/ncp/internal/atomicfile"
+	"github.com/sparsencp/ncp/internal/cli"
+	"github.com/sparsencp/ncp/internal/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -158,7 +159,7 @@ func (c call) answer(stdout, stderr io.Writer) (status int, err error) {
 }
 
 func solveStub(o *options, stub string, log io.Writer) (*task, *sparsencp.Result, error) {
-	settings, err := o.solver.settings()
+	settings, err := o.solver.Resolve()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -182,7 +183,7 @@ func solveMessage(res *sparsencp.Result, err error, unknownKeywords []string) st
 	var b strings.Builder
 	fmt.Fprintf(&b, "ncpsolve %s: ", cli.Version())
 	if res != nil {
-		fmt.Fprintf(&b, "%s, residual %.2e after %s\n", res.Status, res.Residual, plural(res.Iterations, "iteration"))
+		fmt.Fprintf(&b, "%s, residual %.2e after %s\n", res.Status, res.Residual, cli.Plural(res.Iterations, "iteration"))
 	}
 	if err != nil {
 		fmt.Fprintln(&b, err)
@@ -191,7 +192,7 @@ func solveMessage(res *sparsencp.Result, err error, unknownKeywords []string) st
 		fmt.Fprintln(&b, "If the file is sound, raise max_order, max_nonzeros, max_line_length or max_padding.")
 	}
 	if res != nil {
-		b.WriteString(describeNumeraires(res.Numeraires))
+		b.WriteString(progress.Numeraires(res.Numeraires))
 		for _, v := range res.Violations {
 			fmt.Fprintf(&b, "violated by %.2e: %s\n", v.Residual, v.Name)
 		}

@@ -91,10 +91,10 @@ func TestKeywords(t *testing.T) {
 	var o options
 	environment := `tol=bad Time_Limit = 90 nms no logfile="a b.log" version max-iter 7 output =no opt='theta=1, eta=0.5' threads= 1`
 	unknown, err := o.setKeywords(splitWords(environment), []string{"convergence_tolerance=1e-5", `method="smoothing-lm"`, "logfile=a b.log"})
-	s := o.solver.plain
+	s := o.solver.Plain
 	if err != nil || !slices.Equal(unknown, []string{"nms", "logfile", "version"}) ||
 		s.Tolerance != 1e-5 || s.TimeLimit != 90*time.Second || s.MaxIterations != 7 || s.Threads != 1 ||
-		!o.quiet || o.solver.method != "smoothing-lm" || !slices.Equal(o.solver.parameters, []string{"theta=1", "eta=0.5"}) {
+		!o.quiet || o.solver.Method != "smoothing-lm" || !slices.Equal(o.solver.Parameters, []string{"theta=1", "eta=0.5"}) {
 		t.Errorf("got %+v, %q, %v", o, unknown, err)
 	}
 	for _, k := range keywords {

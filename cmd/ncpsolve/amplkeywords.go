@@ -168,7 +168,7 @@ func (o *options) setKeyword(flags *flag.FlagSet, name, value string) error {
 	isNumber := err == nil
 	switch {
 	case name == "opt":
-		o.solver.parameters = strings.Fields(strings.ReplaceAll(value, ",", " "))
+		o.solver.Parameters = strings.Fields(strings.ReplaceAll(value, ",", " "))
 	case name == "wantsol":
 		o.wantsol = int(number)
 		if !isNumber || number < 0 || number > 15 || number != float64(o.wantsol) {
@@ -176,7 +176,7 @@ func (o *options) setKeyword(flags *flag.FlagSet, name, value string) error {
 			return errors.New("want a whole number from 0 to 15")
 		}
 	case name == "max-iter" && isNumber && number == 0:
-		o.solver.plain.EvaluateOnly = true
+		o.solver.Plain.EvaluateOnly = true
 	case name == "quiet":
 		value = strings.ToLower(value)
 		o.quiet = isNumber && number == 0 || slices.Contains([]string{"no", "false", "off"}, value)

@@ -7,18 +7,20 @@ import (
 	"runtime"
 	"strings"
 
+	"github.com/sparsencp/ncp/internal/byname"
+	"github.com/sparsencp/ncp/internal/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
 // describe gives the kind and the sizes of p.
 func describe(p sparsencp.Problem) string {
-	kind, sizes := "nonlinear", plural(p.F.Len(), "variable")
+	kind, sizes := "nonlinear", cli.Plural(p.F.Len(), "variable")
 	if f, ok := p.F.(sparsencp.Affine); ok {
 		if _, curved := p.G.(sparsencp.Nonlinear); !curved {
 			kind = "linear"
 		}
 		if m, ok := f.M.(interface{ NNZ() int }); ok {
-			sizes += ", " + plural(m.NNZ(), "nonzero")
+			sizes += ", " + cli.Plural(m.NNZ(), "nonzero")
 		}
 	}
 	if p.G != nil {
@@ -47,13 +49,6 @@ func countFinite(bounds []float64) (count int) {
 	return count
 }
 
-func plural(count int, noun string) string {
-	if count != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(count, " ", noun)
-}
-
 // printSettings shows the settings in effect, under the names of their flags.
 func printSettings(w io.Writer, s sparsencp.Settings) {
 	row := func(name string, value any) { fmt.Fprintf(w, "  %-13s %v\n", name, value) }
@@ -64,7 +59,7 @@ func printSettings(w io.Writer, s sparsencp.Settings) {
 		row(name, value)
 	}
 	fmt.Fprintln(w, "\nsettings")
-	row("method", strings.Join(append([]string{s.Method.String()}, parameters(s.Method)...), " "))
+	row("method", strings.Join(append([]string{s.Method.String()}, byname.Parameters(s.Method)...), " "))
 	if s.Scale {
 		row("scale", "yes")
 	}

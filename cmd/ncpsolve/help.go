@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sparsencp/ncp/cmd/internal/cli"
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/byname"
+	"github.com/sparsencp/ncp/internal/cli"
 	"github.com/sparsencp/ncp/lcpgen"
+	"github.com/sparsencp/ncp/sparsencp"
 )
 
 const helpFormat = `ncpsolve solves a complementarity problem: it finds x within its bounds with
@@ -84,8 +86,8 @@ Examples:
 
 func help() string {
 	var table strings.Builder
-	for _, m := range methods {
-		table.WriteString(wrap(fmt.Sprintf("  %-18s", m), parameters(m)))
+	for _, m := range sparsencp.Methods() {
+		table.WriteString(wrap(fmt.Sprintf("  %-18s", m), byname.Parameters(m)))
 	}
 	var examples []string
 	for _, f := range lcpgen.Families() {

@@ -15,7 +15,7 @@ import (
 type interrupter struct{ pressed bool }
 
 func (i *interrupter) Write(p []byte) (int, error) {
-	if !i.pressed && strings.Contains(string(p), heading) {
+	if !i.pressed && strings.Contains(string(p), " iter   residual ") {
 		i.pressed = true
 		return len(p), syscall.Kill(os.Getpid(), syscall.SIGINT)
 	}

@@ -11,10 +11,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sparsencp/ncp/cmd/internal/cli"
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/mtx"
 	"github.com/sparsencp/ncp/encoding/nl"
+	"github.com/sparsencp/ncp/internal/cli"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/nodal"
 	"github.com/sparsencp/ncp/lcpgen"

@@ -17,8 +17,9 @@ import (
 	"runtime"
 	"syscall"
 
-	"github.com/sparsencp/ncp/cmd/internal/cli"
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/cli"
+	"github.com/sparsencp/ncp/internal/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -54,7 +55,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 
 // execute does the checks that are cheap first, so that no long solve is wasted.
 func execute(o *options, operands []string, stdout, stderr io.Writer) (status int, err error) {
-	settings, err := o.solver.settings()
+	settings, err := o.solver.Resolve()
 	if err != nil {
 		return 0, err
 	}
@@ -115,11 +116,10 @@ type outcome struct {
 
 func watchedSolve(ctx context.Context, t *task, settings sparsencp.Settings, w io.Writer, verbose bool) outcome {
 	defer spareMemory(t.n)()
-	log := startLog(w, verbose)
-	settings.OnIteration, settings.OnStage = log.iteration, log.stage
+	log := progress.Start(w, verbose)
+	settings.OnIteration, settings.OnStage = log.Iteration, log.Stage
 	result, err := t.solve(ctx, &settings)
-	log.finish()
-	return outcome{result, err, settings.Tolerance, log.history}
+	return outcome{result, err, settings.Tolerance, log.Finish()}
 }
 
 // interruptible returns a context that Ctrl-C cancels. A second one ends the process.

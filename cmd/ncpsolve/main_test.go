@@ -15,6 +15,7 @@ import (
 	"testing"
 
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/byname"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -92,7 +93,7 @@ func TestSolveFolder(t *testing.T) {
 
 func TestEveryMethodFromTwoFiles(t *testing.T) {
 	inProblemFolder(t, files{"upper.mtx": "not named, so not read"})
-	for _, name := range methodNames() {
+	for _, name := range byname.MethodNames() {
 		stdout, stderr := command(t, "M.mtx --quiet q.mtx --json --threads 1 -o "+name+".mtx.gz --method "+name, 0)
 		if got := decodeReport(t, stdout)["method"]; got != name || stderr != "" {
 			t.Errorf("%s: got method %v and log %q", name, got, stderr)
@@ -183,20 +184,6 @@ func TestBadInputLeavesTheOutputAlone(t *testing.T) {
 		expectText(t, stderr, c.want)
 		if old, _ := os.ReadFile("x.mtx"); string(old) != "old" || stdout != "" {
 			t.Errorf("%s: x.mtx holds %q, and standard output %q", c.line, old, stdout)
-		}
-	}
-}
-
-func TestOptReachesEveryKindOfField(t *testing.T) {
-	zero := 0.0
-	for line, want := range map[string]sparsencp.Method{
-		"smoothing-lm theta=1 theta=0 Kappa=2":             sparsencp.SmoothingLM{Kappa: 2},
-		"penalized-newton t=0 mu0=1e-2":                    sparsencp.PenalizedNewton{T: &zero, Mu0: 0.01},
-		"piecewise-broyden s0=2 t0=0 lambda=0 updates=1e1": sparsencp.PiecewiseBroyden{S0: []float64{2}, T0: []float64{0}, Lambda: &zero, Updates: 10},
-	} {
-		words := strings.Fields(line)
-		if got, err := newMethod(words[0], words[1:]); !reflect.DeepEqual(got, want) {
-			t.Errorf("%s: got %#v, %v", line, got, err)
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/nl"
+	"github.com/sparsencp/ncp/internal/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -38,7 +39,7 @@ func loadModel(o *options, path string) (*task, error) {
 	unpacked := strings.TrimSuffix(path, ".gz")
 	stub := strings.TrimSuffix(unpacked, filepath.Ext(unpacked))
 	t := &task{
-		name: path, description: fmt.Sprintf("%s: model, %s, %s", path, plural(variables, "variable"), plural(rows, "row")),
+		name: path, description: fmt.Sprintf("%s: model, %s, %s", path, cli.Plural(variables, "variable"), cli.Plural(rows, "row")),
 		inputs: []string{path, stub + ".col", stub + ".row"}, model: model, n: variables,
 		solve: func(ctx context.Context, s *sparsencp.Settings) (*sparsencp.Result, error) {
 			res, err := model.Solve(ctx, s)

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/sparsencp/ncp/internal/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -33,7 +34,7 @@ func writePlot(dst io.Writer, title string, out outcome) error {
 	fmt.Fprintf(w, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" font-family="sans-serif" font-size="12" fill="#222">`+"\n", plotWidth, plotHeight)
 	fmt.Fprintln(w, `<rect width="100%" height="100%" fill="white"/>`)
 	label(w, frameLeft, 26, `font-size="16" font-weight="bold"`, title)
-	label(w, frameLeft, 45, "", fmt.Sprintf("%s: residual %.2e after %s of %s", out.Status, out.Residual, plural(out.Iterations, "iteration"), out.Method))
+	label(w, frameLeft, 45, "", progress.Headline(out.Result)+" of "+out.Method)
 	a.draw(w)
 
 	const dashed = `stroke="#777" stroke-dasharray="5 4"`

@@ -6,7 +6,8 @@ import (
 	"io"
 	"time"
 
-	"github.com/sparsencp/ncp/cmd/internal/cli"
+	"github.com/sparsencp/ncp/internal/cli"
+	"github.com/sparsencp/ncp/internal/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -25,12 +26,12 @@ func (o *options) report(t *task, out outcome, stdout, log io.Writer) error {
 
 func printSummary(dst io.Writer, t *task, out outcome, showPoint bool) error {
 	w := bufio.NewWriter(dst)
-	fmt.Fprintf(w, "%s: residual %.2e after %s", out.Status, out.Residual, plural(out.Iterations, "iteration"))
+	w.WriteString(progress.Headline(out.Result))
 	if out.LinearIterations > 0 {
 		fmt.Fprintf(w, " (%d Krylov)", out.LinearIterations)
 	}
-	fmt.Fprintf(w, " in %s\n", seconds(out.Times.Total))
-	w.WriteString(describeNumeraires(out.Numeraires))
+	fmt.Fprintf(w, " in %s\n", cli.Seconds(out.Times.Total))
+	w.WriteString(progress.Numeraires(out.Numeraires))
 	if out.err != nil {
 		fmt.Fprintln(w, "cause:", out.err)
 	}
@@ -51,18 +52,6 @@ func printSummary(dst io.Writer, t *task, out outcome, showPoint bool) error {
 		printPoint(w, t, out)
 	}
 	return w.Flush()
-}
-
-// describeNumeraires returns a line on the prices that were held, or nothing.
-func describeNumeraires(numeraires []sparsencp.Numeraire) string {
-	if numeraires == nil {
-		return ""
-	}
-	var held []string
-	for _, n := range numeraires {
-		held = append(held, fmt.Sprintf("%s at %.9g", n.Name, n.Value))
-	}
-	return fmt.Sprintf("numeraire: held %s, since the model leaves the level of prices open\n", cli.List(held))
 }
 
 // printPoint shows a solution that fits on a screen.
@@ -88,7 +77,7 @@ func printPoint(w io.Writer, t *task, out outcome) {
 
 func printTimes(w io.Writer, t sparsencp.Times) {
 	row := func(phase string, d time.Duration) {
-		fmt.Fprintf(w, "  %-13s %8s %4.0f%%\n", phase, seconds(d), 100*d.Seconds()/max(t.Total, 1).Seconds())
+		fmt.Fprintf(w, "  %-13s %8s %4.0f%%\n", phase, cli.Seconds(d), 100*d.Seconds()/max(t.Total, 1).Seconds())
 	}
 	fmt.Fprintln(w, "\ntime by phase")
 	row("evaluate", t.Evaluate)

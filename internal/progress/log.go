@@ -1,4 +1,5 @@
-package main
+// Package progress puts a solve into words, for ncpsolve and the C library.
+package progress
 
 import (
 	"bufio"
@@ -7,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sparsencp/ncp/internal/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -26,8 +28,8 @@ const (
 	rowFormat = "%5s  %9s  %8s  %9s  %-15s  %9s  %6s  %7s\n"
 )
 
-// An iterationLog records the events of a solve and prints them as a table.
-type iterationLog struct {
+// A Log records the events of a solve and prints them as a table.
+type Log struct {
 	mu      sync.Mutex
 	timer   *time.Timer
 	began   time.Time
@@ -51,8 +53,9 @@ type ending struct {
 	after int
 }
 
-func startLog(w io.Writer, everyRow bool) *iterationLog {
-	l := &iterationLog{
+// Start begins a log on w, which it writes to from any goroutine. Unless everyRow is set, it thins long stages.
+func Start(w io.Writer, everyRow bool) *Log {
+	l := &Log{
 		w: bufio.NewWriter(w), everyRow: everyRow, began: time.Now(),
 		history: make([]sparsencp.Iteration, 0, 32), endings: make([]ending, 0, 8),
 	}
@@ -62,7 +65,8 @@ func startLog(w io.Writer, everyRow bool) *iterationLog {
 	return l
 }
 
-func (l *iterationLog) iteration(it sparsencp.Iteration) {
+// Iteration is for Settings.OnIteration.
+func (l *Log) Iteration(it sparsencp.Iteration) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.history = append(l.history, it)
@@ -71,7 +75,8 @@ func (l *iterationLog) iteration(it sparsencp.Iteration) {
 	}
 }
 
-func (l *iterationLog) stage(s sparsencp.Stage) {
+// Stage is for Settings.OnStage.
+func (l *Log) Stage(s sparsencp.Stage) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.endings = append(l.endings, ending{s, len(l.history)})
@@ -80,22 +85,22 @@ func (l *iterationLog) stage(s sparsencp.Stage) {
 	}
 }
 
-func (l *iterationLog) wake() {
+func (l *Log) wake() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.done {
 		return
 	}
 	if now := time.Since(l.began); now-l.lastActivity >= patience {
-		fmt.Fprintf(l.w, rowFormat, "...", "", "", "", "working", "", "", seconds(now))
+		fmt.Fprintf(l.w, rowFormat, "...", "", "", "", "working", "", "", cli.Seconds(now))
 	}
 	l.live = true
 	l.flush()
 	l.timer.Reset(time.Second)
 }
 
-// finish prints what is left. Nothing is printed after it.
-func (l *iterationLog) finish() {
+// Finish prints what is left, and returns every iteration. Nothing is printed after it.
+func (l *Log) Finish() []sparsencp.Iteration {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.done = true
@@ -105,9 +110,10 @@ func (l *iterationLog) finish() {
 		fmt.Fprintln(l.w)
 		l.w.Flush()
 	}
+	return l.history
 }
 
-func (l *iterationLog) flush() {
+func (l *Log) flush() {
 	for ; l.printedEnds < len(l.endings); l.printedEnds++ {
 		e := l.endings[l.printedEnds]
 		if e.Iterations == 0 {
@@ -123,13 +129,13 @@ func (l *iterationLog) flush() {
 	}
 }
 
-func (l *iterationLog) printUpTo(end int) {
+func (l *Log) printUpTo(end int) {
 	for ; l.printed < end; l.printed++ {
 		l.printIteration(l.history[l.printed])
 	}
 }
 
-func (l *iterationLog) printIteration(it sparsencp.Iteration) {
+func (l *Log) printIteration(it sparsencp.Iteration) {
 	if it.Stage != l.current {
 		l.current, l.rowsInStage = it.Stage, 0
 		fmt.Fprintf(l.w, "\n%s\n%s", it.Stage, heading)
@@ -144,10 +150,10 @@ func (l *iterationLog) printIteration(it sparsencp.Iteration) {
 		number, residual = "...", ""
 	}
 	fmt.Fprintf(l.w, rowFormat, number, residual, unlessZero("%.2g", it.Step), unlessZero("%.2e", it.Smoothing),
-		it.Linear, unlessZero("%.2e", it.LinearTolerance), unlessZero("%d", it.LinearIterations), seconds(it.Elapsed))
+		it.Linear, unlessZero("%.2e", it.LinearTolerance), unlessZero("%d", it.LinearIterations), cli.Seconds(it.Elapsed))
 }
 
-func (l *iterationLog) printEnding(s sparsencp.Stage) {
+func (l *Log) printEnding(s sparsencp.Stage) {
 	if l.current == "" {
 		fmt.Fprintln(l.w)
 	}
@@ -156,7 +162,7 @@ func (l *iterationLog) printEnding(s sparsencp.Stage) {
 		fmt.Fprintf(l.w, "%s: %s\n", s.Name, s.Outcome)
 		return
 	}
-	fmt.Fprintf(l.w, "%s ended after %s: %s\n", s.Name, plural(s.Iterations, "iteration"), s.Outcome)
+	fmt.Fprintf(l.w, "%s ended after %s: %s\n", s.Name, cli.Plural(s.Iterations, "iteration"), s.Outcome)
 }
 
 func unlessZero[T int | float64](format string, v T) string {
@@ -164,17 +170,4 @@ func unlessZero[T int | float64](format string, v T) string {
 		return "-"
 	}
 	return fmt.Sprintf(format, v)
-}
-
-// seconds shows three digits of d, in a unit that needs no exponent.
-func seconds(d time.Duration) string {
-	switch {
-	case d < 999500*time.Nanosecond:
-		return fmt.Sprintf("%.3fms", 1e3*d.Seconds())
-	case d < 999500*time.Microsecond:
-		return fmt.Sprintf("%.3gms", 1e3*d.Seconds())
-	case d < 100*time.Second:
-		return fmt.Sprintf("%.3gs", d.Seconds())
-	}
-	return fmt.Sprintf("%.0fs", d.Seconds())
 }

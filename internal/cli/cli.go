@@ -1,5 +1,5 @@
-// Package cli holds what the commands share: parsing a command line, the
-// version, and the exit statuses.
+// Package cli holds what the commands share: parsing a command line, reading and
+// writing its values, the version, and the exit statuses.
 package cli
 
 import (

@@ -1,4 +1,4 @@
-package main
+package progress
 
 import (
 	"bufio"
@@ -11,23 +11,23 @@ import (
 
 func TestLogSpeaksWhileTheSolverIsSilent(t *testing.T) {
 	r, w := io.Pipe()
-	log := startLog(w, false)
-	go log.iteration(sparsencp.Iteration{Stage: "slow", Residual: 42})
+	log := Start(w, false)
+	go log.Iteration(sparsencp.Iteration{Stage: "slow", Residual: 42})
 	for lines := bufio.NewScanner(r); lines.Scan() && !strings.Contains(lines.Text(), "4.20e+01"); {
 	}
 	r.Close()
-	log.finish()
+	log.Finish()
 }
 
 func TestLogKeepsOrderAndThinsLongStages(t *testing.T) {
 	var text strings.Builder
-	log := startLog(&text, false)
-	log.stage(sparsencp.Stage{Name: "presolve", Outcome: "scaled"})
+	log := Start(&text, false)
+	log.Stage(sparsencp.Stage{Name: "presolve", Outcome: "scaled"})
 	for k := range 1001 {
-		log.iteration(sparsencp.Iteration{Stage: "long", Number: k, Residual: 1, Step: 1.25e-10, Linear: "bicgstab+jacobi", LinearIterations: 12345, LinearTolerance: 0.1})
+		log.Iteration(sparsencp.Iteration{Stage: "long", Number: k, Residual: 1, Step: 1.25e-10, Linear: "bicgstab+jacobi", LinearIterations: 12345, LinearTolerance: 0.1})
 	}
-	log.stage(sparsencp.Stage{Name: "long", Outcome: "tired", Iterations: 1000})
-	log.finish()
+	log.Stage(sparsencp.Stage{Name: "long", Outcome: "tired", Iterations: 1000})
+	log.Finish()
 	lines := strings.Split(strings.TrimSpace(text.String()), "\n")
 	if first, last := lines[0], lines[len(lines)-1]; first != "presolve: scaled" || last != "long ended after 1000 iterations: tired" {
 		t.Errorf("the log runs from %q to %q", first, last)

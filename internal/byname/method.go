@@ -1,4 +1,4 @@
-package main
+package byname
 
 import (
 	"errors"
@@ -7,24 +7,25 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sparsencp/ncp/cmd/internal/cli"
+	"github.com/sparsencp/ncp/internal/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
-// methods is all that the command knows of them: names, parameters and
+// methods is all that this package knows of them: names, parameters and
 // defaults come from the types.
 var methods = sparsencp.Methods()
 
-func methodNames() (names []string) {
+// MethodNames lists them as they are spelled.
+func MethodNames() (names []string) {
 	for _, m := range methods {
 		names = append(names, m.String())
 	}
 	return names
 }
 
-// newMethod takes one of methodNames, and KEY=VALUE pairs. The library checks the ranges.
+// newMethod takes one of MethodNames, and KEY=VALUE pairs. The library checks the ranges.
 func newMethod(name string, pairs []string) (sparsencp.Method, error) {
-	m := reflect.New(reflect.TypeOf(methods[slices.Index(methodNames(), name)])).Elem()
+	m := reflect.New(reflect.TypeOf(methods[slices.Index(MethodNames(), name)])).Elem()
 	for _, pair := range pairs {
 		if err := setParameter(m, name, pair); err != nil {
 			return nil, fmt.Errorf("--opt %s: %w", pair, err)
@@ -47,7 +48,7 @@ func setParameter(method reflect.Value, name, pair string) error {
 	case !ok:
 		return errors.New("want KEY=VALUE")
 	case len(keys) == 0:
-		return fmt.Errorf("%s has no parameters; --help lists those of the other methods", name)
+		return fmt.Errorf("%s has no parameters; name a method that has, such as %s", name, sparsencp.SmoothingLM{})
 	case !slices.Contains(keys, key):
 		return fmt.Errorf("%s has no parameter %q; it has %s", name, key, cli.List(keys))
 	}
@@ -76,9 +77,9 @@ func setParameter(method reflect.Value, name, pair string) error {
 	return nil
 }
 
-// parameters lists m's parameters as KEY=VALUE, with the defaults filled in.
+// Parameters lists m's parameters as KEY=VALUE, with the defaults filled in.
 // A default that depends on the problem is shown as the key alone.
-func parameters(m sparsencp.Method) []string {
+func Parameters(m sparsencp.Method) []string {
 	method := reflect.ValueOf(m)
 	if defaults := method.MethodByName("Defaults"); defaults.IsValid() {
 		method = defaults.Call(nil)[0]

@@ -1,0 +1,25 @@
+package progress
+
+import (
+	"fmt"
+
+	"github.com/sparsencp/ncp/internal/cli"
+	"github.com/sparsencp/ncp/sparsencp"
+)
+
+// Headline says how a solve ended.
+func Headline(r *sparsencp.Result) string {
+	return fmt.Sprintf("%s: residual %.2e after %s", r.Status, r.Residual, cli.Plural(r.Iterations, "iteration"))
+}
+
+// Numeraires returns a line on the prices that were held, or nothing.
+func Numeraires(numeraires []sparsencp.Numeraire) string {
+	if numeraires == nil {
+		return ""
+	}
+	var held []string
+	for _, n := range numeraires {
+		held = append(held, fmt.Sprintf("%s at %.9g", n.Name, n.Value))
+	}
+	return fmt.Sprintf("numeraire: held %s, since the model leaves the level of prices open\n", cli.List(held))
+}
