@@ -63,14 +63,14 @@ func (c *Crew) For(blocks int, task parallel.Task) {
 func (c *Crew) poll(worker, polls int) {
 	// The loop cannot end while a claim is held, so its fields are read after that.
 	if left := c.unclaimed.Load(); left > 0 && c.unclaimed.CompareAndSwap(left, left-1) {
+		defer c.unfinished.Add(-1) // Also after a panic, or the leader would wait for ever.
 		c.task.Run(c.blocks-int(left), worker)
-		c.unfinished.Add(-1)
 	} else if polls%4096 == 0 {
 		runtime.Gosched()
 	}
 }
 
-// member is a Crew as a parallel.Task. Block 0, which starts first, leads.
+// member is a Crew as a parallel.Task. Block 0, on the calling goroutine, leads.
 type member Crew
 
 func (m *member) Run(block, _ int) {

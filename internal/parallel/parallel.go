@@ -7,7 +7,9 @@ package parallel
 
 import (
 	"context"
+	"fmt"
 	"runtime"
+	"runtime/debug"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -33,6 +35,8 @@ func Threads(requested int) int {
 // most threads goroutines, and returns when all are done. It borrows the Team
 // that ctx descends from, if there is an idle one, and starts goroutines of its
 // own otherwise. A task that runs long checks ctx itself.
+//
+// Block 0 runs on the calling goroutine, and a panic in any block arrives there.
 func For(ctx context.Context, threads, blocks int, task Task) {
 	threads = min(threads, blocks)
 	if threads <= 1 {
@@ -81,6 +85,8 @@ type Team struct {
 	task   Task
 	blocks int
 	next   atomic.Int64
+	// fault describes the first panic of a helper.
+	fault atomic.Pointer[error]
 }
 
 // A helper is woken for each loop, and works on it if its invitation still stands.
@@ -120,7 +126,7 @@ func (t *Team) run(threads, blocks int, task Task) {
 		t.hire()
 	}
 	t.task, t.blocks = task, blocks
-	t.next.Store(0)
+	t.next.Store(1)
 	for _, h := range t.helpers[:threads-1] {
 		h.invited.Store(true)
 		select {
@@ -128,12 +134,21 @@ func (t *Team) run(threads, blocks int, task Task) {
 		default: // It has yet to wake for an earlier loop.
 		}
 	}
+	defer t.join(t.helpers[:threads-1])
+	task.Run(0, 0)
 	t.work(0)
+}
+
+// join ends a loop, also after a panic, and raises that of a helper.
+func (t *Team) join(helpers []*helper) {
 	// Waking a thread can take milliseconds, so nobody waits for a helper that has not begun.
-	for _, h := range t.helpers[:threads-1] {
+	for _, h := range helpers {
 		if !h.invited.Swap(false) {
 			receive(t.done)
 		}
+	}
+	if fault := t.fault.Swap(nil); fault != nil {
+		panic(*fault)
 	}
 }
 
@@ -148,12 +163,23 @@ func (t *Team) hire() {
 	t.group.Go(func() error {
 		for receive(h.wake) {
 			if h.invited.Swap(false) {
-				t.work(worker)
+				t.help(worker)
 				t.done <- struct{}{}
 			}
 		}
 		return nil
 	})
+}
+
+// help is work on a helper, where a panic would end the process with nobody to recover it.
+func (t *Team) help(worker int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			fault := fmt.Errorf("%v\n\n%s", cause, debug.Stack())
+			t.fault.CompareAndSwap(nil, &fault)
+		}
+	}()
+	t.work(worker)
 }
 
 func (t *Team) work(worker int) {

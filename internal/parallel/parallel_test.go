@@ -2,6 +2,8 @@ package parallel
 
 import (
 	"context"
+	"fmt"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -120,4 +122,43 @@ func TestALoopDoesNotWaitForASleepingHelper(t *testing.T) {
 		For(team, 2, 5, task)
 	}
 	task.check(t, 3)
+}
+
+func TestTheCallerRunsBlockZero(t *testing.T) {
+	team := &Team{Context: context.Background()}
+	defer team.Dismiss()
+	var elsewhere atomic.Int64
+	task := function(func(block, worker int) {
+		if block == 0 && worker != 0 {
+			elsewhere.Add(1)
+		}
+	})
+	for range 20000 {
+		For(team, 4, 4, task)
+	}
+	if n := elsewhere.Load(); n > 0 {
+		t.Errorf("a helper ran it %d times", n)
+	}
+}
+
+func TestAPanicReachesTheCaller(t *testing.T) {
+	const threads = 4
+	for culprit := range threads {
+		var all sync.WaitGroup
+		all.Add(threads)
+		func() {
+			defer func() {
+				if cause := recover(); !strings.HasPrefix(fmt.Sprint(cause), "broken") {
+					t.Errorf("worker %d: recovered %v", culprit, cause)
+				}
+			}()
+			For(context.Background(), threads, threads, function(func(_, worker int) {
+				all.Done()
+				all.Wait() // So each worker has one block.
+				if worker == culprit {
+					panic("broken")
+				}
+			}))
+		}()
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"sync/atomic"
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
@@ -26,8 +27,7 @@ func (s *Solver) Certify() error {
 	const vertexWork = 1e9
 	n, program, candidate := s.Problem.N, newFeasibilityProgram(s.Ctx, s.Problem), newProof(s)
 	inner := s.auxiliary(&program.Problem)
-	ctx, stop := context.WithCancel(s.Ctx)
-	defer stop()
+	ctx := &stoppable{Context: s.Ctx}
 	var verdict error
 	inner.OnIteration = func(_ string, _, step, smoothing float64) {
 		if verdict != nil {
@@ -41,7 +41,7 @@ func (s *Solver) Certify() error {
 			s.Farkas, verdict = candidate.y, errCertified
 		}
 		if verdict != nil {
-			stop()
+			ctx.stopped.Store(true)
 		}
 	}
 	if err := inner.Start(ctx, tolerance); err != nil {
@@ -54,6 +54,20 @@ func (s *Solver) Certify() error {
 		_ = inner.Stage("", engine.Unlimited, func() error { return inner.Lemke(effort, false) })
 	}
 	return cmp.Or[error](verdict, errNoCertificate)
+}
+
+// A stoppable passes each poll on to its parent. One from context.WithCancel would not,
+// and the C library looks for an interrupt only when its context is polled.
+type stoppable struct {
+	context.Context
+	stopped atomic.Bool
+}
+
+func (c *stoppable) Err() error {
+	if c.stopped.Load() {
+		return context.Canceled
+	}
+	return c.Context.Err()
 }
 
 // feasibilityProgram holds the optimality conditions of that program, for the
