@@ -37,7 +37,7 @@ func Parse(flags *flag.FlagSet, args []string) (operands []string, err error) {
 		case f == nil:
 			return nil, fmt.Errorf("unknown flag %s; --help lists the flags", spelled)
 		case hasValue:
-		case isSwitch(f):
+		case IsSwitch(f):
 			value = "true"
 		case len(args) == 0 || strings.HasPrefix(args[0], "--"):
 			return nil, fmt.Errorf("%s needs a value", spelled)
@@ -54,7 +54,8 @@ func Parse(flags *flag.FlagSet, args []string) (operands []string, err error) {
 	return operands, nil
 }
 
-func isSwitch(f *flag.Flag) bool {
+// IsSwitch reports whether f is true or false, and so needs no value.
+func IsSwitch(f *flag.Flag) bool {
 	b, ok := f.Value.(interface{ IsBoolFlag() bool })
 	return ok && b.IsBoolFlag()
 }

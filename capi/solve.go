@@ -1,0 +1,91 @@
+package main
+
+// #include "handle.h"
+import "C"
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/sparsencp/ncp/internal/cli"
+	"github.com/sparsencp/ncp/internal/progress"
+	"github.com/sparsencp/ncp/sparsencp"
+)
+
+//export ncpSolve
+func ncpSolve(s *C.sparsencp_solver, x *C.double) C.int {
+	return changeData(s, func(h *handle) error {
+		dst, err := required("x", x, h.n)
+		if err != nil {
+			return err
+		}
+		var result *sparsencp.Result
+		var message string
+		if err := h.watched(h.options.Plain.TimeLimit, func(ctx context.Context) error {
+			result, message = h.solve(ctx)
+			return nil
+		}); err != nil {
+			return err
+		}
+		copy(dst, result.X)
+		setText(s.status[:], string(result.Status))
+		s.residual, s.iterations = C.double(result.Residual), C.int64_t(result.Iterations)
+		if result.Status != sparsencp.Solved {
+			return outcome{C.SPARSENCP_UNSOLVED, message}
+		}
+		setText(s.message[:], message)
+		return nil
+	})
+}
+
+func (h *handle) solve(ctx context.Context) (result *sparsencp.Result, message string) {
+	if h.options.verbose {
+		h.log = progress.Start(&h.watch, false)
+		defer func() {
+			h.log.Finish()
+			h.log = nil
+			fmt.Fprintln(&h.watch, message)
+		}()
+	}
+	result, err := h.solver.Solve(ctx)
+	return result, describe(result, err)
+}
+
+// describe puts in one line all of a result that C has no other way to get.
+func describe(r *sparsencp.Result, err error) string {
+	if err == nil {
+		return strings.TrimSuffix(progress.Headline(r)+"; "+strings.TrimSpace(progress.Numeraires(r.Numeraires)), "; ")
+	}
+	var worst []string
+	for _, v := range r.Violations {
+		worst = append(worst, fmt.Sprintf("%s = %.6g with F = %.6g", v.Name, v.X, v.F))
+	}
+	var proof []int
+	for i, y := range r.Farkas {
+		if y != 0 {
+			proof = append(proof, i)
+		}
+	}
+	text := err.Error() + ". " + r.Advice
+	switch {
+	case proof != nil:
+		text += " Nonzero at: " + listIndices(proof) + "."
+	case worst != nil:
+		text += " Worst: " + cli.List(worst) + "."
+	}
+	return text
+}
+
+// listIndices shows the first few.
+func listIndices(indices []int) string {
+	const most = 10
+	var words []string
+	for _, i := range indices[:min(len(indices), most)] {
+		words = append(words, fmt.Sprint(i))
+	}
+	if len(indices) > most {
+		return fmt.Sprintf("%s and %d more", cli.List(words), len(indices)-most)
+	}
+	return cli.List(words)
+}
