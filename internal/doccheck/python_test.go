@@ -13,7 +13,7 @@ var (
 	scriptPrints = regexp.MustCompile(`# Prints: (.*)`)
 )
 
-func TestPyomoScriptsPrintWhatTheySay(t *testing.T) {
+func TestPythonScriptsPrintWhatTheySay(t *testing.T) {
 	python := os.Getenv("SPARSENCP_PYTHON")
 	if python == "" {
 		t.Skip("SPARSENCP_PYTHON is not set")
@@ -27,14 +27,17 @@ func TestPyomoScriptsPrintWhatTheySay(t *testing.T) {
 	ran := 0
 	for path, text := range pages(t) {
 		for _, block := range script.FindAllStringSubmatch(text, -1) {
-			want := scriptPrints.FindStringSubmatch(block[1])
-			if want == nil {
+			want := ""
+			for _, line := range scriptPrints.FindAllStringSubmatch(block[1], -1) {
+				want += "\n" + line[1]
+			}
+			if want == "" {
 				t.Fatalf("%s: a script does not say what it prints", path)
 			}
-			// The solver's log comes first.
+			// The solver's log may come first.
 			got, err := exec.Command(python, "-c", block[1]).CombinedOutput()
-			if err != nil || !strings.HasSuffix(strings.TrimSpace(string(got)), "\n"+want[1]) {
-				t.Errorf("%s: %v\ngot:\n%swant it to end with:\n%s", path, err, got, want[1])
+			if err != nil || !strings.HasSuffix("\n"+strings.TrimSpace(string(got)), want) {
+				t.Errorf("%s: %v\ngot:\n%swant it to end with:%s", path, err, got, want)
 			}
 			ran++
 		}
