@@ -38,6 +38,8 @@ type matrixReader struct {
 	values          []float64
 	// patternOnly takes every value for 1.
 	patternOnly bool
+	// borrows leaves the values in the caller's array, for a result that nothing will keep.
+	borrows bool
 }
 
 // read returns m checked, sorted and with its duplicates summed.
@@ -78,9 +80,12 @@ func (r *matrixReader) convert(m *C.input_matrix, n int) (*csr.Matrix, error) {
 			r.starts[0], nonzeros, m.nonzeros, m.index_size, m.index_base)
 	}
 	r.indices = readIndices(r.indices, m, m.indices, nonzeros)
-	if r.patternOnly {
+	switch {
+	case r.patternOnly:
 		r.values = slices.Repeat([]float64{1}, nonzeros)
-	} else {
+	case r.borrows:
+		r.values = vector(m.values, nonzeros)
+	default:
 		r.values = append(r.values[:0], vector(m.values, nonzeros)...)
 	}
 	if m.layout == C.SPARSENCP_CSC {

@@ -33,7 +33,7 @@ func ncpSetOption(s *C.sparsencp_solver, name, value *C.input_char) C.int {
 //export ncpSetLinear
 func ncpSetLinear(s *C.sparsencp_solver, n C.int64_t, m *C.input_matrix, q *C.input_double) C.int {
 	return setProblem(s, n, func(_ *handle, n int) (sparsencp.Map, error) {
-		matrix, err := new(matrixReader).read("M", m, n)
+		matrix, err := (&matrixReader{borrows: true}).read("M", m, n) // NewSolver copies it.
 		if err != nil {
 			return nil, err
 		}
