@@ -127,9 +127,13 @@ static void nonlinear(sparsencp_solver *s) {
     REFUSED(sparsencp_set_q(s, q), "has no q");
 }
 
+/* Callers do this, and Go must not take it for a pointer. */
+// cppcheck-suppress intToPointerCast
+static void *const small_number = (void *)1;
+
 static int lazy(void *user, int64_t n, const double *x, double *f) {
     (void)n, (void)x, (void)f;
-    return user != (void *)1;
+    return user != small_number;
 }
 
 static int reentrant(void *user, int64_t n, const double *x, double *f) {
@@ -141,7 +145,7 @@ static int reentrant(void *user, int64_t n, const double *x, double *f) {
 
 static void misuse_in_callbacks(sparsencp_solver *s) {
     double x[1];
-    OK(sparsencp_set_nonlinear(s, 1, lazy, NULL, NULL, (void *)1));
+    OK(sparsencp_set_nonlinear(s, 1, lazy, NULL, NULL, small_number));
     GIVES(sparsencp_solve(s, x), SPARSENCP_UNSOLVED, "component 0 unwritten");
     OK(sparsencp_set_nonlinear(s, 1, reentrant, NULL, NULL, s));
     OK(sparsencp_solve(s, x));
