@@ -47,7 +47,8 @@ func example(t *testing.T, language string) (path, want string) {
 
 func TestTheLibraryFromOtherLanguages(t *testing.T) {
 	folder := t.TempDir()
-	run(t, "go", "build", "-buildmode=c-shared", "-buildvcs=false", "-o", filepath.Join(folder, "libsparsencp.so"), ".")
+	// With the flags of python/setup.py, the two builds share Go's cache.
+	run(t, "go", "build", "-buildmode=c-shared", "-buildvcs=false", "-trimpath", "-o", filepath.Join(folder, "libsparsencp.so"), ".")
 	t.Setenv("LD_LIBRARY_PATH", folder)
 	compileAndRun := func(t *testing.T, compiler string, args ...string) string {
 		program := filepath.Join(t.TempDir(), "program")
