@@ -54,27 +54,34 @@ func (h *handle) solve(ctx context.Context) (result *sparsencp.Result, message s
 
 // describe puts in one line all of a result that C has no other way to get.
 func describe(r *sparsencp.Result, err error) string {
-	if err == nil {
-		return strings.TrimSuffix(progress.Headline(r)+"; "+strings.TrimSpace(progress.Numeraires(r.Numeraires)), "; ")
+	switch {
+	case err != nil:
+		return err.Error() + ". " + r.Advice + culprits(r)
+	case r.Numeraires != nil:
+		return progress.Headline(r) + "; " + strings.TrimSpace(progress.Numeraires(r.Numeraires))
 	}
-	var worst []string
-	for _, v := range r.Violations {
-		worst = append(worst, fmt.Sprintf("%s = %.6g with F = %.6g", v.Name, v.X, v.F))
-	}
+	return progress.Headline(r)
+}
+
+// culprits returns a sentence on the rows that the advice speaks of, or nothing.
+func culprits(r *sparsencp.Result) string {
 	var proof []int
 	for i, y := range r.Farkas {
 		if y != 0 {
 			proof = append(proof, i)
 		}
 	}
-	text := err.Error() + ". " + r.Advice
-	switch {
-	case proof != nil:
-		text += " Nonzero at: " + listIndices(proof) + "."
-	case worst != nil:
-		text += " Worst: " + cli.List(worst) + "."
+	if proof != nil {
+		return " Nonzero at: " + listIndices(proof) + "."
 	}
-	return text
+	var worst []string
+	for _, v := range r.Violations {
+		worst = append(worst, fmt.Sprintf("%s = %.6g with F = %.6g", v.Name, v.X, v.F))
+	}
+	if worst != nil {
+		return " Worst: " + cli.List(worst) + "."
+	}
+	return ""
 }
 
 // listIndices shows the first few.
