@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sparsencp/ncp/internal/allocations"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
@@ -266,14 +267,14 @@ func TestDenseChangesOrderAndKind(t *testing.T) {
 		kind := Kind(seed % 3)
 		a, want := random(newRand(seed), kind, n, 10, n), randomVector(newRand(1), n)
 		x := make([]float64, n)
-		allocations := testing.AllocsPerRun(1, func() {
+		allocs := allocations.Count(func() {
 			a.MulVec(x, want)
 			if err := errors.Join(d.Factorize(t.Context(), a, kind, 0), d.Solve(x, x)); err != nil {
 				t.Fatal(err)
 			}
 		})
-		if !floats.EqualApprox(x, want, 1e-10) || allocations > 0 {
-			t.Errorf("order %d: wrong solution, or %v allocations", n, allocations)
+		if !floats.EqualApprox(x, want, 1e-10) || allocs > 0 {
+			t.Errorf("order %d: wrong solution, or %v allocations", n, allocs)
 		}
 	}
 }

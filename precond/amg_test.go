@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sparsencp/ncp/internal/allocations"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
@@ -135,7 +136,7 @@ func TestRefreshFollowsAMovingFront(t *testing.T) {
 		if !slices.Equal(apply(&p, r), got) {
 			t.Errorf("radius %v: storing every slice again changes the result", radius)
 		}
-		if allocs := testing.AllocsPerRun(1, func() { _ = p.Refresh(background, a) }); allocs > 0 {
+		if allocs := allocations.Count(func() { _ = p.Refresh(background, a) }); allocs > 0 {
 			t.Errorf("%v allocations", allocs)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sparsencp/ncp/internal/allocations"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/krylov"
@@ -42,7 +43,7 @@ func TestApplyTransIsTheAdjoint(t *testing.T) {
 		if got, want := vec.Dot(applyTrans(p, u), v), vec.Dot(u, apply(p, v)); !(math.Abs(got-want) <= 1e-12*math.Abs(want)) {
 			t.Errorf("(M⁻ᵀu)ᵀv = %v, but uᵀM⁻¹v = %v", got, want)
 		}
-		if allocs := testing.AllocsPerRun(1, func() { p.Apply(u, v); p.ApplyTrans(u, v) }); allocs > 0 {
+		if allocs := allocations.Count(func() { p.Apply(u, v); p.ApplyTrans(u, v) }); allocs > 0 {
 			t.Errorf("%v allocations", allocs)
 		}
 	}

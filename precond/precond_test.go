@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sparsencp/ncp/internal/allocations"
 	"github.com/sparsencp/ncp/internal/countdown"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
@@ -193,7 +194,7 @@ func TestRepeatedUseAllocatesNothing(t *testing.T) {
 		}
 		large, small := grid(50, 2, 0.1).CSR(), punch(grid(40, 2, 0), 40, 0.2).CSR()
 		r, dst := randomVector(2500, 1), make([]float64, 2500)
-		allocs := testing.AllocsPerRun(1, func() {
+		allocs := allocations.Count(func() {
 			_ = p.Setup(background, large)
 			p.Apply(dst, r)
 			_ = p.Setup(background, small)
