@@ -165,7 +165,7 @@ func wantNear(t testing.TB, got, want []float64, tol float64) {
 // wantFarkas checks a certificate in exact arithmetic, but for the rounding of y itself.
 func wantFarkas(t testing.TB, p sparsencp.Problem, y []float64) {
 	t.Helper()
-	f := p.F.(sparsencp.Affine)
+	f, byColumn := p.F.(sparsencp.Affine), matrixOf(t, p).Transpose()
 	most := 0.0
 	for j := range y {
 		lower, upper := boundsOf(p, j)
@@ -173,10 +173,11 @@ func wantFarkas(t testing.TB, p sparsencp.Problem, y []float64) {
 			t.Fatalf("y[%d] = %g has a sign that the bounds do not allow", j, y[j])
 		}
 		exact, size := new(big.Rat), 0.0
-		for i := range y {
+		rows, val := byColumn.Row(j)
+		for k, i := range rows {
 			term := new(big.Rat).SetFloat64(y[i])
-			exact.Add(exact, term.Mul(term, new(big.Rat).SetFloat64(f.M.At(i, j))))
-			size += math.Abs(y[i] * f.M.At(i, j))
+			exact.Add(exact, term.Mul(term, new(big.Rat).SetFloat64(val[k])))
+			size += math.Abs(y[i] * val[k])
 		}
 		slope, _ := exact.Float64()
 		most += y[j] * f.Q[j]

@@ -118,8 +118,8 @@ func (s *Square) signs() []int8 {
 		if ok {
 			s.symmetric = yes
 		}
-		if changed {
-			s.factors.whole, s.factors.part = plan{}, plan{}
+		if changed { // The plans hold the factors, which a narrow band gets before anyone asks for its signs.
+			s.factors.whole, s.factors.part, s.ready = plan{}, plan{}, false
 		}
 	}
 	if s.symmetric == no {
