@@ -12,7 +12,8 @@ import (
 
 // Differences approximates Jacobians of one pattern by one-sided differences,
 // accurate to about eight digits. Columns that share no row are differenced
-// together, so a band of width w takes w evaluations at any order. A Differences
+// together, so a band of width w takes w evaluations at any order. Variables below
+// 0.01 are also stepped by their own size, which takes up to 2w more. A Differences
 // is not safe for concurrent use.
 type Differences struct {
 	probe  *probe
@@ -22,6 +23,7 @@ type Differences struct {
 	place    []int
 	val      []float64
 	result   *sparse.CSR
+	small    smallSteps
 }
 
 // NewDifferences prepares for a function whose Jacobian is zero outside pattern,
@@ -63,22 +65,30 @@ func (d *Differences) Jacobian(ctx context.Context, f Func, x, fx []float64) (*s
 	}
 	// The root of the rounding unit balances truncation against rounding.
 	size := func(int) float64 { return 0x1p-26 }
-	record := func(cols []int) error {
-		for _, j := range cols {
-			for k := d.byColumn.Start[j]; k < d.byColumn.Start[j+1]; k++ {
-				slope := 0.0
-				if i := d.byColumn.Col[k]; p.step[j] != 0 {
-					slope = (p.value[i] - fx[i]) / p.step[j]
-				}
-				d.val[d.place[k]] = slope
-			}
-		}
-		return nil
-	}
 	for _, group := range d.groups {
-		if err := p.move(ctx, group, size, record); err != nil {
+		if err := d.slopes(ctx, group, size, fx, func(_, _, entry int, slope float64) { d.val[entry] = slope }); err != nil {
 			return nil, err
 		}
 	}
+	if err := d.followSmall(ctx, fx); err != nil {
+		return nil, err
+	}
 	return d.result, nil
+}
+
+// slopes steps in cols, and calls visit with the row, the column, the place in val and the slope of each of their entries.
+func (d *Differences) slopes(ctx context.Context, cols []int, size func(j int) float64, fx []float64, visit func(i, j, entry int, slope float64)) error {
+	p := d.probe
+	return p.move(ctx, cols, size, func(cols []int) error {
+		for _, j := range cols {
+			for k := d.byColumn.Start[j]; k < d.byColumn.Start[j+1]; k++ {
+				i, slope := d.byColumn.Col[k], 0.0
+				if p.step[j] != 0 {
+					slope = (p.value[i] - fx[i]) / p.step[j]
+				}
+				visit(i, j, d.place[k], slope)
+			}
+		}
+		return nil
+	})
 }

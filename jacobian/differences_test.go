@@ -170,3 +170,42 @@ func TestVerifyNamesTheWorstEntriesOfALargeJacobian(t *testing.T) {
 		t.Errorf("%d mismatches", len(mismatches))
 	}
 }
+
+// trace has rows that need a step far shorter than x₀ and x₁, and rows in which such a step is rounded away.
+func trace(dst, x []float64) error {
+	dst[0], dst[1], dst[2], dst[3] = math.Log10(x[0]*x[1])+14, 0.1+x[0]-x[1]-x[2], math.Exp(x[0])-1, x[1]*x[1]
+	return nil
+}
+
+func TestDifferencesFollowASmallVariable(t *testing.T) {
+	for scale := 0.1; scale > 1e-40; scale /= 1.3 {
+		x, fx := []float64{1.3 * scale, 0.7 * scale, 0.1}, make([]float64, 4)
+		exact := mat.NewDense(4, 3, []float64{1 / (math.Ln10 * x[0]), 1 / (math.Ln10 * x[1]), 0, 1, -1, -1, math.Exp(x[0]), 0, 0, 0, 2 * x[1], 0})
+		got := must(must(NewDifferences(exact, nil, nil)).Jacobian(background, trace, x, must(fx, trace(fx, x))))
+		got.DoNonZero(func(i, j int, v float64) {
+			if want := exact.At(i, j); math.Abs(v-want) > 1e-5*math.Abs(want) {
+				t.Errorf("at %g, entry (%d, %d) is %g, want %g", scale, i, j, v, want)
+			}
+		})
+		if found := must(Verify(background, trace, exact, x, nil, nil)); len(found) > 0 {
+			t.Errorf("at %g, the exact Jacobian has the mismatches %v", scale, found)
+		}
+		for i := range 3 {
+			wrong := mat.DenseCopyOf(exact)
+			wrong.Set(i, 0, 1.1*exact.At(i, 0))
+			found := must(Verify(background, trace, wrong, x, nil, nil))
+			if len(found) != 1 || found[0].Row != i || found[0].Col != 0 || math.Abs(found[0].Estimated/exact.At(i, 0)-1) > 1e-3 {
+				t.Errorf("at %g, with a wrong entry in row %d, found %v", scale, i, found)
+			}
+		}
+	}
+}
+
+func TestDifferencesStayInATinyDomain(t *testing.T) {
+	f := func(dst, x []float64) error { dst[0] = math.Log(x[0] / (4e-12 - x[0])); return nil }
+	x, fx := []float64{2e-12}, []float64{0}
+	got := must(must(NewDifferences(must(DetectPattern(background, f, x, nil, nil)), nil, nil)).Jacobian(background, f, x, fx))
+	if math.Abs(got.At(0, 0)/1e12-1) > 1e-6 {
+		t.Errorf("the slope is %g", got.At(0, 0))
+	}
+}

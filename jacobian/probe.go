@@ -122,15 +122,20 @@ func (p *probe) valueAtCenter() ([]float64, error) {
 
 // move steps in all the given components at once, by size(j), and calls visit
 // with step and value set. If f fails it steps the other way, and if that fails
-// too it treats the two halves of the components apart.
+// too it treats the two halves of the components apart. The domain of f may
+// be as small as a variable, so the last resort is a step of that one's own size.
 func (p *probe) move(ctx context.Context, cols []int, size func(j int) float64, visit func(cols []int) error) error {
+	factors := append(make([]float64, 0, 4), 1, -1)
+	if len(cols) == 1 && isSmall(p.x[cols[0]]) {
+		factors = append(factors, p.x[cols[0]], -p.x[cols[0]])
+	}
 	var err error
-	for _, side := range [...]float64{1, -1} {
+	for _, factor := range factors {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		for _, j := range cols {
-			p.trial[j] = p.neighbor(j, side*size(j))
+			p.trial[j] = p.neighbor(j, factor*size(j))
 			p.step[j] = p.trial[j] - p.x[j]
 		}
 		if err = p.evaluate(p.value, cols); err == nil {

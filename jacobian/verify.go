@@ -145,11 +145,41 @@ func (v *verifier) bisect(ctx context.Context, s suspect) (suspect, error) {
 	return s, nil
 }
 
-// compare moves cols and reports each row that does not change as predicted. A
+// compare moves cols and reports each row that does not change as predicted. A row that bends
+// within the step, as log(x) does for a small x, is judged by steps of the variables' own sizes.
+func (v *verifier) compare(ctx context.Context, cols []int, report func(suspect)) error {
+	hasSmall, bent := slices.ContainsFunc(cols, func(j int) bool { return isSmall(v.x[j]) }), map[int]bool{}
+	long := func(j int) float64 { return verifyStep * jitter(j) }
+	err := v.predict(ctx, cols, long, func(s suspect, bends bool) {
+		s.excess -= v.noise[s.row]
+		if s.excess > 0 && bends && hasSmall {
+			bent[s.row] = true
+		} else if s.excess > 0 {
+			report(s)
+		}
+	})
+	if err != nil || len(bent) == 0 {
+		return err
+	}
+	own := func(j int) float64 {
+		if isSmall(v.x[j]) {
+			return long(j) * math.Abs(v.x[j])
+		}
+		return long(j)
+	}
+	return v.predict(ctx, cols, own, func(s suspect, _ bool) {
+		if bent[s.row] {
+			report(s)
+		}
+	})
+}
+
+// predict moves cols, and visits each row that is mispredicted, with no allowance for rounding. A
 // whole and a half step to one side give a second-order estimate even at a
 // bound, and their disagreement bounds its error.
-func (v *verifier) compare(ctx context.Context, cols []int, report func(suspect)) error {
-	size := func(j int) float64 { return verifyStep * jitter(j) }
+func (v *verifier) predict(ctx context.Context, cols []int, size func(j int) float64, visit func(s suspect, bends bool)) error {
+	// A row bends if the two steps disagree by more than this share of its change.
+	const bend = 1e-3
 	return v.move(ctx, cols, size, func(cols []int) error {
 		clear(v.predicted)
 		for _, j := range cols {
@@ -164,10 +194,9 @@ func (v *verifier) compare(ctx context.Context, cols []int, report func(suspect)
 		}
 		for i, predicted := range v.predicted {
 			whole, half := v.value[i]-v.fx[i], v.halfway[i]-v.fx[i]
-			miss := 4*half - whole - predicted
-			allowed := verifyTolerance*math.Abs(predicted) + math.Abs(whole-2*half) + v.noise[i]
-			if math.Abs(miss) > allowed {
-				report(suspect{i, cols, math.Abs(miss) - allowed, miss / v.step[cols[0]]})
+			miss, disagreement := 4*half-whole-predicted, math.Abs(whole-2*half)
+			if excess := math.Abs(miss) - verifyTolerance*math.Abs(predicted) - disagreement; excess > 0 {
+				visit(suspect{i, cols, excess, miss / v.step[cols[0]]}, disagreement > bend*math.Abs(whole))
 			}
 		}
 		return nil
