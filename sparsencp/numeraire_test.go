@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -75,6 +76,38 @@ func TestSeparateEconomiesGetANumeraireEach(t *testing.T) {
 	wantWorkshop(t, res.X[5:], 0.2)
 	if len(res.Numeraires) != 2 {
 		t.Errorf("held %v", res.Numeraires)
+	}
+}
+
+func TestManyEconomiesCostNoMoreEvaluationsThanFew(t *testing.T) {
+	evaluations := map[int]int{}
+	for _, count := range []int{20, 2000} {
+		tax := func(k int) float64 { return float64(k) / float64(count) }
+		pattern := csr.NewBuilder(5*count, 5*count)
+		for k := range 25 * count {
+			pattern.Add(k/5, k/25*5+k%5, 1)
+		}
+		f := valuesOnly(5*count, func(dst, x []float64) {
+			for k := range count {
+				workshop(dst[5*k:], x[5*k:], tax(k))
+			}
+		}).F.(sparsencp.Nonlinear)
+		f.Pattern = pattern.Matrix()
+		res := mustSolve(t, sparsencp.Problem{F: f}, &sparsencp.Settings{X0: slices.Repeat([]float64{1, 1, 1, 2, 2}, count)})
+		held := map[int]bool{}
+		for _, numeraire := range res.Numeraires {
+			held[numeraire.Index/5] = res.X[numeraire.Index] == 1
+		}
+		for k := range count {
+			wantWorkshop(t, res.X[5*k:], tax(k))
+			if !held[k] {
+				t.Fatalf("economy %d of %d has no numeraire", k, count)
+			}
+		}
+		evaluations[count] = res.Evaluations
+	}
+	if evaluations[2000] > 2*evaluations[20] {
+		t.Errorf("evaluations by economies: %v", evaluations)
 	}
 }
 

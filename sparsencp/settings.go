@@ -16,7 +16,8 @@ type Settings struct {
 	// Jacobian at the start. The tolerance and the result keep the caller's units.
 	Scale bool
 	// X0 is the starting point. The default is the point within the bounds
-	// that is nearest to zero.
+	// that is nearest to zero. If F is undefined there, Auto moves the
+	// variables that have no start or start at zero.
 	X0 []float64
 	// Tolerance bounds the residual of a solution. The default is [DefaultTolerance].
 	Tolerance float64

@@ -117,10 +117,10 @@ func TestNewtonFinishesWhatABudgetCutShort(t *testing.T) {
 	}
 }
 
-func TestARowThatIsMerelyFlatNeedsNoOtherUnit(t *testing.T) {
-	// Newton's method crawls to a multiple root, and may stop as soon as the residual allows.
-	p := scalar(func(x float64) float64 { return math.Pow(x-0.5, 3) }, func(x float64) float64 { return 3 * (x - 0.5) * (x - 0.5) })
-	if res := mustSolve(t, p, &sparsencp.Settings{X0: []float64{1.5}}); res.Residual < 1e-13 {
-		t.Errorf("it went on to %g in %d iterations", res.Residual, res.Iterations)
-	}
+func TestAZeroStartIsTheSolversToMove(t *testing.T) {
+	// The second variable has two roots, and its start picks one.
+	p := valuesOnly(2, func(dst, x []float64) { dst[0], dst[1] = 4-12/x[0], (x[1]+0.01)*(x[1]-0.05) })
+	p.Lower = []float64{0, -inf}
+	wantNear(t, mustSolve(t, p, &sparsencp.Settings{X0: []float64{0, -0.02}}).X, []float64{3, -0.01}, 1e-6)
+	mustEnd(t, p, &sparsencp.Settings{X0: []float64{0, -0.02}, EvaluateOnly: true}, sparsencp.EvaluationError)
 }

@@ -60,10 +60,115 @@ func TestAnAsymptoteIsNoSolution(t *testing.T) {
 	mustEnd(t, separable(3001, decay), &sparsencp.Settings{MaxIterations: 60}, sparsencp.IterationLimit)
 }
 
+// A curve is a function of one variable with its derivative.
+type curve struct{ f, slope func(float64) float64 }
+
+// forms returns the curve's equation with and without its derivative, and behind a dozen rows that are flat for good reason.
+func (c curve) forms() map[string]sparsencp.Problem {
+	const others = 12
+	return map[string]sparsencp.Problem{
+		"exact":       scalar(c.f, c.slope),
+		"differences": separable(1, c.f),
+		"in company": valuesOnly(others+1, func(dst, x []float64) {
+			for i := range others {
+				dst[i] = math.Pow(x[i]-float64(i+1), 3)
+			}
+			dst[others] = c.f(x[others])
+		}),
+	}
+}
+
+func TestAFunctionThatSaturatesHasNoRoot(t *testing.T) {
+	for name, c := range map[string]curve{
+		"ratio":    {func(x float64) float64 { return x/(1+x) - 1 }, func(x float64) float64 { return 1 / ((1 + x) * (1 + x)) }},
+		"tanh":     {func(x float64) float64 { return math.Tanh(x) - 1 }, func(x float64) float64 { return 1 - math.Tanh(x)*math.Tanh(x) }},
+		"erf":      {func(x float64) float64 { return math.Erf(x) - 1 }, func(x float64) float64 { return 2 / math.SqrtPi * math.Exp(-x*x) }},
+		"arctan":   {func(x float64) float64 { return math.Atan(x) - math.Pi/2 }, func(x float64) float64 { return 1 / (1 + x*x) }},
+		"capacity": {func(x float64) float64 { return 1e9*(1-math.Exp(-x/50)) - 1e9 }, func(x float64) float64 { return 2e7 * math.Exp(-x/50) }},
+		"steep":    {func(x float64) float64 { return math.Tanh(1e3*x-4e3) - 1 }, func(x float64) float64 { return 1e3 / math.Pow(math.Cosh(1e3*x-4e3), 2) }},
+		// Its first step is to beyond where F rounds to zero, and the derivative overflows.
+		"logistic": {func(x float64) float64 { return 1/(1+math.Exp(7-x)) - 1 }, func(x float64) float64 { return math.Exp(x-7) / math.Pow(1+math.Exp(x-7), 2) }},
+	} {
+		for form, p := range c.forms() {
+			t.Run(name+"/"+form, func(t *testing.T) {
+				t.Parallel()
+				for _, start := range []float64{0, 4} {
+					res, _ := sparsencp.Solve(bg, p, &sparsencp.Settings{X0: filled(p.F.Len(), start), MaxIterations: 400 * *rounds})
+					if res.Status != sparsencp.Stalled && res.Status != sparsencp.IterationLimit {
+						t.Errorf("from %g: %s at %v", start, res.Status, res.X)
+					}
+				}
+			})
+		}
+	}
+}
+
+func TestARowThatIsAlwaysRoundingErrorIsNoAsymptote(t *testing.T) {
+	// The second row holds from the start, and the solution is far from there.
+	p := valuesOnly(2, func(dst, x []float64) { dst[0], dst[1] = math.Sqrt(x[0])-300, 0.1*x[1]-0.3*x[0] })
+	for start := 1.0; start < 30; start++ {
+		wantNear(t, mustSolve(t, p, &sparsencp.Settings{X0: []float64{start, 3 * start}, MaxIterations: 20}).X, []float64{9e4, 27e4}, 1e-3)
+	}
+}
+
+func TestAMultipleRootIsFoundToItsLastDigits(t *testing.T) {
+	for name, c := range map[string]struct {
+		curve
+		root, within float64
+	}{
+		"triple": {curve{func(x float64) float64 { return math.Pow(x-0.5, 3) }, func(x float64) float64 { return 3 * (x - 0.5) * (x - 0.5) }}, 0.5, 1e-6},
+		// Rounding hides the last digits of these.
+		"expanded": {curve{func(x float64) float64 { return ((x-2.1)*x+1.47)*x - 0.343 }, func(x float64) float64 { return 3 * (x - 0.7) * (x - 0.7) }}, 0.7, 1e-4},
+		"sine":     {curve{func(x float64) float64 { return x - 1.1 - math.Sin(x-1.1) }, func(x float64) float64 { return 1 - math.Cos(x-1.1) }}, 1.1, 1e-4},
+	} {
+		for form, p := range c.forms() {
+			t.Run(name+"/"+form, func(t *testing.T) {
+				for start := 0.05; start < 4; start *= 1.5 {
+					x := mustSolve(t, p, &sparsencp.Settings{X0: filled(p.F.Len(), start)}).X
+					wantNear(t, x[len(x)-1:], []float64{c.root}, c.within)
+				}
+			})
+		}
+	}
+}
+
+func TestARowPassesByItsSlopeAtThePoint(t *testing.T) {
+	p := valuesOnly(2, func(dst, x []float64) { dst[0], dst[1] = x[0]*x[1]-1e-14, x[0]-x[1]-1e-4 })
+	exact := p
+	exact.F = withJacobian(p.F, func(x []float64) []float64 { return []float64{x[1], x[0], 1, -1} })
+	for _, p := range []sparsencp.Problem{p, exact} {
+		wantNear(t, mustSolve(t, p, &sparsencp.Settings{X0: filled(2, 1)}).X, []float64{1e-4 + 1e-10, 1e-10}, 1e-8)
+	}
+}
+
+func TestSmallVariablesNeedNoJacobian(t *testing.T) {
+	// A weak acid with the given pKa, neutralized by a strong base, in mol/l. Its pH is 7 + (pKa + log₁₀ c)/2.
+	for _, copies := range []int{1, 800} {
+		for _, pKa := range []float64{4, 4.8, 6} {
+			p := valuesOnly(4*copies, func(dst, x []float64) {
+				for ; len(x) > 0; dst, x = dst[4:], x[4:] {
+					h, oh, anion, whole := x[0], x[1], x[2], x[3]
+					dst[0], dst[1], dst[2], dst[3] = h+0.1-oh-anion, math.Log10(h*oh)+14, math.Log10(h*anion/whole)+pKa, anion+whole-0.1
+				}
+			})
+			x := mustSolve(t, p, &sparsencp.Settings{X0: slices.Repeat([]float64{1e-7, 1e-7, 0.05, 0.05}, copies)}).X
+			wantNear(t, []float64{-math.Log10(x[0])}, []float64{7 + (pKa-1)/2}, 1e-3)
+		}
+	}
+}
+
 func TestASolutionWhereFIsFlatIsOne(t *testing.T) {
 	ramp := separable(1, func(x float64) float64 { return min(0, math.Exp(x)-3) })
 	if x := mustSolve(t, ramp, nil).X[0]; x < math.Log(3)-1e-8 {
 		t.Errorf("x is %g", x)
+	}
+	for name, f := range map[string]func(float64) float64{
+		"a step":        func(x float64) float64 { return min(0, math.Floor(x)-3) },
+		"a smooth ramp": func(x float64) float64 { return -math.Pow(max(0, 3-x), 2) },
+	} {
+		if x := mustSolve(t, separable(1, f), nil).X[0]; x < 3-1e-7 {
+			t.Errorf("%s: x is %g", name, x)
+		}
 	}
 }
 

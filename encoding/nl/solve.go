@@ -17,8 +17,8 @@ import (
 // variables, gets a [sparsencp.ErrInput] that names the cause.
 //
 // Vectors follow the file's order. Settings.X0, if not nil, replaces the file's
-// initial values. Variables without one start nearest to zero or, if a row is
-// undefined there, where the solver finds all rows defined.
+// initial values. Variables without one, or with the value zero, start nearest to zero or,
+// if a row is undefined there, where the solver finds all rows defined.
 //
 // Result.X holds every variable, and Result.F the body of every
 // row. Result.Residual is the worst violation of any row or bound, and a
@@ -60,10 +60,10 @@ func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*spars
 		return r.outcome(m)
 	}
 	given := slices.Clone(start)
-	m.enterDomain(ctx, start, started, false)
+	m.enterDomain(ctx, start, false)
 	r.tryForms(ctx, m, start)
 	// The solver gets past an infinite slope at a bound, but not elsewhere.
-	if r.result != nil && r.result.Status == sparsencp.EvaluationError && r.total.Iterations == 0 && m.enterDomain(ctx, given, started, true) {
+	if r.result != nil && r.result.Status == sparsencp.EvaluationError && r.total.Iterations == 0 && m.enterDomain(ctx, given, true) {
 		r.result = nil
 		r.tryForms(ctx, m, given)
 	}

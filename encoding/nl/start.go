@@ -7,14 +7,14 @@ import (
 )
 
 // enterDomain moves x within the bounds. If a row is undefined there, it chooses values for the variables
-// that had no start, or one outside their bounds. With smooth set, the rows must have derivatives too.
-// It reports whether it has chosen any. A nil started means that all have one.
-func (m *Model) enterDomain(ctx context.Context, x []float64, started []bool, smooth bool) bool {
+// that start outside their bounds or at zero, which JuMP writes for one without a start. With smooth set,
+// the rows must have derivatives too. It reports whether it has chosen any.
+func (m *Model) enterDomain(ctx context.Context, x []float64, smooth bool) bool {
 	search := domain.Search{Bounds: func(j int) (lower, upper float64) { return m.bounds[j].lower, m.bounds[j].upper }}
 	// A row can be undefined only through its expression.
 	inExpression := m.tape.Used(m.expression)
 	for j, b := range m.bounds {
-		if inExpression[j] && !b.point() && (started != nil && !started[j] || b.distance(x[j]) > 0) {
+		if inExpression[j] && !b.point() && (x[j] == 0 || b.distance(x[j]) > 0) {
 			search.Movable = append(search.Movable, j)
 		}
 		x[j] = b.clamp(x[j])

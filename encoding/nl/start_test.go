@@ -19,6 +19,7 @@ func TestVariablesWithoutAStartAreTheSolversToChoose(t *testing.T) {
 		"a free logarithm":     {text(2, 2, "C0|o43|v0|C1|o5|v1|n2|x1|1 -3|r|4 0|4 4|b|3|3"), []float64{1, -2}},
 		"a free root":          {text(2, 2, "C0|o39|v0|C1|o5|v1|n2|x1|1 -3|r|4 3|4 4|b|3|3"), []float64{9, -2}},
 		"beyond a started one": {text(3, 3, "C0|o43|o1|v0|o2|v1|v1|C1|o5|v1|n2|C2|o43|o1|n0.25|v2|x1|1 -3|r|4 0|4 4|4 0|b|2 0|3|3"), []float64{5, -2, -0.75}},
+		"zero for no start":    {text(2, 2, "C0|o3|n12|v0|C1|o5|v1|n2|x2|0 0|1 -3|r|4 4|4 4|b|2 0|3"), []float64{3, -2}},
 		"outside its bounds":   {text(2, 2, "C0|o3|n12|v0|C1|o5|v1|n2|x2|0 -1|1 -3|r|4 4|4 4|b|2 0|3"), []float64{3, -2}},
 	} {
 		res, err := mustRead(t, c.file).Solve(t.Context(), nil)
@@ -26,7 +27,7 @@ func TestVariablesWithoutAStartAreTheSolversToChoose(t *testing.T) {
 			t.Errorf("%s: got %v, %v", name, res, err)
 		}
 	}
-	given := text(2, 2, "C0|o3|n12|v0|C1|o5|v1|n2|x2|0 0|1 -3|r|4 4|4 4|b|2 0|3")
+	given := text(2, 2, "C0|o3|n12|o1|v0|n1|C1|o5|v1|n2|x2|0 1|1 -3|r|4 4|4 4|b|2 0|3")
 	if _, err := mustRead(t, given).Solve(t.Context(), nil); !errors.Is(err, sparsencp.ErrEvaluation) {
 		t.Errorf("a start that was given: %v", err)
 	}

@@ -64,7 +64,7 @@ func (s *Strategy) Solve() error {
 		)
 	}
 	if _, verdict := s.Consider(&s.At); !s.IsFinal(verdict) {
-		if err := s.Differentiate(); err != nil && (s.IsFinal(err) || !s.StartIsMovable() || !s.EnterDomain()) {
+		if err := s.Differentiate(); err != nil && (s.IsFinal(err) || !s.EnterDomain()) {
 			return err
 		}
 	}

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -31,7 +32,7 @@ func (s *Strategy) numeraire() error {
 		return nil
 	}
 	// Where the level zero is allowed, only a collapse is a reason to look for another.
-	open := slices.ContainsFunc(level.Rays, func(ray homogeneous.Ray) bool { return ray.Open })
+	open := slices.ContainsFunc(level.Rays, func(ray *homogeneous.Ray) bool { return ray.Open })
 	if !open && level.Suspect == nil && s.lastHeld == nil {
 		return nil
 	}
@@ -44,7 +45,7 @@ func (s *Strategy) numeraire() error {
 	s.Judge.Forget()
 
 	var first *economy
-	var spent []int
+	spent := make([]bool, s.Problem.N)
 	for range mostNumeraires {
 		e := s.newEconomy(reached, spent)
 		if e == nil {
@@ -54,7 +55,10 @@ func (s *Strategy) numeraire() error {
 		if err := e.solve(e.quickStages(reached)); s.IsFinal(err) {
 			return err
 		}
-		reached, spent = slices.Clone(s.BestX()), append(spent, e.held...)
+		reached = slices.Clone(s.BestX())
+		for _, j := range e.held {
+			spent[j] = true
+		}
 	}
 	// The suspect may be a solution at the level zero, or at one that a bound sets.
 	if suspect != nil && !outgrows(suspect, s.start) {
@@ -96,23 +100,23 @@ func (s *Strategy) measureFrom(x []float64) error {
 type economy struct {
 	*Strategy
 	root *Strategy
-	rays []homogeneous.Ray
+	rays []*homogeneous.Ray
 	held []int
 	// The prices are held at working while the problem is solved, and at asked in the answer.
 	working, asked []float64
 }
 
 // newEconomy holds the prices that matter most at x and are not spent. It returns nil if a ray has none left.
-func (s *Strategy) newEconomy(x []float64, spent []int) *economy {
+func (s *Strategy) newEconomy(x []float64, spent []bool) *economy {
 	e := &economy{root: s, rays: s.Judge.Level.Rays}
-	weight := s.influence(x)
+	weight, scaled := s.influence(x), slices.Clone(s.start)
 	for _, j := range s.lastHeld {
 		weight[j] = math.Inf(1) // A series of solves keeps its numeraire.
 	}
 	for _, ray := range e.rays {
 		best := -1
 		for _, j := range ray.Prices {
-			if !slices.Contains(spent, j) && (best < 0 || weight[j] > weight[best]) {
+			if !spent[j] && (best < 0 || weight[j] > weight[best]) {
 				best = j
 			}
 		}
@@ -125,7 +129,7 @@ func (s *Strategy) newEconomy(x []float64, spent []int) *economy {
 		}
 		// The tolerance, finite differences and the restarts all suit prices near 1.
 		working := math.Copysign(1, asked)
-		if !ray.Scale(s.Problem, slices.Clone(s.start), working/asked) {
+		if !ray.Scale(s.Problem, scaled, working/asked) {
 			working = asked
 		}
 		e.held, e.working, e.asked = append(e.held, best), append(e.working, working), append(e.asked, asked)
@@ -199,9 +203,13 @@ func (e *economy) quickStages(reached []float64) (stages []func() error) {
 
 // solve runs the stages, and returns a solution at the level of the start.
 func (e *economy) solve(stages []func() error) error {
-	names := make([]string, len(e.held))
-	for k, j := range e.held {
-		names[k] = e.Problem.Names.InResult(j)
+	const shown = 10
+	var names []string
+	for _, j := range e.held[:min(len(e.held), shown)] {
+		names = append(names, e.Problem.Names.InResult(j))
+	}
+	if len(e.held) > shown {
+		names = append(names, fmt.Sprintf("and %d more", len(e.held)-shown))
 	}
 	e.OnStage("numeraire", engine.Stop("F is homogeneous: holding "+strings.Join(names, ", ")), 0, 0)
 	err := e.measureFrom(e.atWorkingLevel(e.root.start))

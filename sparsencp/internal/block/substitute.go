@@ -3,6 +3,7 @@
 package block
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"iter"
@@ -57,8 +58,9 @@ func (s *Substitution) Solve(ctx context.Context, x []float64) error {
 			if s.states[b].shortfall > 0 && len(variables) <= largestPivoted {
 				s.workers[0].solve(s, b, true)
 			}
-			if s.states[b].shortfall > 0 && !recovery.mend(b) && ctx.Err() == nil {
-				return fmt.Errorf("found no solution for the block of %d around %s", len(variables), s.Problem.Names.InResult(int(slices.Min(variables))))
+			if s.states[b].shortfall > 0 && !recovery.mend(b) {
+				around := s.Problem.Names.InResult(int(slices.Min(variables)))
+				return cmp.Or(ctx.Err(), fmt.Errorf("found no solution for the block of %d around %s", len(variables), around))
 			}
 		}
 		if err := ctx.Err(); err != nil {
@@ -121,8 +123,6 @@ func (s *Substitution) cut(level []int32) {
 // Run implements parallel.Task.
 func (s *Substitution) Run(batch, worker int) {
 	for _, b := range s.batches[batch] {
-		if s.ctx.Err() == nil {
-			s.workers[worker].solve(s, b, false)
-		}
+		s.workers[worker].solve(s, b, false)
 	}
 }

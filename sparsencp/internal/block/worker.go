@@ -33,7 +33,11 @@ type worker struct {
 }
 
 // solve updates the variables and the shortfall of block b. It turns to the general solver for a small one only if thorough.
+// Once the context has ended it changes nothing, which ends every loop over blocks.
 func (w *worker) solve(s *Substitution, b int32, thorough bool) {
+	if s.ctx.Err() != nil {
+		return
+	}
 	variables, state := s.Blocks.Variables(int(b)), &s.states[b]
 	w.load(s, b)
 	state.shortfall = math.Inf(1)
@@ -104,6 +108,9 @@ func (w *worker) pivot(ctx context.Context, c choice, tolerance float64) float64
 	}
 	w.path.Load(ctx, &w.problem, math.MaxInt64)
 	done, err := false, w.path.Start(ctx, cover)
+	if err != nil { // The path has no point yet.
+		return math.Inf(1)
+	}
 	for pivots := 0; !done && err == nil && pivots < pivot.Budget(w.problem.N); pivots++ {
 		done, err = w.path.Pivot(ctx)
 	}

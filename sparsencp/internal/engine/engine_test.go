@@ -144,12 +144,16 @@ func TestPointsAtRoundingLevelEndTheSolve(t *testing.T) {
 	}
 }
 
-func TestOnlyTheSolversOwnStartMovesIntoTheDomain(t *testing.T) {
-	r := start(t, curve(math.Log))
-	if r.At.X[0] <= 0 {
+func TestOnlyAMissingOrZeroStartMovesIntoTheDomain(t *testing.T) {
+	r := start(t, curve(func(x float64) float64 { return math.Log(x - 1) }))
+	if r.At.X[0] <= 1 {
 		t.Errorf("the start is %v", r.At.X)
 	}
 	r.X0 = []float64{0}
+	if err := r.Start(context.Background(), 1e-8); err != nil || r.At.X[0] <= 1 {
+		t.Errorf("from zero: %v at %v", err, r.At.X)
+	}
+	r.X0 = []float64{0.5}
 	if err := r.Start(context.Background(), 1e-8); !errors.As(err, new(EvaluationError)) {
 		t.Errorf("from the caller's start: %v", err)
 	}

@@ -117,7 +117,11 @@ func (j *Judge) check(pt *model.Point, residual float64) finding {
 	case f != nil:
 		return j.checkLinear(f, pt, residual)
 	case j.Strict:
-		return j.checkNonlinear(pt, residual)
+		v := j.checkNonlinear(pt, residual)
+		if (v.solved || v.limited) && j.Ctx.Err() != nil { // A check that was cut short has found no fault.
+			return finding{residual: residual}
+		}
+		return v
 	}
 	return finding{solved: residual <= j.Tolerance, residual: residual}
 }

@@ -12,7 +12,7 @@ import (
 // made as small as one likes, so a point that passes says nothing until its level is checked.
 type Level struct {
 	// Rays are those found so far.
-	Rays []homogeneous.Ray
+	Rays []*homogeneous.Ray
 	// Suspect is a point that passed at a level of its own, and was refused.
 	Suspect []float64
 	// Settled says that the method has tried to fix the level. From then on only a collapse is refused.
@@ -34,7 +34,7 @@ const (
 )
 
 // FindRays looks for the rays of the caller's problem, once.
-func (j *Judge) FindRays() []homogeneous.Ray {
+func (j *Judge) FindRays() []*homogeneous.Ray {
 	s := &j.Level
 	if !s.searched && j.nonlinear.started && j.Root.JF.Matrix != nil {
 		s.searched = true
@@ -62,17 +62,17 @@ func (j *Judge) checkLevel(pt *model.Point) error {
 	if j.FindRays() == nil && j.Root.JF.Matrix == nil {
 		s.Rays = homogeneous.Guess(j.Ctx, p, pt.X, tinyLevel)
 	}
-	// A bound may set the level, and so may data that is too small to show at the level of the search.
-	drifts := func(ray homogeneous.Ray) bool {
-		level := ray.Level(pt.X)
-		return level == 0 || (level < tinyLevel || !ray.Pinned(p, pt.X)) && ray.Holds(j.Ctx, p, pt.X)
-	}
-	switch {
-	case s.Settled:
-		if slices.ContainsFunc(s.Rays, func(ray homogeneous.Ray) bool { return ray.Open && !j.solvesAlong(&ray, pt.X) && drifts(ray) }) {
+	if s.Settled {
+		// The point has a reason to pass other than its level if a bound sets that, or if it also passes at the level 1.
+		open := slices.DeleteFunc(slices.Clone(s.Rays), func(r *homogeneous.Ray) bool { return !r.Open || r.Level(pt.X) == 0 || r.Pinned(p, pt.X) })
+		if homogeneous.Holding(j.Ctx, p, homogeneous.FailingAtOne(j.Ctx, p, open, pt.X, leeway*j.Tolerance), pt.X) != nil {
 			return ErrCollapsed
 		}
-	case slices.ContainsFunc(s.Rays, drifts):
+		return nil
+	}
+	// A bound may set the level, and so may data that is too small to show at the level of the search.
+	loose := slices.DeleteFunc(slices.Clone(s.Rays), func(r *homogeneous.Ray) bool { return r.Level(pt.X) >= tinyLevel && r.Pinned(p, pt.X) })
+	if slices.ContainsFunc(loose, func(r *homogeneous.Ray) bool { return r.Level(pt.X) == 0 }) || homogeneous.Holding(j.Ctx, p, loose, pt.X) != nil {
 		s.Suspect = append(s.Suspect[:0], pt.X...)
 		return errNoNumeraire
 	}
@@ -131,16 +131,4 @@ func (j *Judge) tinyRows(pt *model.Point, counts func(variable int) bool) (level
 		}
 	}
 	return level, found
-}
-
-// solvesAlong reports whether x has a reason to pass other than its level: a bound sets that, or
-// x still solves the problem at the level 1.
-func (j *Judge) solvesAlong(ray *homogeneous.Ray, x []float64) bool {
-	p, level := j.Root.Problem, ray.Level(x)
-	if level == 0 || ray.Pinned(p, x) {
-		return true
-	}
-	pt := p.NewPoint(x)
-	ray.Scale(p, pt.X, 1/level)
-	return p.Evaluate(j.Ctx, pt) == nil && p.Residual(pt) <= leeway*j.Tolerance
 }

@@ -20,6 +20,8 @@ type linearScales struct {
 const (
 	// roundings is how many a row's sum may be off by.
 	roundings = 16
+	// No sum of a row's terms is off by much more than mostRoundings.
+	mostRoundings = 1e3
 	// mostNoise is the share of the data that rounding may excuse. More noise means that x has diverged.
 	mostNoise = 1e-6
 )
@@ -40,8 +42,6 @@ func (j *Judge) farOut(x []float64) bool {
 
 func (j *Judge) checkLinear(f *model.Affine, pt *model.Point, residual float64) finding {
 	tol, units, largest := j.Tolerance, j.Root.Units(), j.Vec().MaxAbs(pt.X)
-	// No sum of a row's terms is rounded by much more than this.
-	const mostRoundings = 1e3
 	noise := mostRoundings * model.Epsilon * units.Largest * largest
 	switch {
 	case residual > max(tol, noise):

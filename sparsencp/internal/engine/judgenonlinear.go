@@ -24,10 +24,7 @@ type nonlinearScales struct {
 	growth     growth
 }
 
-// Below underflow, a value or a derivative has lost its digits.
-const underflow = 1e-290
-
-// checkNonlinear also asks that the Newton step from pt be short, which a point
+// checkNonlinear also asks that each row's own Newton step be short, which a point
 // running off along an asymptote does not pass.
 func (j *Judge) checkNonlinear(pt *model.Point, residual float64) finding {
 	p, s, tol := j.Root.Problem, &j.nonlinear, j.Tolerance
@@ -39,7 +36,7 @@ func (j *Judge) checkNonlinear(pt *model.Point, residual float64) finding {
 		return no
 	}
 	if !j.measure(pt) {
-		return finding{solved: residual <= tol, residual: residual}
+		return finding{solved: residual <= tol && !(s.started && j.saturates(pt, model.Jacobian{})), residual: residual}
 	}
 	if residual <= tol {
 		no.objection = j.checkLevel(pt)
@@ -52,31 +49,27 @@ func (j *Judge) checkNonlinear(pt *model.Point, residual float64) finding {
 		precision = 0
 	}
 	v := finding{solved: residual <= tol, limited: true, residual: residual}
-	var vanished []int
+	var noisy []int
 	for i, f := range pt.F {
 		unit, g := s.f.Row[i], s.g.Row[i]
 		// scaled is the violation in the units of x, for a given unit of F.
 		scaled := func(unit float64) float64 { return p.Violation(i, pt.G[i], f/unit*g) / g }
-		slope, reach := rowAt(j.Root.JF, i, pt.X)
+		_, reach := rowAt(j.Root.JF, i, pt.X)
 		if p.G != nil {
 			_, reachG := rowAt(j.Root.JG, i, pt.X)
 			reach = max(reach, reachG)
 		}
 		short := scaled(unit) <= max(math.Sqrt(tol), tol)*max(1, reach)
-		// Far enough along an asymptote, F and its derivative vanish.
-		if slope <= underflow && math.Abs(f) <= underflow {
-			short = short && !s.asymptotic[i]
-			if math.Abs(s.start.F[i]) > underflow {
-				vanished = append(vanished, i)
-			}
-		}
 		s.asymptotic[i] = s.asymptotic[i] || !short && residual <= tol
 		if j.Root.JF.Matrix == nil {
 			reach = largest
 		}
 		noise := precision * reach
-		if !short || scaled(max(unit, s.first.Row[i])) > max(tol, noise) {
-			return no
+		if !short || scaled(unit) > max(tol, noise) {
+			if !j.isNoise(i, f) {
+				return no
+			}
+			noisy = append(noisy, i)
 		}
 		excused := noise * max(unit, g)
 		if p.G == nil && math.Abs(f) > excused { // The variable is off its bound, which no other's size excuses.
@@ -87,7 +80,7 @@ func (j *Judge) checkNonlinear(pt *model.Point, residual float64) finding {
 	v.limited = v.limited && !v.solved
 	switch {
 	case !v.solved && !v.limited:
-	case vanished != nil && j.underflows(pt, vanished), !j.passesInOwnUnits(pt):
+	case !j.passesInOwnUnits(pt), !j.areRoots(pt, noisy), j.saturates(pt, j.Root.JF):
 		return no
 	case v.limited && !j.Level.Settled && j.FindRays() != nil: // At another level, rounding may be no obstacle.
 		j.Level.Suspect = slices.Clone(pt.X)
@@ -120,30 +113,6 @@ func rowAt(j model.Jacobian, i int, x []float64) (slope, reach float64) {
 		terms += math.Abs(val[k] / slope * x[c])
 	}
 	return slope, terms
-}
-
-// underflows reports whether one of the rows, which are zero and flat at pt, only
-// fades below the range of floating point on the way there from the start.
-func (j *Judge) underflows(pt *model.Point, rows []int) bool {
-	start, way := j.nonlinear.start.X, slices.Clone(pt.X)
-	vec.Axpy(way, -1, start)
-	probe, length := j.Root.Problem.NewPoint(start), vec.MaxAbs(way)
-	for near, far := 0.0, 1.0; (far-near)*length > 1e-6*max(1, near*length); {
-		t := (near + far) / 2
-		vec.AddScaled(probe.X, start, t, way)
-		if j.Root.Evaluate(probe) != nil {
-			return false
-		}
-		if slices.ContainsFunc(rows, func(i int) bool { return probe.F[i] != 0 && math.Abs(probe.F[i]) <= underflow }) {
-			return true
-		}
-		if slices.ContainsFunc(rows, func(i int) bool { return probe.F[i] != 0 }) {
-			near = t
-		} else {
-			far = t
-		}
-	}
-	return false
 }
 
 // measure takes the units of the maps at pt, and reports whether it could.
@@ -189,14 +158,6 @@ func (j *Judge) passesInOwnUnits(pt *model.Point) bool {
 		col, val := jf.Row(i)
 		for k, c := range col {
 			own[c] = min(own[c], max(1, slope*reach, math.Abs(f))/math.Abs(val[k]))
-		}
-	}
-	// Finite differences step past a tiny variable, and show only that F is steep in it.
-	if f := j.Root.Problem.Nonlinear()[0]; f != nil && f.Derivative == nil {
-		for c, x := range pt.X {
-			if x != 0 && own[c] < leeway*math.Sqrt(model.Epsilon) {
-				own[c] = min(own[c], math.Abs(x))
-			}
 		}
 	}
 	unit := func(m model.Jacobian, i int) (largest float64) {

@@ -23,30 +23,40 @@ func (r *Run) placeStart(movable bool) []float64 {
 	return x
 }
 
-// StartIsMovable reports whether a strict session chose the start or has to move it anyway.
-// A start of the caller's within the bounds stays.
-func (r *Run) StartIsMovable() bool {
-	return r.Strict && r == r.Root && (r.X0 == nil || r.Problem.G == nil && (r.Resumed || !r.Problem.Contains(r.X0)))
+// choosesStart reports whether a strict session chose the start or has to move it anyway.
+func (r *Run) choosesStart() bool {
+	return r.Strict && (r.X0 == nil || r.Problem.G == nil && (r.Resumed || !r.Problem.Contains(r.X0)))
+}
+
+// movable lists the variables whose start is the solver's to change. A start of the caller's
+// within the bounds stays, unless it is zero, which is what gets written where there is none.
+func (r *Run) movable() (variables []int) {
+	all := r.choosesStart()
+	for i := range r.Problem.N {
+		if all || r.X0[i] == 0 {
+			variables = append(variables, i)
+		}
+	}
+	return variables
 }
 
 // Start begins a solve of the root run's problem, as it now stands, and moves to the starting point.
 func (r *Run) Start(ctx context.Context, tolerance float64) error {
 	r.reset(ctx, tolerance)
-	movable := r.StartIsMovable()
-	err := r.MoveTo(r.placeStart(movable))
-	if err == nil || !movable || r.IsFinal(err) || !r.EnterDomain() {
+	err := r.MoveTo(r.placeStart(r.choosesStart()))
+	if err == nil || r.IsFinal(err) || !r.EnterDomain() {
 		return err
 	}
 	return nil
 }
 
-// EnterDomain looks near the current point for one where the maps and their
-// Jacobians are defined, and reports whether it has moved there.
+// EnterDomain looks near the start of a strict session's root run for a point where the maps
+// and their Jacobians are defined, and reports whether it has moved there.
 func (r *Run) EnterDomain() bool {
-	search := domain.Search{Movable: make([]int, r.Problem.N), Bounds: r.Problem.Bounds}
-	for i := range search.Movable {
-		search.Movable[i] = i
+	if !r.Strict || r != r.Root {
+		return false
 	}
+	search := domain.Search{Movable: r.movable(), Bounds: r.Problem.Bounds}
 	if r.Problem.G != nil { // The bounds are then not on x.
 		search.Bounds = func(int) (lower, upper float64) { return math.Inf(-1), math.Inf(1) }
 	}

@@ -21,7 +21,7 @@ const (
 	alike = 1e-3
 	// Above highLevel, a price that is fixed may be too small to show beside the others.
 	highLevel = 1e3
-	// mostMisses bounds the groups of variables that are tried in vain.
+	// mostMisses bounds the groups of variables that are tried in vain, in each part.
 	mostMisses = 3
 )
 
@@ -30,99 +30,155 @@ const (
 // By Euler's theorem, the degrees d of the variables and e of the rows satisfy J(x)·(d∘x) = e∘F(x)
 // at every x. Two points eliminate e, so d is in the null space of a matrix with J's pattern. Variables
 // of one degree have one value in all its vectors, which tells them from the null vectors that few points leave by chance.
-func Find(ctx context.Context, c *linstep.Config, p *model.Problem, start []float64) []Ray {
-	var prices []int
-	for j := range start {
-		if mayBePrice(p, start, j) {
-			prices = append(prices, j)
-		}
-	}
-	if len(prices) < 2 {
-		return nil
-	}
-	// Differences are too coarse for tiny variables, and a zero has no degree.
+func Find(ctx context.Context, c *linstep.Config, p *model.Problem, start []float64) (rays []*Ray) {
+	// A tiny variable is lost in the rounding of larger terms, and a zero has no degree.
 	centre := make([]float64, p.N)
 	for j, v := range start {
 		lower, upper := p.Bounds(j)
 		centre[j] = domain.Inset(math.Copysign(max(math.Abs(v), 1), v), lower, upper, 0.5)
 	}
-	rays, settled := search(ctx, c, p, prices, centre, 3)
-	if !settled {
-		rays, settled = search(ctx, c, p, prices, start, 8)
+	prices := slices.DeleteFunc(indices(p.N), func(j int) bool { return !mayBePrice(p, start, j) })
+	s := &search{ctx: ctx, config: c, problem: p, taken: make([]bool, p.N)}
+	for _, look := range []struct {
+		centre []float64
+		points int
+	}{{centre, 3}, {start, 8}, {centre, 8}} {
+		if len(prices) >= 2 {
+			prices = s.around(look.centre, look.points, prices)
+		}
 	}
-	if !settled {
-		rays, _ = search(ctx, c, p, prices, centre, 8)
-	}
-	return rays
+	return s.rays
 }
 
-// search is Find among possible prices, with so many points near centre. It reports whether others would show no more.
-func search(ctx context.Context, c *linstep.Config, p *model.Problem, prices []int, centre []float64, points int) (rays []Ray, settled bool) {
-	random := rand.New(rand.NewPCG(1, 2))
-	a, weight := eulerMatrix(ctx, p, centre, points, random)
+// A search collects rays.
+type search struct {
+	ctx     context.Context
+	config  *linstep.Config
+	problem *model.Problem
+	rays    []*Ray
+	// taken marks their variables.
+	taken []bool
+
+	null   *linstep.Nearest
+	weight []float64
+}
+
+// A lead is a part with the groups of its prices that may be a ray's.
+type lead struct {
+	*part
+	prices       []int
+	groups       [][]int
+	hits, misses int
+}
+
+// around looks among possible prices, with so many points near centre. It returns those for which other points might show more.
+func (s *search) around(centre []float64, points int, prices []int) (unsettled []int) {
+	p, random, coupled := s.problem, rand.New(rand.NewPCG(1, 2)), newForest(s.problem.N)
+	a, weight := eulerMatrix(s.ctx, p, centre, points, random, coupled)
 	if a == nil {
-		return nil, false
+		return prices
 	}
-	null := linstep.NewNearest(c, a, nullBelow)
-	// Each pass sharpens the cut between zero and small singular values.
-	project := func(v []float64) bool {
-		vec.Mul(v, v, weight)
-		err := cmp.Or(null.Solve(ctx, v, nil), null.Solve(ctx, v, nil), null.Solve(ctx, v, nil))
-		for j, w := range weight {
-			v[j] /= w
+	s.null, s.weight = linstep.NewNearest(s.config, a, nullBelow), weight
+	leads := s.leads(coupled.parts(), prices, random)
+	for pending := slices.Clone(leads); len(pending) > 0; {
+		pending = s.follow(pending, centre)
+	}
+	for _, l := range leads {
+		if l.hits == 0 && l.misses > 0 {
+			unsettled = append(unsettled, l.prices...)
 		}
-		return err == nil
 	}
-	d, taken, misses := make([]float64, p.N), make([]bool, p.N), 0
-	for j := range d {
-		d[j] = random.NormFloat64()
+	return unsettled
+}
+
+// project moves v into the null space. Each pass sharpens the cut between zero and small singular values.
+func (s *search) project(v []float64) bool {
+	vec.Mul(v, v, s.weight)
+	err := cmp.Or(s.null.Solve(s.ctx, v, nil), s.null.Solve(s.ctx, v, nil), s.null.Solve(s.ctx, v, nil))
+	for j, w := range s.weight {
+		v[j] /= w
 	}
-	if !project(d) {
-		return nil, true
-	}
-	for _, group := range groupsOfEquals(d, prices) {
-		if taken[group[0]] || misses == mostMisses {
-			continue
+	return err == nil
+}
+
+// leads groups the prices of each part by their values in two random null vectors. In one alone, two rays are too often alike by chance.
+func (s *search) leads(parts []*part, prices []int, random *rand.Rand) (leads []*lead) {
+	n := s.problem.N
+	null, isPrice := [2][]float64{make([]float64, n), make([]float64, n)}, make([]bool, n)
+	for _, v := range null {
+		for j := range v {
+			v[j] = math.Exp(random.NormFloat64()) // Positive values do not cancel along a ray.
 		}
-		clear(d)
-		for _, j := range group {
+		if !s.project(v) {
+			return nil
+		}
+	}
+	for _, j := range prices {
+		isPrice[j] = true
+	}
+	for _, part := range parts {
+		l := &lead{part: part, prices: slices.DeleteFunc(slices.Clone(part.members), func(j int) bool { return !isPrice[j] })}
+		for _, group := range groupsOfEquals(null[0], l.prices) {
+			l.groups = append(l.groups, groupsOfEquals(null[1], group)...)
+		}
+		slices.SortStableFunc(l.groups, func(a, b []int) int { return cmp.Compare(len(b), len(a)) })
+		if l.groups != nil {
+			leads = append(leads, l)
+		}
+	}
+	return leads
+}
+
+// follow tries the first group of each lead, and returns the leads that have more to try.
+func (s *search) follow(leads []*lead, centre []float64) []*lead {
+	d, leadOf := make([]float64, s.problem.N), map[*part]*lead{}
+	for _, l := range leads {
+		for _, j := range l.groups[0] {
 			d[j] = 1
 		}
-		if !project(d) {
-			break
-		}
-		ray := newRay(ctx, p, d, d[group[0]], centre)
-		if ray == nil || slices.ContainsFunc(ray.Variables, func(j int) bool { return taken[j] }) {
-			misses++
-			continue
-		}
-		for _, j := range ray.Variables {
-			taken[j] = true
-		}
-		rays = append(rays, *ray)
 	}
-	return rays, rays != nil || misses == 0
+	if !s.project(d) {
+		return nil
+	}
+	var batch []*Ray
+	for _, l := range leads {
+		l.misses++
+		if r := newRay(l.part, d, d[l.groups[0][0]]); r != nil && !slices.ContainsFunc(r.Variables, func(j int) bool { return s.taken[j] }) {
+			batch, leadOf[l.part] = append(batch, r), l
+		}
+	}
+	for _, r := range confirm(s.ctx, s.problem, batch, centre) {
+		for _, j := range r.Variables {
+			s.taken[j] = true
+		}
+		l := leadOf[r.part]
+		s.rays, l.hits, l.misses = append(s.rays, r), l.hits+1, l.misses-1
+	}
+	return slices.DeleteFunc(leads, func(l *lead) bool {
+		l.groups = slices.DeleteFunc(l.groups[1:], func(group []int) bool { return s.taken[group[0]] })
+		return len(l.groups) == 0 || l.misses == mostMisses
+	})
 }
 
 // Guess returns the ray of the variables that are below tiny at x, if it is one. It needs no Jacobian.
-func Guess(ctx context.Context, p *model.Problem, x []float64, tiny float64) []Ray {
+func Guess(ctx context.Context, p *model.Problem, x []float64, tiny float64) []*Ray {
 	d := make([]float64, p.N)
 	for j, v := range x {
 		if v != 0 && math.Abs(v) < tiny {
 			d[j] = 1
 		}
 	}
-	if ray := newRay(ctx, p, d, 1, x); ray != nil {
-		return []Ray{*ray}
+	if r := newRay(&part{indices(p.N)}, d, 1); r != nil {
+		return confirm(ctx, p, []*Ray{r}, x)
 	}
 	return nil
 }
 
-// newRay returns the ray with the degrees d/unit, or nil if F near x has no such ray of prices.
-func newRay(ctx context.Context, p *model.Problem, d []float64, unit float64, x []float64) *Ray {
-	r := new(Ray)
-	for j, v := range d {
-		degree := v / unit
+// newRay returns the ray of a part with the degrees d/unit, or nil if fewer than two of those are 1.
+func newRay(of *part, d []float64, unit float64) *Ray {
+	r := &Ray{part: of}
+	for _, j := range of.members {
+		degree := d[j] / unit
 		if whole := math.Round(degree); math.Abs(degree-whole) <= alike {
 			degree = whole
 		}
@@ -136,31 +192,36 @@ func newRay(ctx context.Context, p *model.Problem, d []float64, unit float64, x 
 	if len(r.Nominal) < 2 {
 		return nil
 	}
-	constant, holds := r.verify(ctx, p, x)
-	if !holds {
-		return nil
-	}
-	if level, scaled := r.Level(x), slices.Clone(x); level > highLevel && r.Scale(p, scaled, 1/level) && !r.Holds(ctx, p, scaled) {
-		return nil
-	}
-	r.Prices = slices.DeleteFunc(slices.Clone(r.Nominal), func(j int) bool { return !constant[j] })
-	if len(r.Prices) == 0 {
-		r.Prices = r.Nominal
-	}
-	r.Open = r.isOpen(ctx, p, x)
-	// Prices are left free only in a system of equations that divides by them.
-	for _, j := range r.Nominal {
-		if lower, _ := p.Bounds(j); lower < 0 && (!r.Open || !math.IsInf(lower, 0)) {
-			return nil
+	return r
+}
+
+// confirm completes and returns the rays of a batch that are rays of prices for F near x, or nil if none is.
+func confirm(ctx context.Context, p *model.Problem, batch []*Ray, x []float64) (confirmed []*Ray) {
+	rays, constant := verify(ctx, p, batch, x)
+	lowered := slices.Clone(x)
+	high := slices.DeleteFunc(slices.Clone(rays), func(r *Ray) bool { return r.Level(x) <= highLevel || !r.Scale(p, lowered, 1/r.Level(x)) })
+	rays = without(rays, without(high, Holding(ctx, p, high, lowered)))
+	findOpen(ctx, p, rays, x)
+	for _, r := range rays {
+		r.Prices = slices.DeleteFunc(slices.Clone(r.Nominal), func(j int) bool { return !constant[j] })
+		if len(r.Prices) == 0 {
+			r.Prices = r.Nominal
+		}
+		// Prices are left free only in a system of equations that divides by them.
+		if !slices.ContainsFunc(r.Nominal, func(j int) bool {
+			lower, _ := p.Bounds(j)
+			return lower < 0 && (!r.Open || !math.IsInf(lower, 0))
+		}) {
+			confirmed = append(confirmed, r)
 		}
 	}
-	return r
+	return confirmed
 }
 
 // eulerMatrix stacks F(x)∘J(y)·diag(y) − F(y)∘J(x)·diag(x) for successive random points x and y.
 // Each column is divided by its weight, the variable's largest elasticity, so that a slight effect does not pass for none.
-// The matrix is nil if F or its Jacobian is undefined there.
-func eulerMatrix(ctx context.Context, p *model.Problem, centre []float64, points int, random *rand.Rand) (a *csr.Matrix, weight []float64) {
+// It joins each row to its variables in coupled. The matrix is nil if F or its Jacobian is undefined there.
+func eulerMatrix(ctx context.Context, p *model.Problem, centre []float64, points int, random *rand.Rand, coupled forest) (a *csr.Matrix, weight []float64) {
 	n := p.N
 	weight = make([]float64, n)
 	b := csr.NewBuilder((points-1)*n, n)
@@ -175,6 +236,7 @@ func eulerMatrix(ctx context.Context, p *model.Problem, centre []float64, points
 		if err != nil || ctx.Err() != nil {
 			return nil, nil
 		}
+		coupled.joinRows(p, j.Matrix)
 		e := model.Elasticities(j.Matrix, pt.X, pt.F)
 		for q, c := range e.Col {
 			weight[c] = max(weight[c], math.Abs(e.Val[q]))
@@ -203,7 +265,7 @@ func eulerMatrix(ctx context.Context, p *model.Problem, centre []float64, points
 	return a, weight
 }
 
-// groupsOfEquals returns the sets of two or more of the given components of v that are alike and not negligible, the largest first.
+// groupsOfEquals returns the sets of two or more of the given components of v that are alike and not negligible.
 func groupsOfEquals(v []float64, among []int) (groups [][]int) {
 	const negligible = 1e-5
 	order := slices.DeleteFunc(slices.Clone(among), func(j int) bool { return math.Abs(v[j]) <= negligible })
@@ -218,6 +280,5 @@ func groupsOfEquals(v []float64, among []int) (groups [][]int) {
 		}
 		order = order[end:]
 	}
-	slices.SortStableFunc(groups, func(a, b []int) int { return cmp.Compare(len(b), len(a)) })
 	return groups
 }

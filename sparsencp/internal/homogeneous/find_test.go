@@ -22,7 +22,7 @@ func workshop(gift float64) *model.Problem {
 	return p
 }
 
-func find(p *model.Problem, start ...float64) []Ray {
+func find(p *model.Problem, start ...float64) []*Ray {
 	return Find(bg, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20}, p, start)
 }
 

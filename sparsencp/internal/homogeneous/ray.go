@@ -21,6 +21,8 @@ type Ray struct {
 	Nominal, Prices []int
 	// Open says that the level zero is outside the bounds or F's domain, as it is where demand divides by a price.
 	Open bool
+
+	part *part
 }
 
 // Scale moves x along the ray by the factor t, and then within the bounds.
@@ -49,15 +51,20 @@ func (r *Ray) Level(x []float64) float64 {
 	return sizes[len(sizes)/2]
 }
 
-// isOpen decides Open from F at x with the variables of positive degree at zero.
-func (r *Ray) isOpen(ctx context.Context, p *model.Problem, x []float64) bool {
-	pt := p.NewPoint(x)
-	for k, j := range r.Variables {
-		if r.Degrees[k] > 0 {
-			pt.X[j] = 0
+// findOpen decides Open from F at x with the variables of positive degree at zero.
+func findOpen(ctx context.Context, p *model.Problem, rays []*Ray, x []float64) {
+	_, closed := evaluateMoved(ctx, p, rays, x, func(r *Ray, x []float64) (within bool) {
+		r.Open, within = true, true
+		for k, j := range r.Variables {
+			if r.Degrees[k] > 0 {
+				x[j], within = 0, within && p.Clamp(j, 0) == 0
+			}
 		}
+		return within
+	})
+	for _, r := range closed {
+		r.Open = false
 	}
-	return !p.Contains(pt.X) || p.Evaluate(ctx, pt) != nil
 }
 
 // Pinned reports whether a bound other than zero holds x at its place on the ray.
@@ -68,48 +75,67 @@ func (r *Ray) Pinned(p *model.Problem, x []float64) bool {
 	})
 }
 
-// Holds reports whether F is homogeneous along the ray near x, and at x's scale.
-func (r *Ray) Holds(ctx context.Context, p *model.Problem, x []float64) bool {
-	_, holds := r.verify(ctx, p, x)
-	return holds
+// Holding returns the rays along which F is homogeneous near x, and at x's scale.
+func Holding(ctx context.Context, p *model.Problem, rays []*Ray, x []float64) (holding []*Ray) {
+	for _, batch := range batches(rays) {
+		verified, _ := verify(ctx, p, batch, x)
+		holding = append(holding, verified...)
+	}
+	return holding
 }
 
-// verify evaluates F at three points in geometric progression along the ray, where each row must be
-// in geometric progression too. It marks the rows that stay constant.
-func (r *Ray) verify(ctx context.Context, p *model.Problem, x []float64) (constant []bool, holds bool) {
+// FailingAtOne returns the rays whose rows miss the tolerance once x is scaled to the level 1.
+func FailingAtOne(ctx context.Context, p *model.Problem, rays []*Ray, x []float64, tolerance float64) (failing []*Ray) {
+	for _, batch := range batches(rays) {
+		pt, defined := evaluateMoved(ctx, p, batch, x, func(r *Ray, moved []float64) bool {
+			r.Scale(p, moved, 1/r.Level(x))
+			return true
+		})
+		failing = append(failing, without(batch, slices.DeleteFunc(defined, func(r *Ray) bool {
+			return slices.ContainsFunc(r.part.members, func(i int) bool { return p.Violation(i, pt.X[i], pt.F[i]) > tolerance })
+		}))...)
+	}
+	return failing
+}
+
+// verify evaluates F at three points in geometric progression along each ray of a batch, where each row must
+// be in geometric progression too. It returns the rays that pass, and marks their rows that stay constant.
+func verify(ctx context.Context, p *model.Problem, batch []*Ray, x []float64) (verified []*Ray, constant []bool) {
+	// At a solution the rows are rounding noise, which is in no progression.
+	var base model.Point
+	if len(batch) == 0 || !sample(ctx, p, &base, x, rand.New(rand.NewPCG(3, 4))) {
+		return nil, nil
+	}
+	along := func(rays []*Ray, t float64) (*model.Point, []*Ray) {
+		return evaluateMoved(ctx, p, rays, base.X, func(r *Ray, x []float64) bool { return r.Scale(p, x, t) })
+	}
+	constant = make([]bool, p.N)
+	for _, t := range [...]float64{2, 0.5, 1.05} {
+		first, defined := along(batch, t)
+		second, defined := along(defined, t*t)
+		for _, r := range defined {
+			if r.progresses(base.F, first.F, second.F, constant) {
+				verified = append(verified, r)
+			}
+		}
+		batch = without(batch, defined)
+	}
+	return verified, constant
+}
+
+// progresses reports whether the rows of the ray's part are in geometric progression, and marks those that are constant.
+func (r *Ray) progresses(f0, f1, f2 []float64, constant []bool) bool {
 	tolerance := 1e-8
 	if slices.ContainsFunc(r.Degrees, func(d float64) bool { return d != math.Round(d) }) {
 		tolerance = 1e-5 // These are known only to a few digits.
 	}
-	// At a solution the rows are rounding noise, which is in no progression.
-	var base model.Point
-	if !sample(ctx, p, &base, x, rand.New(rand.NewPCG(3, 4))) {
-		return nil, false
-	}
-	for _, t := range [...]float64{2, 0.5, 1.05} {
-		f1, f2 := r.valueAt(ctx, p, base.X, t), r.valueAt(ctx, p, base.X, t*t)
-		if f1 == nil || f2 == nil {
-			continue
+	for _, i := range r.part.members {
+		if math.Abs(f0[i]*f2[i]-f1[i]*f1[i]) > tolerance*f1[i]*f1[i] || f0[i]*f1[i] < 0 || (f0[i] == 0) != (f2[i] == 0) {
+			return false
 		}
-		constant = make([]bool, p.N)
-		for i, f0 := range base.F {
-			if math.Abs(f0*f2[i]-f1[i]*f1[i]) > tolerance*f1[i]*f1[i] || f0*f1[i] < 0 || (f0 == 0) != (f2[i] == 0) {
-				return nil, false
-			}
-			constant[i] = math.Abs(f1[i]-f0) <= math.Sqrt(tolerance)*math.Abs(f0)
-		}
-		return constant, true
+		constant[i] = math.Abs(f1[i]-f0[i]) <= math.Sqrt(tolerance)*math.Abs(f0[i])
 	}
-	return nil, false
-}
-
-// valueAt returns F at x scaled by t, or nil outside the bounds or F's domain.
-func (r *Ray) valueAt(ctx context.Context, p *model.Problem, x []float64, t float64) []float64 {
-	pt := p.NewPoint(x)
-	if !r.Scale(p, pt.X, t) || p.Evaluate(ctx, pt) != nil {
-		return nil
-	}
-	return pt.F
+	return true
 }
 
 // sample evaluates F with each component of x changed by a random factor, as far as the bounds
