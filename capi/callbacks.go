@@ -25,7 +25,7 @@ func (c *callbacks) value(dst, x []float64) error {
 	if err := c.watch.canceled(); err != nil {
 		return err
 	}
-	return c.returned(C.ncp_call_function(c.function, c.user, C.int64_t(len(x)), address(x), address(dst)))
+	return c.returned(C.ncp_call_function(c.c, c.function, c.user, address(x), address(dst)))
 }
 
 func (c *callbacks) derivative(x []float64) (*sparse.CSR, error) {
@@ -33,7 +33,7 @@ func (c *callbacks) derivative(x []float64) (*sparse.CSR, error) {
 		return nil, err
 	}
 	var m C.sparsencp_matrix
-	if err := c.returned(C.ncp_call_jacobian(c.jacobian, c.user, C.int64_t(len(x)), address(x), &m)); err != nil {
+	if err := c.returned(C.ncp_call_jacobian(c.c, c.jacobian, c.user, address(x), &m)); err != nil {
 		return nil, err
 	}
 	a, err := c.reader.read("the Jacobian", &m, len(x))

@@ -2,12 +2,21 @@
 #ifndef SPARSENCP_HANDLE_H
 #define SPARSENCP_HANDLE_H
 
+#include <setjmp.h>
+
 #include "sparsencp.h"
 
 struct sparsencp_solver {
     uintptr_t state;        /* A cgo.Handle of the Go half. */
     int32_t busy, canceled; /* Both are accessed atomically. */
-    const void *thread;     /* Stands for the thread that is in a call. */
+    int64_t n;
+    int nonlinear;
+
+    /* Of the long call in progress: the thread that is in Go, and either the relay or the way back to the start. */
+    const void *thread;
+    struct ncp_relay *relay;
+    jmp_buf *escape;
+    int abandoned; /* A call was left open, and its threads may still read this struct. */
 
     sparsencp_monitor *monitor;
     void *monitor_user;
@@ -24,9 +33,18 @@ typedef const sparsencp_matrix input_matrix;
 
 /* Go can neither call a function pointer nor tell one thread from another. It holds user
  * as an integer, since callers put small numbers there, which no Go pointer may be. */
-int ncp_call_function(sparsencp_function *function, uintptr_t user, int64_t n, const double *x, double *f);
-int ncp_call_jacobian(sparsencp_jacobian *jacobian, uintptr_t user, int64_t n, const double *x, sparsencp_matrix *m);
-void ncp_call_monitor(const sparsencp_solver *s, const char *text);
+int ncp_call_function(sparsencp_solver *s, sparsencp_function *function, uintptr_t user, const double *x, double *f);
+int ncp_call_jacobian(sparsencp_solver *s, sparsencp_jacobian *jacobian, uintptr_t user, const double *x, sparsencp_matrix *m);
+void ncp_call_monitor(sparsencp_solver *s, const char *text);
 int ncp_on_calling_thread(const sparsencp_solver *s);
+
+/* Runs body, which enters Go and may call back, and returns its code. */
+int ncp_long_call(sparsencp_solver *s, int (*body)(sparsencp_solver *s, const void *arguments), const void *arguments);
+
+/* Empty arrays get NULL, for the same reason: Rust, for one, points them at a small number. */
+void ncp_drop_placeholders(sparsencp_matrix *m);
+
+extern int ncp_forked;
+#define NCP_AFTER_FORK "sparsencp cannot run in a process that was forked after the library was loaded"
 
 #endif

@@ -2,9 +2,10 @@
 //
 //	go build -buildmode=c-shared -o libsparsencp.so ./capi
 //
-// It only translates: entry.c guards each call, and the Go files turn arrays,
-// callbacks and errors into those of package sparsencp and back. Every file
-// needs cgo, so that without it ./... leaves the package out.
+// It only translates: entry.c guards each call, route.c keeps Go safe from
+// coroutines, and the Go files turn arrays, callbacks and errors into those of
+// package sparsencp and back. Every file needs cgo, so that without it ./...
+// leaves the package out.
 package main
 
 // #include "handle.h"
@@ -16,6 +17,7 @@ import (
 	"runtime/cgo"
 	"runtime/debug"
 	"strings"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/sparsencp/ncp/internal/progress"
@@ -49,6 +51,21 @@ func ncpNew(s *C.sparsencp_solver) {
 
 //export ncpFree
 func ncpFree(s *C.sparsencp_solver) { cgo.Handle(s.state).Delete() }
+
+// ncpAbandon follows a long call that cannot go on, because a callback has returned on another thread.
+//
+//export ncpAbandon
+func ncpAbandon(s *C.sparsencp_solver) C.int {
+	return call(s, func(h *handle) error {
+		if h.log != nil {
+			h.log.Finish()
+		}
+		h.solver, h.sensitivity, h.log = nil, nil, nil
+		atomic.StoreInt32(h.watch.request(), 0)
+		return outcome{C.SPARSENCP_ERROR, "a callback returned on another thread than it was called on, as a task may after it yields, " +
+			"and the problem was dropped: set it again, since later calls allow for that"}
+	})
+}
 
 // An outcome is an error with a code other than SPARSENCP_BAD_INPUT.
 type outcome struct {

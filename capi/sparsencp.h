@@ -6,9 +6,12 @@
  * Order    Make a solver, set its options, set its problem, then set and solve at will.
  * Buffers  Every array is the caller's, and a vector has n entries. A function copies
  *          what it needs before it returns, and writes only to its non-const arguments.
+ *          The pointer to an empty array may be anything.
  *          A returned string is the solver's, and lasts until the solver next changes.
  * Threads  A solver serves one thread at a time. Separate solvers are independent.
- *          Callbacks run on the calling thread, and must not throw or longjmp.
+ *          Callbacks run on the calling thread, and must not throw or longjmp. They may
+ *          use other solvers and switch coroutines. One that returns on another thread
+ *          may end its call with SPARSENCP_ERROR; calls that begin after that allow it.
  * Fork     In a child forked after the library was loaded, calls give SPARSENCP_ERROR.
  */
 #ifndef SPARSENCP_H
@@ -73,7 +76,9 @@ int sparsencp_set_nonlinear(sparsencp_solver *s, int64_t n, sparsencp_function *
                             sparsencp_jacobian *jacobian, const sparsencp_matrix *pattern, void *user);
 
 /* These change the problem, and keep the solver's analysis and its last solution, from
- * which it goes on. NULL is 0 for lower, infinity for upper and the default for x0. */
+ * which it goes on. NULL is 0 for lower, infinity for upper and the default for x0.
+ * A bound of magnitude 1e20 or more is infinite. Where F is undefined at x0, the default
+ * method moves the variables that are 0 there. */
 int sparsencp_set_matrix(sparsencp_solver *s, const sparsencp_matrix *M);
 int sparsencp_set_q(sparsencp_solver *s, const double *q);
 int sparsencp_set_bounds(sparsencp_solver *s, const double *lower, const double *upper);

@@ -269,6 +269,128 @@ static void log_to_monitor(sparsencp_solver *s) {
     CHECK(sparsencp_solve(s, x) == SPARSENCP_OK && found);
 }
 
+static int empty_jacobian(void *user, int64_t n, const double *x, sparsencp_matrix *jacobian) {
+    static const int32_t none[] = {0, 0};
+    const sparsencp_matrix m = {SPARSENCP_CSR, 4, 0, 0, none, small_number, (double *)small_number};
+    (void)user, (void)n, (void)x;
+    *jacobian = m;
+    return 0;
+}
+
+static int constant(void *user, int64_t n, const double *x, double *f) {
+    (void)user, (void)x;
+    for (int64_t i = 0; i < n; i++) f[i] = 1;
+    return 0;
+}
+
+/* Go looks at its pointers when it moves a stack, which it does soonest on a thread that is new to it. */
+static void *use_placeholders(void *unused) {
+    double *const any = (double *)small_number, x[1] = {3};
+    sparsencp_solver *s = sparsencp_new();
+    sparsencp_matrix m;
+    empty_jacobian(NULL, 0, NULL, &m);
+    OK(sparsencp_set_linear(s, 0, &m, any));
+    OK(sparsencp_set_matrix(s, &m));
+    OK(sparsencp_set_q(s, any));
+    OK(sparsencp_set_bounds(s, any, any));
+    OK(sparsencp_set_start(s, any));
+    OK(sparsencp_solve(s, any));
+    OK(sparsencp_derivative(s, &m, any, any, any, any));
+    OK(sparsencp_gradient(s, any, any, any, any));
+    OK(sparsencp_set_nonlinear(s, 1, constant, empty_jacobian, &m, NULL));
+    OK(sparsencp_set_start(s, x));
+    CHECK(sparsencp_solve(s, x) == SPARSENCP_OK && x[0] == 0);
+    sparsencp_free(s);
+    return unused;
+}
+
+static void on_new_thread(void *(*body)(void *), void *argument) {
+    pthread_t thread;
+    check(__LINE__, pthread_create(&thread, NULL, body, argument) == 0 && pthread_join(thread, NULL) == 0, NULL);
+}
+
+static void placeholders(sparsencp_solver *s) {
+    (void)s;
+    on_new_thread(use_placeholders, NULL);
+}
+
+#ifdef __GLIBC__
+#include <ucontext.h>
+
+/* A task is a coroutine that finds a square root, and yields in each callback. */
+static struct task {
+    ucontext_t own, scheduler;
+    char stack[1 << 20];
+    double square, root;
+    int code, done;
+} tasks[3];
+
+static int yielding(void *user, int64_t n, const double *x, double *f) {
+    struct task *t = (struct task *)user;
+    swapcontext(&t->own, &t->scheduler);
+    f[n - 1] = x[0] * x[0] - t->square;
+    return 0;
+}
+
+static void run_task(int k) {
+    struct task *t = &tasks[k];
+    const double start[] = {1};
+    double slope = 0;
+    sparsencp_solver *s = sparsencp_new();
+    OK(sparsencp_set_nonlinear(s, 1, yielding, NULL, NULL, t));
+    OK(sparsencp_set_start(s, start));
+    t->code = sparsencp_solve(s, &t->root);
+    if (t->code == SPARSENCP_OK) {
+        OK(sparsencp_derivative(s, NULL, start, NULL, NULL, &slope));
+        CHECK(fabs(t->root * t->root - t->square) < 1e-7 && fabs(2 * t->root * slope + 1) < 1e-6);
+    } else {
+        GIVES(t->code, SPARSENCP_ERROR, "another thread");
+    }
+    sparsencp_free(s);
+    t->done = 1;
+    setcontext(&t->scheduler);
+}
+
+static void prepare_task(int k, double square) {
+    struct task *t = &tasks[k];
+    t->square = square;
+    t->done = 0;
+    getcontext(&t->own);
+    t->own.uc_stack.ss_sp = t->stack;
+    t->own.uc_stack.ss_size = sizeof t->stack;
+    makecontext(&t->own, (void (*)(void))run_task, 1, k);
+}
+
+static void *resume(void *task) {
+    struct task *t = (struct task *)task;
+    if (!t->done) swapcontext(&t->scheduler, &t->own);
+    return NULL;
+}
+
+static void coroutines(sparsencp_solver *s) {
+    /* In one round the first to begin ends first, and in the other last. */
+    for (int round = 0; round < 2; round++) {
+        for (int k = 0; k < 3; k++) prepare_task(k, pow(30, round ? 3 - k : 1 + k));
+        while (!tasks[0].done || !tasks[1].done || !tasks[2].done) {
+            for (int k = 0; k < 3; k++) resume(&tasks[k]);
+        }
+        for (int k = 0; k < 3; k++) OK(tasks[k].code);
+    }
+}
+
+static void changing_threads(sparsencp_solver *s) {
+    for (int round = 0; round < 2; round++) {
+        prepare_task(0, 2);
+        while (!tasks[0].done) {
+            resume(&tasks[0]);
+            on_new_thread(resume, &tasks[0]);
+        }
+        CHECK(tasks[0].code == (round ? SPARSENCP_OK : SPARSENCP_ERROR));
+    }
+    nonlinear(s);
+}
+#endif
+
 static void *repeat(void *unused) {
     for (int k = 0; k < 50; k++) {
         sparsencp_solver *s = sparsencp_new();
@@ -304,8 +426,14 @@ static void after_fork(sparsencp_solver *s) {
 
 int main(void) {
     void (*const tests[])(sparsencp_solver *) = {
-        promised_numbers, series,       columns_from_one_with_duplicates, sensitivities, nonlinear, misuse_in_callbacks,
-        bad_input,        cancellation, log_to_monitor,                   threads,       after_fork};
+        promised_numbers, series, columns_from_one_with_duplicates, sensitivities, nonlinear, misuse_in_callbacks, bad_input,
+        cancellation, log_to_monitor, placeholders, threads, after_fork,
+#ifdef __GLIBC__
+        coroutines, changing_threads,
+        /* From here on every call is relayed. */
+        cancellation, log_to_monitor, threads,
+#endif
+    };
     alarm(120); /* A hang is a failure. */
     for (size_t k = 0; k < sizeof tests / sizeof *tests; k++) {
         sparsencp_solver *s = sparsencp_new();

@@ -84,6 +84,34 @@ def test_threads_solve_side_by_side():
     assert_array_equal(together, [work(k) for k in range(40)])
 
 
+@pytest.mark.parametrize("squares", [[4, 1e6, 9], [1e6, 9, 4]])
+def test_greenlets_may_switch_in_a_callback(squares):
+    pytest.importorskip("greenlet")
+    assert output(f"""
+        import greenlet
+        main, roots = greenlet.getcurrent(), dict()
+        def job(square):
+            def fun(x):
+                main.switch()
+                return x * x - square
+            roots[square] = sparsencp.solve(fun, 1).x[0].round(6)
+        jobs = {{greenlet.greenlet(job): s for s in {squares}}}
+        while not all(j.dead for j in jobs):
+            for j, square in jobs.items():
+                j.dead or j.switch(square)
+        print(*sorted(roots.values()),
+              sys.unraisablehook is sys.__unraisablehook__)
+    """) == "2.0 3.0 1000.0 True\n"
+
+
+def test_a_callback_may_solve_another_problem():
+    def fun(x):
+        inner = solve(lambda y: y * y - x, 1)
+        return solve_lcp([[1]], -inner.x).x - 3
+
+    assert solve(fun, 4, lambda x: 0.5 / x**0.5).x.round(6) == 9
+
+
 @pytest.mark.parametrize("call", [
     "sparsencp.solve_lcp(**endless())",
     "while True: sparsencp.solve(lambda x: x * x - 2, 1)",

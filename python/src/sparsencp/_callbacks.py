@@ -41,30 +41,53 @@ class Callbacks:
         main = threading.current_thread() is threading.main_thread()
         _library.load().sparsencp_set_monitor(
             self.handle, monitor if main or self.verbose else None, self)
-        outer = sys.unraisablehook
-
-        # A signal that came while Go worked is raised on entering a
-        # callback, where no try can catch it. ctypes hands it to this hook.
-        def catch(lost: Any) -> None:
-            entry = lost.exc_traceback
-            if (entry and entry.tb_frame.f_globals is globals()
-                    and entry.tb_frame.f_locals.get("user") is self):
-                self.abort(lost.exc_value)
-            else:
-                outer(lost)
-
         try:
             if main:
-                sys.unraisablehook = catch
+                _hook.install(self)
             code = function(self.handle, *arguments)
             if self.raised:
                 raise self.raised[0]
             return code
         finally:
-            if sys.unraisablehook is catch:
-                sys.unraisablehook = outer
+            if main:
+                _hook.release(self)
             self.raised.clear()
             self.jacobian = None
+
+
+class _Hook:
+    """Stands in for sys.unraisablehook while the main thread is in a call.
+
+    A signal that came while Go worked is raised on entering a callback,
+    where no try can catch it. ctypes hands it to this hook.
+    """
+
+    def __init__(self) -> None:
+        self.outer = sys.unraisablehook
+        # Coroutines may end their calls in any order.
+        self.users: set[Callbacks] = set()
+
+    def __call__(self, lost: Any) -> None:
+        entry = lost.exc_traceback
+        ours = entry and entry.tb_frame.f_globals is globals()
+        user = entry.tb_frame.f_locals.get("user") if ours else None
+        if isinstance(user, Callbacks):
+            user.abort(lost.exc_value)
+        else:
+            self.outer(lost)
+
+    def install(self, user: Callbacks) -> None:
+        if not self.users and sys.unraisablehook is not self:
+            self.outer, sys.unraisablehook = sys.unraisablehook, self
+        self.users.add(user)
+
+    def release(self, user: Callbacks) -> None:
+        self.users.discard(user)
+        if not self.users and sys.unraisablehook is self:
+            sys.unraisablehook = self.outer
+
+
+_hook = _Hook()
 
 
 def _copy_of(x: int, n: int) -> Vector:
