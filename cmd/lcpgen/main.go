@@ -19,7 +19,10 @@ import (
 	"github.com/sparsencp/ncp/lcpgen"
 )
 
-func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
+func main() {
+	cli.SurviveClosedPipes()
+	os.Exit(run(os.Args[1:], os.Stdout, os.Stderr))
+}
 
 func run(args []string, stdout, stderr io.Writer) int {
 	var o options

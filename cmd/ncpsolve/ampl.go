@@ -149,7 +149,7 @@ func (c call) answer(stdout, stderr io.Writer) (status int, err error) {
 	}
 	switch {
 	case writes:
-		return cli.Success, atomicfile.Write(c.stub+".sol", func(w io.Writer) error { return nl.WriteSolution(w, model, message, res) })
+		return cli.Success, atomicfile.Write(c.stub+".sol", func(w io.Writer) error { return nl.WriteSolution(w, model, inOneLine(message), res) })
 	case res == nil:
 		return cli.BadInput, nil
 	case failure != nil:
@@ -204,4 +204,13 @@ func solveMessage(res *sparsencp.Result, err error, unknownKeywords []string) st
 		fmt.Fprintf(&b, "warning: ignored the unknown options %s, which mean nothing here; ncpsolve -= lists the known ones\n", cli.List(unknownKeywords))
 	}
 	return b.String()
+}
+
+// inOneLine makes sentences of the lines of a message. JuMP trims each line and joins them with nothing between.
+func inOneLine(message string) string {
+	var sentences []string
+	for line := range strings.Lines(message) {
+		sentences = append(sentences, strings.TrimSuffix(strings.TrimSpace(line), ".")+".")
+	}
+	return strings.Join(sentences, " ")
 }

@@ -67,6 +67,18 @@ func TestAMPLReportsThroughTheSolutionFile(t *testing.T) {
 	}
 }
 
+func TestTheMessageSurvivesJuMPsJoining(t *testing.T) {
+	t.Setenv("ncpsolve_options", "")
+	stub := marketStub(t)
+	callSolver(stub, "-AMPL", "max_iter=1", "nms=no")
+	message, _ := solutionFile(t, stub)
+	var joined string
+	for line := range strings.Lines(message) {
+		joined += strings.TrimSpace(line)
+	}
+	expectText(t, joined, "after 1 iteration. ", ". violated by ", "point. warning: ignored")
+}
+
 func TestAMPLFailsWithoutASolutionFile(t *testing.T) {
 	stub := marketStub(t)
 	if err := os.Mkdir(stub+".sol", 0o777); err != nil {
@@ -130,6 +142,12 @@ func TestPATHsOptions(t *testing.T) {
 		{"ncpsolve", "path_options=majiterlim=1", "", "0", "solved"},
 		{"path", "path_options=majiterlim=0", "", "400", "price with row clear.c"},
 		{"path", "path_options=convtol=100 majiterlim=0", "", "0", "after 0 iterations"},
+		{"path", "path_options=cumulative_iteration_limit=0", "", "400", "after 0 iterations"},
+		{"path", "path_options=cum_ite_lim 0 major_iteration_limit 500", "", "400", "after 0 iterations"},
+		{"path", "path_options=cumuliterlim=0", "", "400", "after 0 iterations"},
+		{"path", "path_options=cumulative_iteration_limit=0", "cumulative_iteration_limit=10000", "0", "solved"},
+		{"path", "path_options=major_iterations_limits=1", "", "400", "after 1 iteration"},
+		{"path", "path_options=out=maybe", "", "500", "want yes or no"},
 		{"path", "path_options=timelim=1e-9 outlev=2", "", "400", "time-limit"},
 		{"path", "path_options=outlev=0 cumuliterlim=5", "", "0", "warning: ignored the unknown options cumuliterlim"},
 		{"path", "path_options=optfile='" + optionFile + "'", "", "400", "unknown options crash_method"},

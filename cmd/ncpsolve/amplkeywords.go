@@ -42,6 +42,8 @@ var keywords = []keyword{
 	{"convergence_tolerance", "tol", "PATH's name for tol"},
 	{"majiterlim", "max-iter", "PATH's name for max_iter"},
 	{"major_iteration_limit", "max-iter", "PATH's name for max_iter"},
+	{"cumulative_iteration_limit", "evaluate", "PATH's limit on pivots: 0 only evaluates, and any other is ignored"},
+	{"cumuliterlim", "evaluate", "PATH's short name for the same"},
 	{"timelim", "time-limit", "PATH's name for time_limit"},
 	{"outlev", "quiet", "PATH's name for output: 0 is no, and more is yes"},
 }
@@ -55,11 +57,14 @@ func flagFor(key string) (name string, known bool) {
 	return "", false
 }
 
-// spells reports whether key is name. As in PATH, each word of a name that has several may be cut to three letters.
+// spells reports whether key is name. As in PATH, only three letters count in each word of a name that has several, and output may be cut as short.
 func spells(key, name string) bool {
-	const shortest = 3
-	return key == name || strings.Contains(name, "_") && slices.EqualFunc(strings.Split(key, "_"), strings.Split(name, "_"),
-		func(cut, word string) bool { return len(cut) >= shortest && strings.HasPrefix(word, cut) })
+	const counted = 3
+	if !strings.Contains(name, "_") {
+		return key == name || name == "output" && len(key) >= counted && strings.HasPrefix(name, key)
+	}
+	return slices.EqualFunc(strings.Split(key, "_"), strings.Split(name, "_"),
+		func(given, word string) bool { return strings.HasPrefix(given, word[:counted]) })
 }
 
 func keywordHelp() string {
@@ -137,7 +142,12 @@ func (o *options) setKeywords(lists ...[]string) (unknown []string, err error) {
 	}
 	byFlag := map[string]assignment{}
 	note := func(a assignment) {
-		if name, known := flagFor(a.key); known && name != "optfile" {
+		name, known := flagFor(a.key)
+		if limit, err := strconv.ParseFloat(a.value, 64); name == "evaluate" && (err != nil || limit != 0) {
+			delete(byFlag, name)
+			known = false // PATH counts other steps than ours.
+		}
+		if known && name != "optfile" {
 			byFlag[name] = a
 		} else if !slices.Contains(unknown, a.key) {
 			unknown = append(unknown, a.key)
@@ -175,7 +185,7 @@ func (o *options) setKeyword(flags *flag.FlagSet, name, value string) error {
 			o.wantsol = writeSolution // The failure has to reach the caller.
 			return errors.New("want a whole number from 0 to 15")
 		}
-	case name == "max-iter" && isNumber && number == 0:
+	case name == "evaluate", name == "max-iter" && isNumber && number == 0:
 		o.solver.Plain.EvaluateOnly = true
 	case name == "quiet":
 		value = strings.ToLower(value)

@@ -25,6 +25,7 @@ import (
 
 func main() {
 	preferHugePages()
+	cli.SurviveClosedPipes()
 	os.Exit(run(os.Args[1:], os.Stdout, os.Stderr))
 }
 

@@ -2,8 +2,10 @@ package main
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
+	"syscall"
 	"time"
 
 	"github.com/sparsencp/ncp/internal/cli"
@@ -15,7 +17,10 @@ import (
 // otherwise to the summary.
 func (o *options) report(t *task, out outcome, stdout, log io.Writer) error {
 	if !o.json && !isStream(o.output, stdout) && !isStream(o.plot, stdout) {
-		return printSummary(stdout, t, out, o.output == "" && !o.quiet)
+		if err := printSummary(stdout, t, out, o.output == "" && !o.quiet); !errors.Is(err, syscall.EPIPE) {
+			return err
+		}
+		return nil // Its reader has seen enough.
 	}
 	_ = printSummary(log, t, out, false) // As with the rest of the log, nothing depends on it.
 	if o.json {

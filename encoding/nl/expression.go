@@ -137,7 +137,7 @@ func (r *reader) readConstant(key byte) float64 {
 	case 's':
 		return float64(r.short())
 	case 'l':
-		return float64(r.integer())
+		return float64(r.integer32())
 	}
 	r.fail("unexpected %q in the expression of %s", key, r.owner())
 	return 0

@@ -49,9 +49,13 @@ func formula(expression string) string {
 }
 
 // packed converts a file from text to the binary form.
-func packed(file string, order binary.AppendByteOrder) string {
+func packed(file string, order binary.AppendByteOrder) string { return packedAs("b", file, order) }
+
+// packedAs is packed for the form with the given letter.
+func packedAs(letter, file string, order binary.AppendByteOrder) string {
 	lines := strings.Split(strings.TrimSpace(file), "\n")
-	lines[0] = "b" + lines[0][1:]
+	lines[0] = letter + lines[0][1:]
+	form := strings.ToLower(letter)
 	machine := strings.Fields(lines[5])
 	machine[2] = "1"
 	if order == binary.BigEndian {
@@ -86,10 +90,12 @@ func packed(file string, order binary.AppendByteOrder) string {
 			switch x, err := strconv.ParseFloat(word, 64); {
 			case err != nil:
 				out = append(order.AppendUint32(out, uint32(len(word))), word...)
-			case key == 's':
+			case key == 's', key == 'o' && form != "b":
 				out = order.AppendUint16(out, uint16(int16(x)))
 			case k >= firstReal:
 				out = order.AppendUint64(out, math.Float64bits(x))
+			case form == "h" && key != 'l':
+				out = order.AppendUint64(out, uint64(int64(x)))
 			default:
 				out = order.AppendUint32(out, uint32(int32(x)))
 			}

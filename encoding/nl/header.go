@@ -3,6 +3,8 @@ package nl
 import (
 	"encoding/binary"
 	"math"
+	"strings"
+	"unicode"
 )
 
 // header is what the first ten lines of a file declare.
@@ -27,13 +29,11 @@ const maxCount = math.MaxInt32 / 2
 // readHeader returns as much as it could read, and leaves s at the first segment.
 func readHeader(s *scanner) (h header) {
 	s.next()
-	form := s.key()
-	if form == 'z' {
-		form, s.shortOpcodes = 'b', true
+	form := unicode.ToLower(rune(s.key()))
+	if !strings.ContainsRune("gbzh", form) {
+		s.fail("not an .nl file, which starts with g (text), or b, z or h (binary)")
 	}
-	if form != 'g' && form != 'b' {
-		s.fail("not an .nl file, which starts with g (text), or b or z (binary)")
-	}
+	s.shortOpcodes, s.longIntegers = form == 'z' || form == 'h', form == 'h'
 	if len(s.rest) > 0 {
 		n := s.count()
 		if n > 9 {
@@ -61,7 +61,7 @@ func readHeader(s *scanner) (h header) {
 	var order binary.ByteOrder = binary.LittleEndian
 	if arithmetic := machine[2]; arithmetic == 2 {
 		order = binary.BigEndian
-	} else if arithmetic > 2 && form == 'b' {
+	} else if arithmetic > 2 && form != 'g' {
 		s.fail("arithmetic of kind %d is not IEEE: write the file as text", arithmetic)
 	}
 
@@ -87,7 +87,7 @@ func readHeader(s *scanner) (h header) {
 	for _, n := range readCounts(s, 3) {
 		h.defined += min(n, maxCount-h.defined)
 	}
-	if form == 'b' && s.err == nil {
+	if form != 'g' && s.err == nil {
 		s.order, s.record = order, s.offset
 	}
 	return h

@@ -40,6 +40,11 @@ func TestSpellingsGiveTheSameModel(t *testing.T) {
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(everything)
 	for name, file := range map[string]string{
 		"little-endian":   packed(everything, binary.LittleEndian),
+		"G":               "G" + everything[1:],
+		"B":               packedAs("B", everything, binary.LittleEndian),
+		"Z":               packedAs("Z", everything, binary.LittleEndian),
+		"h":               packedAs("h", everything, binary.LittleEndian),
+		"H":               packedAs("H", everything, binary.BigEndian),
 		"big-endian":      packed(everything, binary.BigEndian),
 		"CRLF":            strings.ReplaceAll(everything, "\n", "\r\n"),
 		"comments":        strings.ReplaceAll(everything, "\n", "\t# 1 2 \xe9\n\n #\n "),

@@ -25,7 +25,8 @@ type scanner struct {
 	err    error
 
 	order          binary.ByteOrder // nil while the input is text
-	shortOpcodes   bool             // in the binary form that starts with z
+	shortOpcodes   bool             // in the binary forms that start with z and h
+	longIntegers   bool             // in the latter
 	line           int
 	offset, record int64  // bytes read, and where the binary record began
 	rest           []byte // what is unread of the line
@@ -227,6 +228,19 @@ func (s *scanner) packed(n int) []byte {
 }
 
 func (s *scanner) integer() int {
+	if s.order == nil || !s.longIntegers {
+		return s.integer32()
+	}
+	n := int64(s.order.Uint64(s.packed(8)))
+	if n != int64(int32(n)) {
+		s.fail("want a 32-bit integer, found %d", n)
+		return 0
+	}
+	return int(n)
+}
+
+// integer32 reads one that takes four bytes in every binary form, as a constant and the length of a name do.
+func (s *scanner) integer32() int {
 	if s.order != nil {
 		return int(int32(s.order.Uint32(s.packed(4))))
 	}
@@ -317,7 +331,10 @@ func (s *scanner) name() string {
 	if s.order == nil {
 		return string(s.word())
 	}
-	n := s.count()
+	n := s.integer32()
+	if n < 0 {
+		s.fail("the count %d is negative", n)
+	}
 	s.within(n, s.limits.LineLength, "bytes in a name")
 	var name []byte
 	for len(name) < n && s.err == nil {

@@ -154,8 +154,10 @@ func TestValuesMatchTheAMPLSolverLibrary(t *testing.T) {
 	for expression := range formulas {
 		t.Run(expression, func(t *testing.T) {
 			for _, order := range []binary.AppendByteOrder{binary.LittleEndian, binary.BigEndian} {
-				file := packed(formula(expression), order)
-				compare(t, writeFile(t, filepath.Join(t.TempDir(), "f.nl"), file), mustRead(t, file), []float64{0.5, 3})
+				for _, letter := range []string{"b", "Z", "h"} {
+					file := packedAs(letter, formula(expression), order)
+					compare(t, writeFile(t, filepath.Join(t.TempDir(), "f.nl"), file), mustRead(t, file), []float64{0.5, 3})
+				}
 			}
 		})
 	}

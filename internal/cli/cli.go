@@ -6,9 +6,11 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"os/signal"
 	"regexp"
 	"runtime/debug"
 	"strings"
+	"syscall"
 )
 
 // The exit statuses.
@@ -65,6 +67,9 @@ func Fail(stderr io.Writer, command string, err error) int {
 	fmt.Fprintf(stderr, "%s: %v\n", command, err)
 	return BadInput
 }
+
+// SurviveClosedPipes makes a write to a closed standard output or error fail, where it would end the process and lose its files.
+func SurviveClosedPipes() { signal.Ignore(syscall.SIGPIPE) }
 
 // Version returns the release that was installed, as a dotted number.
 func Version() string {
