@@ -13,8 +13,7 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"github.com/sparsencp/ncp/internal/usertext"
 )
 
 // A keyword is an option under -AMPL, and stands for a flag or, if that is empty, for itself.
@@ -119,7 +118,11 @@ func readOptionFile(path string) (all []assignment, err error) {
 		return nil, err
 	}
 	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), largest+1))
+	decoded, err := usertext.Open(file)
+	if err != nil {
+		return nil, err
+	}
+	text, err := io.ReadAll(io.LimitReader(decoded, largest+1))
 	if len(text) > largest {
 		return nil, errors.New("the file is too large to hold only options")
 	}

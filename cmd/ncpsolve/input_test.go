@@ -123,6 +123,20 @@ func TestStandardInput(t *testing.T) {
 	expectText(t, stderr, "only one file")
 }
 
+func TestLabelsNameTheVariables(t *testing.T) {
+	inProblemFolder(t, files{
+		"M.mtx": ",corn,rye\ncorn,2,0\nrye,1,3\n", "q.mtx": "rye,4\ncorn,-1\n", "other.csv": "a,-1\nb,4\n",
+		"e.nl": exchange, "e.col": "income\ncorn\nrye\n", "start.csv": "rye,3\nincome,4\ncorn,1\n",
+	})
+	stdout, _ := command(t, ". --evaluate", 1)
+	expectText(t, stdout, "corn ")
+	_, log := command(t, "M.mtx other.csv -o x.mtx", 0)
+	expectText(t, log, `warning: the labels of other.csv, such as "a", are none of the row labels of M.mtx`)
+	expectPoint(t, "x.mtx", 0.5, 0)
+	command(t, "e.nl --x0 start.csv --evaluate -o x.mtx", 0)
+	expectPoint(t, "x.mtx", 4, 1, 3)
+}
+
 func TestUnreadDataIsNamed(t *testing.T) {
 	inProblemFolder(t, files{"bounds.csv": "1,2"})
 	_, log := command(t, ". -o x.mtx", 0)

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/james-bowman/sparse"
+
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/mtx"
 	"github.com/sparsencp/ncp/encoding/nl"
@@ -41,6 +43,12 @@ func newTask(name string, p sparsencp.Problem, x0 []float64) *task {
 		solve: func(ctx context.Context, s *sparsencp.Settings) (*sparsencp.Result, error) {
 			return sparsencp.Solve(ctx, p, s)
 		},
+	}
+}
+
+func (t *task) warn(warnings ...string) {
+	for _, warning := range warnings {
+		t.description += "\nwarning: " + warning
 	}
 }
 
@@ -95,7 +103,7 @@ func loadFolder(o *options, folder string) (*task, error) {
 			sameFile(filepath.Join(folder, name), o.nearNullSpace)
 	})
 	if len(unread) > 0 {
-		t.description += "\nwarning: these files are no part of the problem, and were not read: " + cli.List(unread)
+		t.warn("these files are no part of the problem, and were not read: " + cli.List(unread))
 	}
 	return t, nil
 }
@@ -111,7 +119,7 @@ func checkFormat(path string) error {
 
 func loadFiles(o *options, name string, files mtx.Files) (*task, error) {
 	files.X0 = cmp.Or(o.x0, files.X0)
-	p, x0, err := files.ReadUsing(open, o.limits)
+	p, x0, warnings, err := files.ReadWithWarnings(open, o.limits)
 	if err != nil {
 		return nil, err
 	}
@@ -120,6 +128,7 @@ func loadFiles(o *options, name string, files mtx.Files) (*task, error) {
 	if x0 != nil {
 		t.description += "; starting from " + files.X0
 	}
+	t.warn(warnings...)
 	return t, nil
 }
 
@@ -142,28 +151,27 @@ func loadExample(o *options) (*task, error) {
 }
 
 func readStart(path string, n int, limits encoding.Limits) ([]float64, error) {
+	return readFile(path, func(r io.Reader) ([]float64, error) { return mtx.ReadVectorOfLength(r, n, limits) })
+}
+
+// readFile puts the path in an error of read's.
+func readFile[T any](path string, read func(io.Reader) (T, error)) (content T, err error) {
 	file, err := open(path)
 	if err != nil {
-		return nil, err
+		return content, err
 	}
 	defer file.Close()
-	x0, err := mtx.ReadVectorOfLength(file, n, limits)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	if content, err = read(file); err != nil {
+		err = fmt.Errorf("%s: %w", path, err)
 	}
-	return x0, nil
+	return content, err
 }
 
 // readNearNullSpace returns the columns of a matrix with n rows.
 func readNearNullSpace(path string, n int, limits encoding.Limits) ([][]float64, error) {
-	file, err := open(path)
+	m, err := readFile(path, func(r io.Reader) (*sparse.CSR, error) { return mtx.ReadMatrix(r, limits) })
 	if err != nil {
 		return nil, err
-	}
-	defer file.Close()
-	m, err := mtx.ReadMatrix(file, limits)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	rows, count := m.Dims()
 	if rows != n || count > nodal.MaxVectors {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/encoding/mtx"
 	"github.com/sparsencp/ncp/encoding/nl"
 	"github.com/sparsencp/ncp/internal/cli"
 	"github.com/sparsencp/ncp/sparsencp"
@@ -51,9 +52,22 @@ func loadModel(o *options, path string) (*task, error) {
 	}
 	if o.x0 != "" {
 		t.description += "; starting from " + o.x0
-		t.x0, err = readStart(o.x0, t.n, o.limits)
+		t.x0, err = t.readModelStart(o.x0, o.limits)
 	}
 	return t, err
+}
+
+// readModelStart matches the labels of a table to the model's names.
+func (t *task) readModelStart(path string, limits encoding.Limits) ([]float64, error) {
+	names := make([]string, t.n)
+	for j := range names {
+		names[j] = t.model.Name(j)
+	}
+	return readFile(path, func(r io.Reader) ([]float64, error) {
+		x0, warnings, err := mtx.ReadVectorByName(r, names, limits)
+		t.warn(warnings...)
+		return x0, err
+	})
 }
 
 // printModelPoint shows the variables by name, which the file that -o writes does not.

@@ -2,101 +2,111 @@ package mtx
 
 import (
 	"bytes"
-	"iter"
-	"unicode"
-	"unicode/utf8"
+	"encoding/csv"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
 )
 
-// cells splits a line at its semicolons, or else its commas, or else its
-// blanks, and strips each cell of blanks and double quotes.
-func cells(line []byte) iter.Seq[[]byte] {
-	cut := cutWord
-	for _, separator := range []byte(",;") {
-		if cell, _ := cutCell(line, separator); len(cell) < len(line) {
-			cut = func(b []byte) (cell, rest []byte) { return cutCell(b, separator) }
+// A row is the cells of a line, without the empty ones at its end. length counts those too.
+type row struct {
+	cells        []string
+	line, length int
+}
+
+// split returns the rows of text that are not empty, without the empty columns at its left. A blank as the separator stands for any run of spaces and tabs.
+func split(text []byte, separator rune) (rows []row) {
+	if separator == ' ' {
+		text = bytes.ReplaceAll(text, []byte("\t"), []byte(" "))
+	}
+	r := csv.NewReader(bytes.NewReader(text))
+	r.Comma, r.FieldsPerRecord, r.LazyQuotes, r.TrimLeadingSpace = separator, -1, true, separator != '\t'
+	indent := len(text)
+	for cells, err := r.Read(); err != io.EOF; cells, err = r.Read() { // With these settings any text is CSV.
+		end := 0
+		for k, cell := range cells {
+			cells[k] = strings.TrimSpace(cell)
+			if cells[k] != "" {
+				end = k + 1
+			}
+		}
+		if line, _ := r.FieldPos(0); end > 0 {
+			rows = append(rows, row{cells[:end], line, len(cells)})
+		}
+		if end > 1 || end < len(cells) && isNumber(cells[0]) { // A title may stand further left.
+			indent = min(indent, slices.IndexFunc(cells, func(cell string) bool { return cell != "" }))
 		}
 	}
-	return func(yield func([]byte) bool) {
-		for rest := line; len(rest) > 0; {
-			var cell []byte
-			cell, rest = cut(rest)
-			if !yield(bytes.TrimSpace(bytes.Trim(bytes.TrimSpace(cell), `"`))) {
-				return
+	for k, r := range rows {
+		cut := min(indent, len(r.cells)-1)
+		rows[k] = row{r.cells[cut:], r.line, r.length - cut}
+	}
+	return rows
+}
+
+// separatorOf returns the one that makes the most rows of numbers out of the last lines, where no title is, and
+// the number of cells in those rows. A comma can be part of a number and a blank part of a label, so they lose a tie.
+func separatorOf(text []byte) (rune, int) {
+	const lines, enough = 50, 1 << 16
+	start, most, best, width := len(text), 0, ' ', 1
+	for k := 0; k < lines && start > 0 && len(text)-start < enough; k++ {
+		start = 1 + bytes.LastIndexByte(bytes.TrimRight(text[:start], "\n"), '\n')
+	}
+	if k := bytes.IndexAny(text[start:], ";\t,"); k >= 0 { // Even a table with no row of numbers is then split, for the message.
+		best = rune(text[start+k])
+	}
+	for _, separator := range ";\t, " {
+		rows, widths := map[int]int{}, map[int]int{} // By length.
+		for _, r := range split(text[start:], separator) {
+			if !r.holdsNumbers(separator) {
+				continue
+			}
+			rows[r.length], widths[r.length] = rows[r.length]+1, max(widths[r.length], len(r.cells))
+			if n := rows[r.length]; n > most || n == most && separator == best {
+				best, width, most = separator, widths[r.length], n
 			}
 		}
 	}
+	return best, width
 }
 
-// cutCell cuts b at the first separator outside double quotes.
-func cutCell(b []byte, separator byte) (cell, rest []byte) {
-	quoted := false
-	for i, c := range b {
-		if c == separator && !quoted {
-			return b[:i], b[i+1:]
-		}
-		quoted = quoted != (c == '"')
+// holdsNumbers reports whether the row is numbers, perhaps with gaps and a label. Several numbers in one cell are no label.
+func (r row) holdsNumbers(separator rune) bool {
+	first := r.cells[0]
+	if len(r.cells) == 1 {
+		return isNumber(first) && (separator == ' ' || r.length > 1)
 	}
-	return b, nil
+	pieces := strings.FieldsFunc(first, isSeparator)
+	return (first == "" || isNumber(first) || count(pieces, isNumber) < len(pieces)) &&
+		!slices.ContainsFunc(r.cells[1:], func(cell string) bool { return cell != "" && !isNumber(cell) })
 }
 
-// cutWord is cutField, except that a label may hold spaces if it is in double quotes or a tab ends it.
-func cutWord(b []byte) (cell, rest []byte) {
-	cell, rest = cutField(b)
-	end := -1
-	if b[0] == '"' && bytes.Count(cell, []byte(`"`)) == 1 {
-		end = 1 + bytes.IndexByte(b[1:], '"')
-	} else if isWord(cell) {
-		end = bytes.IndexByte(b, '\t')
-	}
-	if end <= 0 {
-		return cell, rest
-	}
-	return b[:end+1], bytes.TrimLeft(b[end+1:], " \t")
+func isSeparator(c rune) bool { return c == ';' || c == '\t' || c == ',' || c == ' ' }
+
+var (
+	// withComma matches a number with a decimal comma, or with commas between its thousands.
+	withComma = regexp.MustCompile(`^[-+−]?(\d+(\.\d{3})*,\d+([eEdD][-+]?\d+)?|[1-9]\d{0,2}(,\d{3})+(\.\d+)?)$`)
+	// word matches the start of a name or a date.
+	word = regexp.MustCompile(`^([\pL_\x{FFFD}]|\d{4}[-/QM]\d|\d\d?[-/.]\w+[-/.]\d\d)`)
+)
+
+// isNumber also takes one with a comma, so that it is refused for that and not taken for a label.
+func isNumber(cell string) bool {
+	_, err := parseFloat([]byte(cell))
+	return err == nil || withComma.MatchString(cell)
 }
 
 // isWord tells words from numbers, and from numbers that went wrong.
-func isWord(cell []byte) bool {
-	first, _ := utf8.DecodeRune(cell)
-	if !unicode.IsLetter(first) && first != '_' && (first != utf8.RuneError || len(cell) == 0) {
-		return false
-	}
-	_, err := parseFloat(cell)
-	return err != nil && !missingValue.Match(cell)
+func isWord(cell string) bool {
+	return word.MatchString(cell) && !isNumber(cell) && !missingValue.MatchString(cell)
 }
 
-func hasNumber(line []byte) bool {
-	for word := range bytes.FieldsSeq(line) {
-		if _, err := parseFloat(word); err == nil {
-			return true
+func count(cells []string, is func(string) bool) (n int) {
+	for _, cell := range cells {
+		if is(cell) {
+			n++
 		}
 	}
-	return false
-}
-
-// outline describes a line by its cells, apart from empty ones at its end.
-type outline struct {
-	cells int
-	// corner says that the first cell is empty, and word that it is one.
-	corner, word bool
-	// numbers counts those after the first cell.
-	numbers int
-}
-
-// isWords reports whether the line is neither numbers nor a label with numbers.
-func (o outline) isWords() bool { return o.word && (o.cells == 1 || o.numbers < o.cells-1) }
-
-func outlineOf(line []byte) (o outline) {
-	k := 0
-	for cell := range cells(line) {
-		k++
-		if k == 1 {
-			o.corner, o.word = len(cell) == 0, isWord(cell)
-		} else if _, err := parseFloat(cell); err == nil {
-			o.numbers++
-		}
-		if len(cell) > 0 {
-			o.cells = k
-		}
-	}
-	return o
+	return n
 }

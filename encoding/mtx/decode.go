@@ -2,13 +2,11 @@ package mtx
 
 import (
 	"bufio"
-	"compress/gzip"
 	"fmt"
 	"io"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"github.com/sparsencp/ncp/internal/usertext"
 )
 
 // foreign lists the signatures of formats that get mistaken for text.
@@ -32,40 +30,21 @@ const (
 
 // decode returns the content of r, decompressed and in UTF-8.
 func decode(r io.Reader) (io.Reader, error) {
-	r, head, err := peek(r)
-	if err == nil && strings.HasPrefix(head, "\x1f\x8b") {
-		if r, err = gzip.NewReader(r); err == nil {
-			r, head, err = peek(r)
-		}
-	}
+	r, err := usertext.Open(r)
 	if err != nil {
 		return nil, readError(err)
 	}
+	in := bufio.NewReader(r)
+	head, err := in.Peek(8)
+	if err != nil && err != io.EOF {
+		return nil, readError(err)
+	}
 	for _, f := range foreign {
-		if strings.HasPrefix(head, f.signature) {
+		if strings.HasPrefix(string(head), f.signature) {
 			return nil, fmt.Errorf("the file is %s; %s", f.name, f.advice)
 		}
 	}
-	// Without a byte-order mark, the zero byte of an ASCII character gives UTF-16 away.
-	switch zero := strings.IndexByte(head, 0); {
-	case strings.HasPrefix(head, "\xff\xfe\x00\x00"), strings.HasPrefix(head, "\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.BigEndian, utf32.UseBOM).NewDecoder().Reader(r), nil
-	case strings.HasPrefix(head, "\xff\xfe"), strings.HasPrefix(head, "\xfe\xff"), zero == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(r), nil
-	case zero == 1 && (len(head) == 2 || strings.HasPrefix(head[3:], "\x00")):
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder().Reader(r), nil
-	}
-	return r, nil
-}
-
-// peek returns the first few bytes of r, and a reader that still has them.
-func peek(r io.Reader) (io.Reader, string, error) {
-	b := bufio.NewReader(r)
-	head, err := b.Peek(8)
-	if err == io.EOF {
-		err = nil
-	}
-	return b, string(head), err
+	return in, nil
 }
 
 func readError(err error) error {

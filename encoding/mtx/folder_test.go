@@ -1,11 +1,13 @@
 package mtx
 
 import (
+	"io"
 	"maps"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -65,6 +67,40 @@ func TestReadFolder(t *testing.T) {
 	}
 }
 
+func TestLabelsPlaceTheEntries(t *testing.T) {
+	// Each is M = [1 2; 3 4] with q = (5.5, 6.5) and the upper bounds (7.5, 8.5).
+	for _, c := range []struct {
+		m, q, upper, names string
+		warnings           int
+	}{
+		{",b,a\na,2,1\nb,4,3", "b,6.5\na,5.5", "b,a\n8.5,7.5", "a b", 0},
+		{"a,b\n1,2\n3,4", "b,6.5\na,5.5", "7.5 8.5", "a b", 0},
+		{"1 2\n3 4", "a,5.5\nb,6.5", "b,8.5\na,7.5", "a b", 0},
+		{",0,1\n1,3,4\n0,1,2", "5.5\n6.5", "\"x\"\n\"2\" 8.5\n\"1\" 7.5", "", 0},
+		{",1,0\n1,1,2\n0,3,4", ",q\n0,6.5\n1,5.5", "7.5\n8.5", "1 0", 0},
+		{",NA,EU\nNA,1,2\nEU,3,4", "region,q\nEU,6.5\nNA,5.5", "NA;7.5\nEU;8.5", "NA EU", 0},
+		{",2030,2020\n2030,1,2\n2020,3,4", "year,q\n2020,6.5\n2030,5.5", "2020,2030\n8.5,7.5", "2030 2020", 0},
+		{",17,4\n17,1,2\n4,3,4", "node,q\n4,6.5\n17,5.5", "7.5 8.5", "17 4", 0},
+		{",V1,V2\n1,1,2\n2,3,4", "V2,6.5\nV1,5.5", "7.5 8.5", "V1 V2", 1},
+		{",a,b\na,1,2\nb,3,4", "y,5.5\nx,6.5", ",0\n0,7.5\n1,8.5", "a b", 2},
+		{"a,1,2\na,3,4", "a,5.5\na,6.5", "7.5 8.5", "a a", 0},
+		{"caf\xe9,1,2\nb\x1b,3,4", "b\x1b,6.5\ncaf\xe9,5.5", "7.5 8.5", `caf\xe9 b\x1b`, 0},
+	} {
+		texts := contents{"M": c.m, "q": c.q, "upper": c.upper}
+		open := func(path string) (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(texts[path])), nil }
+		p, _, warnings, err := Files{M: "M", Q: "q", Upper: "upper"}.ReadWithWarnings(open, defaults)
+		if err != nil {
+			t.Errorf("%q: %v", texts, err)
+			continue
+		}
+		f := p.F.(sparsencp.Affine)
+		got := slices.Concat(mat.DenseCopyOf(f.M).RawMatrix().Data, f.Q, p.Upper)
+		if !slices.Equal(got, []float64{1, 2, 3, 4, 5.5, 6.5, 7.5, 8.5}) || strings.Join(p.Names, " ") != c.names || len(warnings) != c.warnings {
+			t.Errorf("%q: got %v with the names %q and the warnings %q", texts, got, p.Names, warnings)
+		}
+	}
+}
+
 func TestBadFolders(t *testing.T) {
 	for want, changes := range map[string]contents{
 		"has no M.mtx":                   {"M.mtx": ""},
@@ -79,18 +115,21 @@ func TestBadFolders(t *testing.T) {
 		"has lb but no lower.mtx":                                             {"lb": "1 2"},
 		"q.mtx: limit exceeded: the size line claims":                         {"M.mtx": coordinate + "9000000 9000000 0\n", "q.mtx": coordinate + "9000000 1 0\n"},
 
-		"M.mtx: the matrix is 2×3":                    {"M.mtx": coordinate + "2 3 0\n"},
-		"M.mtx: line 3: \"inf\" is not finite":        {"M.mtx": coordinate + "2 2 1\n1 1 inf\n"},
-		"q.mtx: line 2: \"-inf\" is not finite":       {"q.mtx": "1\n-inf\n"},
-		"q.mtx: line 2: the vector has length 3":      {"q.mtx": array + "3 1\n1\n2\n3\n"},
-		"q.mtx: line 2: \"2,5\" could be one number":  {"q.mtx": "1,5\n2,5\n"},
-		"x0.mtx: line 1: the vector has length 1":     {"x0.mtx": "1\n"},
-		"x0.mtx: line 1: the vector has more than 2":  {"x0.mtx": "1 2 3 4 5 6\n"},
-		"lower.mtx: entry 2 is +Inf":                  {"lower.mtx": "0 inf"},
-		"upper.mtx: entry 1 is -1e+20":                {"lower.mtx": "-inf 0", "upper.mtx": "-1e20 1"},
-		"upper.mtx: the bounds cross: entry 2 is 1,":  {"lower.mtx": "0 2", "upper.mtx": "0 1"},
-		"entry 2 is -1, below the default lower":      {"upper.mtx": "0 -1"},
-		"length 2, but the matrix is 40000000×400000": {"M.mtx": coordinate + "40000000 40000000 0\n"},
+		"M.mtx: the matrix is 2×3":                             {"M.mtx": coordinate + "2 3 0\n"},
+		"M.mtx: line 3: \"inf\" is not finite":                 {"M.mtx": coordinate + "2 2 1\n1 1 inf\n"},
+		"q.mtx: line 2: \"-inf\" is not finite":                {"q.mtx": "1\n-inf\n"},
+		"q.mtx: line 2: the vector has length 3":               {"q.mtx": array + "3 1\n1\n2\n3\n"},
+		"q.mtx: line 1: \"1,5\" could be one number":           {"q.mtx": "1,5\n2,5\n"},
+		"x0.mtx: line 1: the vector has length 1":              {"x0.mtx": "1\n"},
+		"x0.mtx: line 1: the vector has more than 2":           {"x0.mtx": strings.Repeat("1 ", 2000)},
+		`q.mtx: the label "rye" is none of the row labels of`:  {"M.mtx": ",corn,oats\ncorn,1,0\noats,0,1", "q.mtx": "corn,1.5\nrye,2"},
+		`q.mtx: the label "corn" occurs twice`:                 {"M.mtx": ",corn,oats\ncorn,1,0\noats,0,1", "q.mtx": "corn,1.5\ncorn,2"},
+		"upper.mtx: the bounds cross: the entry of oats is -1": {"q.mtx": "corn,1.5\noats,2", "upper.mtx": "oats,-1\ncorn,2"},
+		"lower.mtx: entry 2 is +Inf":                           {"lower.mtx": "0 inf"},
+		"upper.mtx: entry 1 is -1e+20":                         {"lower.mtx": "-inf 0", "upper.mtx": "-1e20 1"},
+		"upper.mtx: the bounds cross: entry 2 is 1,":           {"lower.mtx": "0 2", "upper.mtx": "0 1"},
+		"entry 2 is -1, below the default lower":               {"upper.mtx": "0 -1"},
+		"length 2, but the matrix is 40000000×400000":          {"M.mtx": coordinate + "40000000 40000000 0\n"},
 	} {
 		folder := folderWith(t, changes)
 		used := allocated(func() {

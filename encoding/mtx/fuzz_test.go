@@ -35,6 +35,9 @@ func FuzzRead(f *testing.F) {
 			if x, err := ReadVector(strings.NewReader(text), limits); err == nil {
 				checkVectorRoundTrip(t, x)
 			}
+			if x, _, err := ReadVectorByName(strings.NewReader(text), []string{"a", "0", "1"}, limits); err == nil && len(x) != 3 {
+				t.Errorf("got %v for three variables", x)
+			}
 		})
 		if used > 16<<20+1000*uint64(len(text)) {
 			t.Errorf("%d bytes of input took %d bytes of memory", len(text), used)

@@ -14,8 +14,6 @@ var (
 	respell = strings.NewReplacer("D", "e", "d", "e", "−", "-", "∞", "inf")
 	// missingValue matches what statistics programs and spreadsheets write for no number.
 	missingValue = regexp.MustCompile(`^(?:#N/A|#[A-Z/0]+[!?]|(?i:nan|n/?a|null|none|missing)$)`)
-	// commaInNumber matches a cell with a decimal comma, or what splitting 1,5 2,5 at its commas leaves.
-	commaInNumber = regexp.MustCompile(`\d,\d|^\d+\s+[-+]?\d+$`)
 )
 
 const commaAdvice = "a decimal comma is ambiguous, so write a decimal point and no thousands separator"
@@ -26,7 +24,7 @@ func (s *scanner) value(field []byte) (float64, error) {
 	switch {
 	case errors.Is(err, strconv.ErrRange):
 		return 0, s.errorf("%s is too large for double precision", quote(field))
-	case err != nil && bytes.ContainsRune(s.line, ',') && commaInNumber.Match(field):
+	case err != nil && withComma.Match(field):
 		return 0, s.errorf("%s is not a number: %s", quote(field), commaAdvice)
 	case err != nil && isComplex(field):
 		return 0, s.errorf("%s is complex, and only real data is supported", quote(field))

@@ -1,7 +1,7 @@
 package mtx
 
 import (
-	"errors"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -9,122 +9,90 @@ import (
 	"github.com/sparsencp/ncp/encoding"
 )
 
-// A view is a table without its first row, if that numbers the columns, and without its first column, if that numbers the rows.
-type view struct {
-	*table
-	top, left int
-}
-
-func (v view) size() (rows, cols int) { return v.rows - v.top, v.cols - v.left }
-
-func (v view) row(i int) []float64 { return v.values[(v.top+i)*v.cols:][v.left:v.cols] }
-
-// find returns the view that fits and leaves out the least. pandas numbers both from 0, and R the rows from 1.
-func (t *table) find(fits func(rows, cols int) bool) (view, bool) {
-	hasIndex := !t.labelled && t.cols > 1 && (t.rows > 1 || len(t.heading) == t.cols || len(t.heading) == t.cols-1) && counts(t.values, t.cols, t.rows)
-	hasHeader := t.heading == nil && t.rows > 1 && t.wholeFirst && t.values[0] == 0 && counts(t.values, 1, t.cols)
-	for _, c := range []struct {
-		view
-		possible bool
-	}{{view{t, 0, 0}, !t.indexed}, {view{t, 0, 1}, hasIndex}, {view{t, 1, 0}, hasHeader}} {
-		if c.possible && fits(c.size()) {
-			return c.view, true
-		}
+// entriesOf returns the first view of t that fits, or else the first of all, with its entries.
+func (s *scanner) entriesOf(t *table, shape string, fits func(rows, cols int) bool) (v view, values []float64, ok bool, err error) {
+	views := t.views(s.labels)
+	k := slices.IndexFunc(views, func(v view) bool { return fits(len(v.rows), v.cols) })
+	v = views[max(k, 0)]
+	// The commas are settled only if the shape needs each cell as an entry.
+	if first := t.rows[0]; t.doubtful && (k != 0 || v.left > 0 || fits(len(t.rows), 1)) {
+		return v, nil, false, lineError(first.line, "%s could be one number or two: %s", quote([]byte(strings.Join(first.cells, ","))), commaAdvice)
 	}
-	return view{}, false
+	values, err = s.values(v, shape)
+	return v, values, k >= 0, err
 }
 
 // plainVector reads text or CSV from the current line on: one row or one column of n numbers.
 func (s *scanner) plainVector(n int) ([]float64, error) {
-	t, err := s.table("one row or one column of numbers", func(t *table) error {
-		// A row of column numbers, or a column of row numbers, doubles the count.
-		if n != anyLength && (len(t.values) > 2*n+2 || t.rows == 0 && len(t.values) > n+2) {
-			return s.errorf("the vector has more than %d numbers, but %s", n, s.wants(n))
-		}
-		return s.withinOrder(t)
-	})
+	const shape = "one row or one column of numbers"
+	most, tooLong := n, fmt.Errorf("the vector has more than %d numbers, but %s", n, s.wants(n))
+	if n == anyLength || n > s.limits.Order {
+		most, tooLong = s.limits.Order, fmt.Errorf("%w: the vector is longer than the order limit of %d", encoding.ErrLimit, s.limits.Order)
+	}
+	t, err := s.table(most, tooLong)
 	if err != nil {
 		return nil, err
 	}
-	// A length of 2 settles what one such line means, and so does a heading of two cells above several.
-	if t.commas == t.rows && !t.indexed && (t.rows == 1 && n != 2 || t.rows > 1 && len(t.heading) != 2) {
-		if n == 2 {
-			t.commaLine, t.comma = t.secondLine, t.secondComma
-		}
-		return nil, t.commaError()
+	v, x, ok, err := s.entriesOf(t, shape, func(rows, cols int) bool { return min(rows, cols) == 1 && (n == anyLength || rows*cols == n) })
+	rows, cols := len(v.rows), v.cols
+	switch first := t.rows[0]; {
+	case err != nil:
+		return nil, err
+	case !ok && min(rows, cols) == 1:
+		return nil, s.wrongLength(len(x), n)
+	case !ok:
+		return nil, lineError(first.line, "want %s, but found %d rows of %d; row numbers must count from 0 or 1, and %s", shape, rows, cols, commaAdvice)
+	case len(x) > most:
+		return nil, tooLong
+	case cols == 1 && rows < len(t.rows) && t.labelled == (v.left > 0) && len(first.cells) == t.width && first.cells[0] != "" && slices.ContainsFunc(v.rows, row.endsWhole):
+		return nil, lineError(first.line, "the vector has length %d, but %s; if this %s is a header, as pandas writes one, remove it or make it a word",
+			len(t.rows), s.wants(n), first.cells[t.width-1])
 	}
-	// This is how pandas writes a column of missing values.
-	if t.cols == 1 && t.rows > 1 && t.unfilled == t.rows && !t.labelled && counts(t.values, 1, t.rows) {
-		return nil, lineError(t.firstLine, "the rows have numbers, but their entries are empty")
+	names := v.rowNames
+	if cols > 1 {
+		names = v.colNames
 	}
-	isVector := func(rows, cols int) bool { return rows == 1 || cols == 1 }
-	v, ok := t.find(func(rows, cols int) bool { return isVector(rows, cols) && (n == anyLength || rows*cols == n) })
-	switch {
-	case ok && v.top == 1 && t.cols == 1 && t.whole > 1:
-		return nil, lineError(t.firstLine, "the vector has length %d, but %s; if this 0 is a header, as pandas writes one, remove it or make it a word", t.rows, s.wants(n))
-	case ok:
-		var x []float64
-		for i := range t.rows - v.top {
-			x = append(x, v.row(i)...)
-		}
-		return x, nil
-	}
-	if v, ok = t.find(isVector); ok {
-		rows, cols := v.size()
-		return nil, s.wrongLength(rows*cols, n)
-	}
-	if t.commas > 0 {
-		return nil, t.commaError()
-	}
-	return nil, lineError(max(t.secondLine, t.firstLine), "want one row or one column of numbers, but found %d rows of %d; row numbers must count up from 0 or 1", t.rows, t.cols)
+	places, err := s.labels.place(names, "the labels of "+s.name)
+	return permuted(x, places), err
 }
 
+// endsWhole reports whether the last cell has no decimal point or exponent, and so looks no different from a column's number.
+func (r row) endsWhole() bool { return !strings.ContainsAny(r.cells[len(r.cells)-1], ".eEdDnN") }
+
 // tripletHeading matches the names of the columns in a list of entries.
-var tripletHeading = regexp.MustCompile(`(?i)^,?(i,j|rows?,col(umn)?s?),\w+$`)
+var tripletHeading = regexp.MustCompile(`(?i)^(i,j|rows?,col(umn)?s?),\w+$`)
 
 // plainMatrix reads text or CSV from the current line on: a square table.
 func (s *scanner) plainMatrix() (*entries, error) {
 	line := s.number
-	t, err := s.table("a Matrix Market banner, or a square table", func(t *table) error {
-		if max(t.rows, t.cols) > s.limits.Order || len(t.values)-t.rows-t.cols > s.limits.Nonzeros {
-			return s.errorf("%w: the table is beyond the order limit of %d or the nonzeros limit of %d", encoding.ErrLimit, s.limits.Order, s.limits.Nonzeros)
-		}
-		return nil
-	})
+	tooLarge := fmt.Errorf("%w: the table is beyond the order limit of %d or the nonzeros limit of %d", encoding.ErrLimit, s.limits.Order, s.limits.Nonzeros)
+	t, err := s.table(s.limits.Nonzeros, tooLarge)
 	if err != nil {
 		return nil, err
 	}
-	v, ok := t.find(func(rows, cols int) bool { return rows == cols })
+	v, values, ok, err := s.entriesOf(t, "a Matrix Market banner, or a square table", func(rows, cols int) bool { return rows == cols })
+	n := len(v.rows)
 	switch {
-	case t.commas == t.rows && t.rows != 2 && t.heading == nil:
-		return nil, t.commaError()
-	case !ok || len(t.heading) <= 4 && t.rows == 3 && tripletHeading.MatchString(strings.Join(t.heading, ",")) && t.heading[len(t.heading)-1] != "k":
-		return nil, lineError(line, "want a Matrix Market banner such as %s, with a size line, or a square table of all entries; but found %d rows of %d numbers",
-			sampleBanner, t.rows, t.cols)
-	}
-	if err := t.checkLabels(); err != nil {
+	case err != nil:
 		return nil, err
+	case !ok || len(v.colNames) == 3 && tripletHeading.MatchString(strings.Join(v.colNames, ",")) && v.colNames[2] != "k":
+		return nil, lineError(line, "want a Matrix Market banner such as %s, with a size line, or a square table of all entries; but found %d rows of %d numbers",
+			sampleBanner, n, v.cols)
+	case n > s.limits.Order || len(values) > s.limits.Nonzeros:
+		return nil, tooLarge
 	}
-	n, _ := v.size()
+	if v.rowNames != nil && slices.Equal(v.rowNames, v.colNames) { // Numbers too then stand in the order that is meant.
+		s.labels.adopt(v.rowNames, "the row labels of "+s.name)
+	}
+	rowPlaces, _ := s.labels.place(v.rowNames, "the row labels of "+s.name) // The first labels contradict none.
+	colPlaces, err := s.labels.place(v.colNames, "the column labels of "+s.name)
 	list := &entries{rows: n, cols: n}
-	for i := range n {
-		for j, value := range v.row(i) {
+	for i, row := range permuted(slices.Collect(slices.Chunk(values, n)), rowPlaces) {
+		for j, value := range permuted(row, colPlaces) {
 			if value != 0 {
 				list.add(i, j, value)
 			}
 		}
 	}
-	return list, nil
-}
-
-// checkLabels refuses rows and columns with the same names in different orders, which pairs a row with the wrong variable.
-func (t *table) checkLabels() error {
-	if len(t.labels) == 0 || len(t.heading) < len(t.labels) {
-		return nil
-	}
-	columns := t.heading[len(t.heading)-len(t.labels):]
-	if slices.Equal(columns, t.labels) || !slices.Equal(slices.Sorted(slices.Values(columns)), slices.Sorted(slices.Values(t.labels))) {
-		return nil
-	}
-	return errors.New("the rows and the columns have the same labels in different orders; sort them alike")
+	return list, err
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // ReadMatrix reads a Matrix Market file, or a square table in plain text or CSV
-// with or without labels. The rows of the result are sorted and free of
+// with or without labels, by which its columns are matched to its rows. The rows of the result are sorted and free of
 // duplicates. It stores the zeros that a coordinate file lists, and no others.
 func ReadMatrix(r io.Reader, limits encoding.Limits) (*sparse.CSR, error) {
 	s := newScanner(r, limits)
@@ -30,7 +30,7 @@ func ReadMatrix(r io.Reader, limits encoding.Limits) (*sparse.CSR, error) {
 
 // ReadVector reads one row or one column of numbers: a Matrix Market file, in
 // which entries that are left out are zero, or plain text or CSV with or
-// without a header line and row labels.
+// without a header line and row labels. Row numbers put the entries in their order.
 func ReadVector(r io.Reader, limits encoding.Limits) ([]float64, error) {
 	return newScanner(r, limits).vector(anyLength)
 }
@@ -42,6 +42,15 @@ func ReadVectorOfLength(r io.Reader, n int, limits encoding.Limits) ([]float64, 
 		return nil, fmt.Errorf("the length %d is negative", n)
 	}
 	return newScanner(r, limits).vector(n)
+}
+
+// ReadVectorByName is [ReadVectorOfLength] for variables with the given names, to which it matches
+// the labels of a table. If none matches, the entries go by position, with a warning.
+func ReadVectorByName(r io.Reader, names []string, limits encoding.Limits) (x []float64, warnings []string, err error) {
+	s := newScanner(r, limits)
+	s.labels.adopt(names, "the variables' names")
+	x, err = s.vector(len(names))
+	return x, s.labels.warnings, err
 }
 
 const anyLength = -1

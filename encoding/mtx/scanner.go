@@ -19,6 +19,9 @@ type scanner struct {
 	finite bool // whether an infinity is an error
 	// of holds the entries that a vector goes with, if any.
 	of *entries
+	// labels holds those that earlier files have given the variables, and name is how messages speak of this one.
+	labels *labels
+	name   string
 	// trusting says that the caller has set the order limit, and so allows any order within it.
 	trusting bool
 
@@ -32,7 +35,7 @@ type scanner struct {
 }
 
 func newScanner(r io.Reader, limits encoding.Limits) *scanner {
-	s := &scanner{limits: limits.Defaults(), trusting: limits.Order > 0}
+	s := &scanner{limits: limits.Defaults(), trusting: limits.Order > 0, labels: new(labels), name: "the table"}
 	s.limits.Order = min(s.limits.Order, math.MaxInt32-2) // An entry holds its indices in 32 bits.
 	if r, s.err = decode(r); s.err == nil {
 		s.lines = bufio.NewScanner(r)

@@ -8,10 +8,9 @@ import (
 	"os"
 	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/usertext"
 )
 
 // readNames reads stub.col and stub.row. Names of defined variables may follow
@@ -42,7 +41,7 @@ func readNameFile(path string, need, extra int, thing string, limits encoding.Li
 			s.skip(line)
 			continue
 		}
-		names = append(names, printable(string(name)))
+		names = append(names, usertext.Printable(string(name)))
 		if len(names)-need > extra {
 			s.fail("more names than the model's %s: write the file again or remove it", counted(need, thing))
 		}
@@ -54,16 +53,6 @@ func readNameFile(path string, need, extra int, thing string, limits encoding.Li
 		return nil, fmt.Errorf("%s: %w", path, s.err)
 	}
 	return names, nil
-}
-
-// printable escapes control characters, and the bytes of a code page, which
-// the file gives no means to decode.
-func printable(name string) string {
-	if utf8.ValidString(name) && !strings.ContainsFunc(name, unicode.IsControl) {
-		return name
-	}
-	quoted := strconv.Quote(name)
-	return quoted[1 : len(quoted)-1]
 }
 
 // Name returns the name of variable j, counted from 0. Without a .col file it

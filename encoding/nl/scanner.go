@@ -3,7 +3,6 @@ package nl
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -11,10 +10,8 @@ import (
 	"math"
 	"strconv"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/usertext"
 )
 
 // A scanner reads the records of a file: lines of text, or the same items packed
@@ -37,22 +34,13 @@ type scanner struct {
 var errTruncated = errors.New("the file ends too soon")
 
 func newScanner(r io.Reader, limits encoding.Limits) *scanner {
-	s, in := &scanner{limits: limits.Defaults()}, bufio.NewReader(r)
-	r = in
-	if head, _ := in.Peek(2); string(head) == "\x1f\x8b" {
-		if unpacked, err := gzip.NewReader(in); err != nil {
-			s.fail("%w", err)
-		} else {
-			r = unpacked
-		}
+	s := &scanner{limits: limits.Defaults()}
+	r, err := usertext.Open(r)
+	if err != nil {
+		s.fail("%w", err)
 	}
-	s.in = bufio.NewReader(decoded(r))
+	s.in = bufio.NewReader(r)
 	return s
-}
-
-// decoded converts r to UTF-8 if it has a byte-order mark, and otherwise leaves its bytes alone.
-func decoded(r io.Reader) io.Reader {
-	return transform.NewReader(r, unicode.BOMOverride(transform.Nop))
 }
 
 // fail records an error at the current place.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/usertext"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -56,7 +57,7 @@ func WriteSolution(w io.Writer, model io.Reader, message string, res *sparsencp.
 // which is a blank line for some and the word Options for others.
 func messageLines(message string) (lines []string) {
 	for line := range strings.Lines(message) {
-		line = printable(strings.TrimRight(line, " \t\r\n"))
+		line = usertext.Printable(strings.TrimRight(line, " \t\r\n"))
 		if strings.HasPrefix(strings.TrimSpace(line), "Options") {
 			line = "- " + line
 		}
