@@ -150,3 +150,9 @@ def out_of_range(x):
 def test_bad_input_names_the_argument(change, message):
     with pytest.raises(ValueError, match="^" + message):
         solve(**dict(fun=cubic, x0=[0, 0, 0]) | change)
+
+
+def test_a_start_of_zero_moves_into_the_domain():
+    with np.errstate(all="ignore"):
+        result = solve(lambda x: [4 - 12 / x[0], x[1] - 2], [0, 1])
+    assert result.success and result.x.round(6).tolist() == [3, 2]

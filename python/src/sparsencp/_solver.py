@@ -11,6 +11,7 @@ from . import _callbacks, _library
 from ._arrays import MatrixLike, Vector, address, filled, matrix, vector
 from ._callbacks import Fun, Jac
 from ._handle import Handle
+from ._labels import Labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,9 @@ def solve_lcp(M: MatrixLike, q: ArrayLike, lower: ArrayLike | None = None,
               **options: Any) -> Result:
     """Solve the complementarity problem with F(x) = M @ x + q.
 
+    pandas objects are matched to M's rows by their labels, and x is in the
+    order of those rows.
+
     Parameters
     ----------
     M : sparse matrix or array_like, shape (n, n)
@@ -66,7 +70,8 @@ def solve_lcp(M: MatrixLike, q: ArrayLike, lower: ArrayLike | None = None,
     q : array_like, shape (n,)
     lower, upper : float or array_like, optional
         The bounds on x, by default 0 and inf. A variable between -inf and
-        inf makes its row an equation.
+        inf makes its row an equation. A magnitude of 1e20 or more is
+        infinite.
     x0 : float or array_like, optional
         The start, by default the point within the bounds nearest to zero.
     **options
@@ -99,7 +104,8 @@ def solve(fun: Fun, x0: ArrayLike, jac: Jac | None = None,
         Returns n values. NaN or inf says that x is outside its domain, and
         shortens the step. An exception ends the solve, and is raised again.
     x0 : array_like, shape (n,)
-        The start.
+        The start. Where fun is undefined there, the solver moves the
+        variables that are 0. Other pandas objects are matched to its labels.
     jac : callable, optional
         Returns the Jacobian at x, sparse or dense. By default the solver
         takes finite differences.
@@ -107,7 +113,8 @@ def solve(fun: Fun, x0: ArrayLike, jac: Jac | None = None,
         Has an entry wherever the Jacobian can be nonzero, so that
         differences take few evaluations. It is not used if there is a jac.
     lower, upper, **options
-        As for `solve_lcp`. The default bounds are x >= 0.
+        As for `solve_lcp`. The default bounds are x >= 0, and a magnitude of
+        1e20 or more is infinite.
 
     Returns
     -------
@@ -129,9 +136,10 @@ class Solver:
                  lower: ArrayLike | None = None,
                  upper: ArrayLike | None = None,
                  x0: ArrayLike | None = None, **options: Any) -> None:
-        m, n = matrix("M", M, None)
-        constant = vector("q", q, n)
-        self._open(n, options)
+        labels = Labels()
+        m, n = matrix("M", labels.matrix("M", M), None)
+        constant = vector("q", labels.vector("q", q), n)
+        self._open(n, labels, options)
         self._handle.set("linear", n, m, address(constant))
         self.set_bounds(lower, upper)
         self._set_start(x0)
@@ -150,15 +158,15 @@ class Solver:
         if not (jac is None or callable(jac)):
             raise ValueError("jac is neither callable nor None")
         start = vector("x0", x0, None)
-        pattern = None
-        if jac_sparsity is not None:
-            pattern, _ = matrix("jac_sparsity", jac_sparsity, start.size)
+        labels = Labels()
+        labels.adopt("x0", x0)
         self = cls.__new__(cls)
-        self._open(start.size, options)
+        self._open(start.size, labels, options)
+        pattern = self._matrix("jac_sparsity", jac_sparsity)
         callbacks = self._handle.callbacks
-        callbacks.fun = fun
+        callbacks.fun = lambda x: labels.vector("fun(x)", fun(x))
         if jac is not None:
-            callbacks.jac = jac
+            callbacks.jac = lambda x: labels.matrix("jac(x)", jac(x))
         self._handle.set("nonlinear", start.size, _callbacks.function,
                          None if jac is None else _callbacks.jacobian,
                          pattern, callbacks)
@@ -168,12 +176,13 @@ class Solver:
 
     def set_q(self, q: ArrayLike) -> None:
         """Replace q."""
-        constant = vector("q", q, self._n)
+        constant = vector("q", self._labels.vector("q", q), self._n)
         self._handle.set("q", address(constant))
 
     def set_matrix(self, M: MatrixLike) -> None:
         """Replace M. The analysis is reused if its pattern is the same."""
-        self._handle.set("matrix", matrix("M", M, self._n)[0])
+        m, _ = matrix("M", self._labels.matrix("M", M), self._n)
+        self._handle.set("matrix", m)
 
     def set_bounds(self, lower: ArrayLike | None,
                    upper: ArrayLike | None) -> None:
@@ -205,7 +214,7 @@ class Solver:
         and numpy.linalg.LinAlgError if there is no derivative. At a
         degenerate solution, it gives a RuntimeWarning.
         """
-        m = None if M is None else matrix("M", M, self._n)[0]
+        m = self._matrix("M", M)
         changes = self._filled(q=q, lower=lower, upper=upper)
         dx = np.empty(self._n)
         self._differentiate(
@@ -217,7 +226,7 @@ class Solver:
 
         It fails and warns as `derivative` does.
         """
-        in_x = vector("loss", loss, self._n)
+        in_x = vector("loss", self._labels.vector("loss", loss), self._n)
         in_data = [np.empty(self._n) for _ in range(3)]
         self._differentiate("gradient", address(in_x), *map(address, in_data))
         return Gradient(*in_data)
@@ -225,16 +234,22 @@ class Solver:
     def __reduce__(self) -> str:
         raise TypeError("a Solver cannot be copied or pickled: make another")
 
-    def _open(self, n: int, options: dict[str, Any]) -> None:
-        self._n, self._handle = n, Handle()
+    def _open(self, n: int, labels: Labels, options: dict[str, Any]) -> None:
+        self._n, self._labels, self._handle = n, labels, Handle()
         self._handle.set_options(options)
 
+    def _matrix(self, name: str, value: MatrixLike) -> _library.Matrix | None:
+        if value is None:
+            return None
+        return matrix(name, self._labels.matrix(name, value), self._n)[0]
+
     def _filled(self, **given: ArrayLike | None) -> list[Vector | None]:
-        return [filled(name, value, self._n) for name, value in given.items()]
+        return [filled(name, self._labels.vector(name, value), self._n)
+                for name, value in given.items()]
 
     def _set_start(self, x0: ArrayLike | None) -> None:
         if x0 is not None:
-            start = filled("x0", x0, self._n)
+            start, = self._filled(x0=x0)
             self._handle.set("start", address(start))
 
     def _solve_once(self) -> Result:
