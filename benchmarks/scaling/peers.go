@@ -58,6 +58,7 @@ func races() []race {
 		{"elastic3d", 3 * 36 * 36 * 36, []peer{petsc("rsls:icc"), twice("rsls:bjacobi")}},
 		{"definite", 100_000, []peer{petsc("rsls:ilu", "ssls:ilu"), twice("rsls:bjacobi", "ssls:bjacobi")}},
 		{"p0", 3000, []peer{petsc("ssls:mumps", "rsls:mumps"), siconos}},
+		{"p0-general", 3000, []peer{petsc("ssls:mumps", "rsls:mumps")}},
 	}
 }
 

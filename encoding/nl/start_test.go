@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sparsencp/ncp/internal/countdown"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -59,5 +60,18 @@ func TestEvaluateOnlyJudgesTheFile(t *testing.T) {
 func TestTheZeroModelIsBadInput(t *testing.T) {
 	if _, err := new(Model).Solve(t.Context(), nil); !errors.Is(err, sparsencp.ErrInput) {
 		t.Error(err)
+	}
+}
+
+func TestAStopAtAnyPollLeavesAPoint(t *testing.T) {
+	m := mustRead(t, text(2, 2, "C0|o3|n12|v0|C1|o5|v1|n2|x1|1 -3|r|4 4|4 4|b|2 0|3"))
+	for polls := 0; ; polls++ {
+		res, err := m.Solve(countdown.After(t.Context(), polls), nil)
+		if err == nil {
+			return
+		}
+		if res == nil || res.Status != sparsencp.Canceled || len(res.X) != 2 {
+			t.Fatalf("after %d polls: %+v, %v", polls, res, err)
+		}
 	}
 }
