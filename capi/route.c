@@ -56,19 +56,19 @@ static void serve(const sparsencp_solver *s, struct request *r) {
     }
 }
 
-static int call_back(sparsencp_solver *s, struct request r) {
+static int call_back(sparsencp_solver *s, struct request *r) {
     struct ncp_relay *relay = s->relay;
     if (!relay) {
-        serve(s, &r);
+        serve(s, r);
         if (this_thread() != s->thread) longjmp(*s->escape, 1);
-        return r.code;
+        return r->code;
     }
     pthread_mutex_lock(&relay->mutex);
-    relay->request = &r;
+    relay->request = r;
     pthread_cond_signal(&relay->changed);
     while (relay->request) pthread_cond_wait(&relay->changed, &relay->mutex);
     pthread_mutex_unlock(&relay->mutex);
-    return r.code;
+    return r->code;
 }
 
 static void *help(void *solver) {
@@ -142,12 +142,12 @@ int ncp_long_call(sparsencp_solver *s, int (*body)(sparsencp_solver *, const voi
 }
 
 int ncp_call_function(sparsencp_solver *s, sparsencp_function *function, uintptr_t user, const double *x, double *f) {
-    return call_back(s, (struct request){.function = function, .user = (void *)user, .x = x, .out = f});
+    return call_back(s, &(struct request){.function = function, .user = (void *)user, .x = x, .out = f});
 }
 
 int ncp_call_jacobian(sparsencp_solver *s, sparsencp_jacobian *jacobian, uintptr_t user, const double *x, sparsencp_matrix *m) {
     sparsencp_matrix given = {0};
-    int code = call_back(s, (struct request){.jacobian = jacobian, .user = (void *)user, .x = x, .out = &given});
+    int code = call_back(s, &(struct request){.jacobian = jacobian, .user = (void *)user, .x = x, .out = &given});
     ncp_drop_placeholders(&given);
     *m = given;
     return code;
@@ -155,7 +155,7 @@ int ncp_call_jacobian(sparsencp_solver *s, sparsencp_jacobian *jacobian, uintptr
 
 void ncp_call_monitor(sparsencp_solver *s, const char *text) {
     if (s->monitor) {
-        call_back(s, (struct request){.text = text});
+        call_back(s, &(struct request){.text = text});
     } else {
         fputs(text, stderr);
     }
