@@ -20,7 +20,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/sparsencp/ncp/internal/progress"
+	"github.com/sparsencp/ncp/internal/app/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -126,7 +126,7 @@ func TestThreadsChangeNoBit(t *testing.T) {
 
 func TestRepeatedStepsDoNotAllocate(t *testing.T) {
 	team := &parallel.Team{Context: t.Context()}
-	defer team.Dismiss()
+	defer team.Stop()
 	check := func(a *csr.Matrix, kind Kind, opts Options) {
 		f, x, b := factorize(t, a, kind, &opts), make([]float64, a.Rows), randomVector(newRand(1), a.Rows)
 		var users mat.Matrix = a.CSR()

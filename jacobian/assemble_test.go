@@ -79,7 +79,7 @@ func TestAssemble(t *testing.T) {
 func TestAssembleOnThreadsIsTheSameAndAllocatesNothing(t *testing.T) {
 	const n = 20000
 	team := &parallel.Team{Context: background}
-	defer team.Dismiss()
+	defer team.Stop()
 	jf, da, db := diagonals(n, -200, -1, 0, 1, 200), wave(n, 1), wave(n, 2)
 	want := must(must(NewAssembler(jf, nil, 1)).Assemble(team, da, db, jf, nil)).RawMatrix()
 	assembler := must(NewAssembler(jf, nil, 3))
@@ -134,7 +134,7 @@ func TestBadInputIsNamed(t *testing.T) {
 
 func BenchmarkAssemble(b *testing.B) {
 	team := &parallel.Team{Context: background}
-	defer team.Dismiss()
+	defer team.Stop()
 	for _, n := range []int{3000, 1_000_000} {
 		jf, d := must(csr.From(diagonals(n, -1000, -1, 0, 1, 1000))), wave(n, 0)
 		for threads := 1; threads <= 2; threads++ {

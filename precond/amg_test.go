@@ -171,7 +171,7 @@ func TestAMGOnThreadsIsTheSame(t *testing.T) {
 // BenchmarkAMGSolve times Setup and a solve to seven digits, with a reused workspace.
 func BenchmarkAMGSolve(b *testing.B) {
 	team := &parallel.Team{Context: background}
-	defer team.Dismiss()
+	defer team.Stop()
 	for _, m := range []int{256, 512, 1000} {
 		for threads := 1; threads <= 2; threads++ {
 			b.Run(fmt.Sprintf("m=%d/threads=%d", m, threads), func(b *testing.B) {

@@ -13,7 +13,7 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/nodal"
 	"github.com/sparsencp/ncp/internal/parallel"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 func badInput(err error) error { return fmt.Errorf("%w: %w", ErrInput, err) }
@@ -50,7 +50,7 @@ func isNil(x any) bool {
 	return x == nil || v.Kind() == reflect.Pointer && v.IsNil()
 }
 
-func (s *Solver) loadMap(name string, m Map) (model.Map, error) {
+func (s *Solver) loadMap(name string, m Map) (mcp.Map, error) {
 	switch m := m.(type) {
 	case *Affine:
 		return s.loadMap(name, *m)
@@ -64,18 +64,18 @@ func (s *Solver) loadMap(name string, m Map) (model.Map, error) {
 		if err := s.checkVector(m.Q); err != nil {
 			return nil, fmt.Errorf("%s.Q: %w", name, err)
 		}
-		return &model.Affine{M: matrix, Q: m.Q, Threads: s.settings.Threads}, nil
+		return &mcp.Affine{M: matrix, Q: m.Q, Threads: s.settings.Threads}, nil
 	case Nonlinear:
 		return s.loadNonlinear(name, m)
 	}
 	return nil, fmt.Errorf("%s is a %T, want an Affine or a Nonlinear", name, m)
 }
 
-func (s *Solver) loadNonlinear(name string, m Nonlinear) (model.Map, error) {
+func (s *Solver) loadNonlinear(name string, m Nonlinear) (mcp.Map, error) {
 	if m.Value == nil {
 		return nil, fmt.Errorf("%s.Value is nil", name)
 	}
-	f := &model.Nonlinear{Name: name, Func: m.Value, Derivative: m.Jacobian, Domain: &s.problem}
+	f := &mcp.Nonlinear{Name: name, Func: m.Value, Derivative: m.Jacobian, Domain: &s.problem}
 	if m.Jacobian == nil && !isNil(m.Pattern) {
 		pattern, err := checkMatrix(new(csr.Matrix), m.Pattern, m.N)
 		if err != nil {
@@ -99,7 +99,7 @@ func checkMatrix(room *csr.Matrix, m mat.Matrix, n int) (*csr.Matrix, error) {
 
 func (s *Solver) checkVector(v []float64) error { return checkVector(v, s.problem.N, s.problem.Names) }
 
-func checkVector(v []float64, n int, names model.Names) error {
+func checkVector(v []float64, n int, names mcp.Names) error {
 	if len(v) != n {
 		return fmt.Errorf("the length is %d, but there are %d variables", len(v), n)
 	}
@@ -118,7 +118,7 @@ func (s *Solver) loadBounds(lower, upper []float64) error {
 	case upper != nil && len(upper) != p.N:
 		return fmt.Errorf("there are %d Upper bounds for %d variables", len(upper), p.N)
 	}
-	given := model.Problem{Lower: lower, Upper: upper}
+	given := mcp.Problem{Lower: lower, Upper: upper}
 	for i := range max(len(lower), len(upper)) {
 		l, u := given.Bounds(i)
 		if !(l <= u) || math.IsInf(widen(l), 1) || math.IsInf(widen(u), -1) {
@@ -126,6 +126,15 @@ func (s *Solver) loadBounds(lower, upper []float64) error {
 		}
 	}
 	p.Lower, p.Upper = copyBounds(p.Lower, lower), copyBounds(p.Upper, upper)
+	return nil
+}
+
+func (s *Solver) checkStart() error {
+	if x0 := s.settings.X0; x0 != nil {
+		if err := s.checkVector(x0); err != nil {
+			return fmt.Errorf("Settings.X0: %w", err)
+		}
+	}
 	return nil
 }
 

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
 	"github.com/sparsencp/ncp/sparsencp/internal/smooth"
 )
 
@@ -45,7 +45,7 @@ func (m Continuation) iterate(r *engine.Run) error {
 	// Step 0: η = √Ψ₀ + 1. Departure: γ is lowered where the paper's own would break (12).
 	phi := &smooth.Perturbed{Mu: m.Mu0}
 	f := merit.New(r, phi)
-	psiAt := func(pt *model.Point) float64 { return square(math.Expm1(phi.Mu)) + square(f.Norm(pt)) }
+	psiAt := func(pt *mcp.Point) float64 { return square(math.Expm1(phi.Mu)) + square(f.Norm(pt)) }
 	psi := psiAt(&r.At)
 	eta := math.Sqrt(psi) + 1
 	gamma := cmp.Or(m.Gamma, min(5e-4, 0.25/(m.Mu0*eta)))

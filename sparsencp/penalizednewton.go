@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
 	"github.com/sparsencp/ncp/sparsencp/internal/smooth"
 )
 
@@ -50,7 +50,7 @@ func (m PenalizedNewton) iterate(r *engine.Run) error {
 	// Step 0: γμ₀ < 1 and γ‖E₀‖ < 1, for the φ of (3). Departure: the paper gives no σ or γ, so the defaults are ours.
 	phi := &smooth.Penalized{T: *m.T, Mu: m.Mu0}
 	f := merit.New(r, phi)
-	normE := func(pt *model.Point) float64 { return math.Hypot(m.Sigma*phi.Mu, f.Norm(pt)) }
+	normE := func(pt *mcp.Point) float64 { return math.Hypot(m.Sigma*phi.Mu, f.Norm(pt)) }
 	e := normE(&r.At)
 	gamma := cmp.Or(m.Gamma, min(1e-3, 0.9/e, 0.9/m.Mu0))
 	assume(r, gamma*e < 1, fmt.Sprintf("gamma < 1/‖E₀‖ = %.3g", 1/e))

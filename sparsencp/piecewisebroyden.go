@@ -10,8 +10,8 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
 	"github.com/sparsencp/ncp/sparsencp/internal/smooth"
 )
 
@@ -133,7 +133,7 @@ func newExtended(n int) *extended {
 	return &extended{s: make([]float64, n), t: make([]float64, n), e: make([]float64, 3*n)}
 }
 
-func (z *extended) measure(f *merit.Merit, pt *model.Point) {
+func (z *extended) measure(f *merit.Merit, pt *mcp.Point) {
 	n := len(z.s)
 	vec.AddScaled(z.e[:n], z.s, -1, pt.F)
 	vec.AddScaled(z.e[n:2*n], z.t, -1, pt.G)

@@ -11,7 +11,7 @@ import (
 
 	"github.com/sparsencp/ncp/direct"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // reportStage records a stage that has ended, and shows it to the caller.
@@ -107,7 +107,7 @@ func (s *Solver) status(reason error) (Status, error) {
 		return RoundingLimited, engine.ErrRounding
 	case reason == engine.ErrBudget:
 		return IterationLimit, reason
-	case errors.As(reason, new(engine.EvaluationError)) || errors.As(reason, new(model.Fault)):
+	case errors.As(reason, new(engine.EvaluationError)) || errors.As(reason, new(mcp.Fault)):
 		return EvaluationError, reason
 	}
 	return Stalled, reason

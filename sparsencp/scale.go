@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
@@ -13,7 +13,7 @@ type scaling struct {
 	*engine.Run
 	// A linear problem has its rows and columns scaled by a reduction. Any other has the rows of F scaled by a view.
 	reduction presolve.Reduction
-	view      *model.View
+	view      *mcp.View
 }
 
 func newScaling(root *engine.Run) *scaling {
@@ -23,7 +23,7 @@ func newScaling(root *engine.Run) *scaling {
 	s.reduction.Options = presolve.Options{OnlyScale: true, Size: norm / math.Sqrt(float64(scaled.N))}
 	toRoot := s.reduction.Postsolve
 	if root.Problem.Linear() == nil {
-		s.view = model.NewView(root.Problem)
+		s.view = mcp.NewView(root.Problem)
 		s.view.Confine, toRoot = false, func(dst, x []float64) { copy(dst, x) }
 	}
 	s.Run = root.Child(&scaled, toRoot)

@@ -13,7 +13,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // ErrSingular says that a solution has no derivative, because the Jacobian of its
@@ -33,10 +33,10 @@ type Sensitivity struct {
 	side []int8 // −1 at the lower bound, +1 at the upper, 0 between.
 	// h has G's gradient in the rows at a bound, and F's in the rest. Without G,
 	// it is F's Jacobian, and held takes the rows at a bound out.
-	h                model.Jacobian
+	h                mcp.Jacobian
 	held             []bool
-	forward, adjoint linstep.Square
-	transposed       model.Jacobian
+	forward, adjoint linstep.LinearSolver
+	transposed       mcp.Jacobian
 }
 
 // Change is a direction in the data. Nil fields do not change.
@@ -83,7 +83,7 @@ func (s *Solver) Sensitivity(ctx context.Context) (*Sensitivity, error) {
 	config := s.config
 	config.Stats, config.Progress = new(linstep.Stats), nil
 	config.Custom, config.CustomPrecond = nil, nil // Each holds one matrix, which is the Solver's.
-	d := &Sensitivity{x: slices.Clone(r.At.X), forward: linstep.Square{Config: &config}, adjoint: linstep.Square{Config: &config}}
+	d := &Sensitivity{x: slices.Clone(r.At.X), forward: linstep.LinearSolver{Config: &config}, adjoint: linstep.LinearSolver{Config: &config}}
 	d.classify(r)
 	for _, i := range r.Numeraires {
 		d.side[i], d.held[i] = -1, true
@@ -106,7 +106,7 @@ func (s *Solver) Sensitivity(ctx context.Context) (*Sensitivity, error) {
 // than F is to zero, in equilibrated units.
 func (d *Sensitivity) classify(r *engine.Run) {
 	n, tol := r.Problem.N, r.Tolerance
-	var unitsF, unitsG model.Units
+	var unitsF, unitsG mcp.Units
 	unitsF.MeasureAt(r.JF, r.At.F)
 	unitsG.Measure(r.JG, n)
 	d.side, d.held = make([]int8, n), make([]bool, n)
@@ -218,7 +218,7 @@ func (d *Sensitivity) Gradient(ctx context.Context, loss []float64) (*Gradient, 
 }
 
 // solve solves with a on the variables that are not held. It overwrites b.
-func (d *Sensitivity) solve(ctx context.Context, s *linstep.Square, a model.Jacobian, x, b []float64) error {
+func (d *Sensitivity) solve(ctx context.Context, s *linstep.LinearSolver, a mcp.Jacobian, x, b []float64) error {
 	const accuracy = 1e-11
 	for i, held := range d.held {
 		if held {

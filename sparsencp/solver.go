@@ -7,13 +7,11 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // Solve solves p. Nil settings mean the defaults.
@@ -41,7 +39,7 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (*Result, error) 
 type Solver struct {
 	settings  Settings
 	algorithm algorithm
-	problem   model.Problem
+	problem   mcp.Problem
 	// run is the root run of the engine.
 	run *engine.Run
 	// scaling is nil unless the method works on a scaled problem.
@@ -66,8 +64,8 @@ func NewSolver(p Problem, settings *Settings) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, m := range []model.Map{s.problem.F, s.problem.G} {
-		if f, ok := m.(*model.Affine); ok {
+	for _, m := range []mcp.Map{s.problem.F, s.problem.G} {
+		if f, ok := m.(*mcp.Affine); ok {
 			f.M, f.Q = f.M.Clone(), slices.Clone(f.Q)
 		}
 	}
@@ -94,10 +92,8 @@ func newSolver(p Problem, settings *Settings) (*Solver, error) {
 	if s.algorithm.linearOnly && s.problem.Linear() == nil {
 		return nil, badInput(fmt.Errorf("%s takes only a linear problem without G", s.settings.Method))
 	}
-	if x0 := s.settings.X0; x0 != nil {
-		if err := s.checkVector(x0); err != nil {
-			return nil, badInput(fmt.Errorf("Settings.X0: %w", err))
-		}
+	if err := s.checkStart(); err != nil {
+		return nil, badInput(err)
 	}
 	if err := s.loadNearNullSpace(); err != nil {
 		return nil, badInput(err)
@@ -181,8 +177,8 @@ func (s *Solver) solve(ctx context.Context, began time.Time) error {
 		ctx, cancel = context.WithDeadline(ctx, began.Add(limit))
 		defer cancel()
 	}
-	s.team.Summon(ctx)
-	defer s.team.Dismiss()
+	s.team.Start(ctx)
+	defer s.team.Stop()
 	s.stats, s.began, s.latest, s.counted = linstep.Stats{}, began, Iteration{}, 0
 	s.result = Result{Stages: s.result.Stages[:0], Method: s.settings.Method.String()}
 	return s.conclude(s.runMethod(&s.team))
@@ -211,73 +207,4 @@ func (s *Solver) runMethod(ctx context.Context) error {
 		run = s.scaling.Run
 	}
 	return run.Stage(s.result.Method, budget, s.algorithm.iterate)
-}
-
-// SetQ replaces the constant term of an [Affine] F.
-func (s *Solver) SetQ(q []float64) error {
-	if err := s.checkMade(); err != nil {
-		return err
-	}
-	f, ok := s.problem.F.(*model.Affine)
-	if !ok {
-		return badInput(errors.New("SetQ: F is not Affine"))
-	}
-	if err := s.checkVector(q); err != nil {
-		return badInput(fmt.Errorf("SetQ: %w", err))
-	}
-	copy(f.Q, q)
-	s.current = false
-	return nil
-}
-
-// SetM replaces the matrix of an [Affine] F. The analysis is reused if the
-// pattern is the same. A sorted *sparse.CSR costs no allocation then.
-func (s *Solver) SetM(m mat.Matrix) error {
-	if err := s.checkMade(); err != nil {
-		return err
-	}
-	f, ok := s.problem.F.(*model.Affine)
-	if !ok {
-		return badInput(errors.New("SetM: F is not Affine"))
-	}
-	matrix, err := checkMatrix(&s.adopted, m, s.problem.N)
-	if err != nil {
-		return badInput(fmt.Errorf("SetM: %w", err))
-	}
-	f.SetM(matrix)
-	s.current = false
-	return nil
-}
-
-// SetBounds replaces both bounds. They mean what those of a [Problem] do.
-func (s *Solver) SetBounds(lower, upper []float64) error {
-	if err := s.checkMade(); err != nil {
-		return err
-	}
-	if err := s.loadBounds(lower, upper); err != nil {
-		return badInput(fmt.Errorf("SetBounds: %w", err))
-	}
-	for _, f := range s.problem.Nonlinear() {
-		if f != nil {
-			f.Forget()
-		}
-	}
-	s.current = false
-	return nil
-}
-
-// SetX0 makes the next solve start from x0, or from the default start if it is nil.
-func (s *Solver) SetX0(x0 []float64) error {
-	if err := s.checkMade(); err != nil {
-		return err
-	}
-	if x0 == nil {
-		s.run.X0, s.run.Resumed = nil, false
-		return nil
-	}
-	if err := s.checkVector(x0); err != nil {
-		return badInput(fmt.Errorf("SetX0: %w", err))
-	}
-	s.run.X0, s.run.Resumed = append(s.run.X0[:0], x0...), false
-	return nil
 }

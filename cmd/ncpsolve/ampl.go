@@ -11,9 +11,9 @@ import (
 
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/nl"
+	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/app/progress"
 	"github.com/sparsencp/ncp/internal/atomicfile"
-	"github.com/sparsencp/ncp/internal/cli"
-	"github.com/sparsencp/ncp/internal/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -4,8 +4,8 @@ import (
 	"flag"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/byname"
-	"github.com/sparsencp/ncp/internal/cli"
+	"github.com/sparsencp/ncp/internal/app/byname"
+	"github.com/sparsencp/ncp/internal/app/cli"
 	"github.com/sparsencp/ncp/lcpgen"
 )
 

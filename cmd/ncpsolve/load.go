@@ -16,7 +16,7 @@ import (
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/mtx"
 	"github.com/sparsencp/ncp/encoding/nl"
-	"github.com/sparsencp/ncp/internal/cli"
+	"github.com/sparsencp/ncp/internal/app/cli"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/nodal"
 	"github.com/sparsencp/ncp/lcpgen"

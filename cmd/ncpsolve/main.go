@@ -18,8 +18,8 @@ import (
 	"syscall"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/cli"
-	"github.com/sparsencp/ncp/internal/progress"
+	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/app/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

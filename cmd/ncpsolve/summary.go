@@ -8,8 +8,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/sparsencp/ncp/internal/cli"
-	"github.com/sparsencp/ncp/internal/progress"
+	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/app/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -61,10 +61,10 @@ func newSystem(m *Model, functions []function, unknowns []int, point []float64) 
 
 // useThreads lets the system work on that many goroutines, as Settings.Threads counts them, until stop is called.
 func (s *system) useThreads(ctx context.Context, threads int) (stop func()) {
-	s.team.Summon(ctx)
+	s.team.Start(ctx)
 	s.threads = parallel.Threads(threads)
 	return func() {
-		s.team.Dismiss()
+		s.team.Stop()
 		s.threads = 1
 	}
 }

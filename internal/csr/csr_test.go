@@ -160,7 +160,7 @@ func TestThreadedProduct(t *testing.T) {
 	vec.Scale(x, math.Pi, x)
 	a.MulVec(want, x)
 	team := &parallel.Team{Context: context.Background()}
-	defer team.Dismiss()
+	defer team.Stop()
 	for threads := range 4 {
 		p, got := &Product{A: a, Threads: threads}, ramp(a.Rows)
 		if allocs := testing.AllocsPerRun(3, func() { p.MulVec(team, got, x) }); allocs > 0 || !slices.Equal(got, want) {
@@ -181,7 +181,7 @@ func band(n, half int) *Matrix {
 
 func BenchmarkKernels(b *testing.B) {
 	team := &parallel.Team{Context: context.Background()}
-	defer team.Dismiss()
+	defer team.Stop()
 	for _, size := range [][2]int{{3000, 1}, {250_000, 2}, {1000, 1000}} {
 		a := band(size[0], size[1])
 		x, dst, raw, threaded := ramp(a.Cols), ramp(a.Rows), a.CSR(), &Product{A: a, Threads: 2}

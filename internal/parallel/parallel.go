@@ -48,7 +48,7 @@ func For(ctx context.Context, threads, blocks int, task Task) {
 	team, _ := ctx.Value(teamKey{}).(*Team)
 	if team == nil || !team.busy.CompareAndSwap(false, true) {
 		team = new(Team)
-		defer team.Dismiss()
+		defer team.Stop()
 	}
 	team.run(threads, blocks, task)
 	team.busy.Store(false)
@@ -71,8 +71,8 @@ func ForShort(ctx context.Context, threads, blocks int, task Task) {
 type teamKey struct{}
 
 // A Team is a context whose helper goroutines stay alive between loops, so
-// that only the first loop allocates. Call Summon, pass the Team wherever a
-// context goes, and call Dismiss at the end.
+// that only the first loop allocates. Call Start, pass the Team wherever a
+// context goes, and call Stop at the end.
 type Team struct {
 	context.Context
 
@@ -103,15 +103,15 @@ func (t *Team) Value(key any) any {
 	return t.Context.Value(key)
 }
 
-// Summon makes t stand for ctx, and lends it to loops until Dismiss.
-func (t *Team) Summon(ctx context.Context) {
+// Start makes t stand for ctx, and lends it to loops until Stop.
+func (t *Team) Start(ctx context.Context) {
 	t.Context = ctx
 	t.busy.Store(false)
 }
 
-// Dismiss ends the helper goroutines and waits for them. Whoever has kept the
+// Stop ends the helper goroutines and waits for them. Whoever has kept the
 // context cannot borrow the team any more, since nobody would dismiss it again.
-func (t *Team) Dismiss() {
+func (t *Team) Stop() {
 	t.busy.Store(true)
 	for _, h := range t.helpers {
 		close(h.wake)

@@ -53,19 +53,19 @@ func TestEveryBlockRunsOnce(t *testing.T) {
 				task.check(t, 1)
 			}
 		}
-		team.Dismiss()
+		team.Stop()
 	}
 }
 
 func TestADismissedTeamHiresNobodyUntilSummoned(t *testing.T) {
 	team := new(Team)
 	for range 2 {
-		team.Summon(context.Background())
+		team.Start(context.Background())
 		For(team, 2, 4, newTally(2, 4))
 		if len(team.helpers) != 1 {
 			t.Errorf("a summoned team has %d helpers", len(team.helpers))
 		}
-		team.Dismiss()
+		team.Stop()
 		For(team, 2, 4, newTally(2, 4))
 		if len(team.helpers) != 0 {
 			t.Errorf("a dismissed team has %d helpers", len(team.helpers))
@@ -75,7 +75,7 @@ func TestADismissedTeamHiresNobodyUntilSummoned(t *testing.T) {
 
 func TestLoopsNest(t *testing.T) {
 	team := &Team{Context: context.Background()}
-	defer team.Dismiss()
+	defer team.Stop()
 	outer := newTally(2, 6)
 	outer.inner = func() {
 		inner := newTally(2, 5)
@@ -88,7 +88,7 @@ func TestLoopsNest(t *testing.T) {
 
 func TestTeamAllocatesOnce(t *testing.T) {
 	team := &Team{Context: context.Background()}
-	defer team.Dismiss()
+	defer team.Stop()
 	ctx, cancel := context.WithCancel(team)
 	defer cancel()
 	task := newTally(2, 8)
@@ -100,7 +100,7 @@ func TestTeamAllocatesOnce(t *testing.T) {
 
 func TestShortLoopsUseHelpersButFewBlocksHireNone(t *testing.T) {
 	team := &Team{Context: context.Background()}
-	defer team.Dismiss()
+	defer team.Stop()
 	ForShort(team, 2, worthHiring-1, newTally(1, worthHiring-1))
 	if len(team.helpers) != 0 {
 		t.Fatal("a few blocks hired a helper")
@@ -126,7 +126,7 @@ func TestALoopDoesNotWaitForASleepingHelper(t *testing.T) {
 
 func TestTheCallerRunsBlockZero(t *testing.T) {
 	team := &Team{Context: context.Background()}
-	defer team.Dismiss()
+	defer team.Stop()
 	var elsewhere atomic.Int64
 	task := function(func(block, worker int) {
 		if block == 0 && worker != 0 {

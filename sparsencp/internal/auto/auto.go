@@ -11,7 +11,7 @@ import (
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/nonlinear"
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
@@ -48,7 +48,7 @@ func New(r *engine.Run, named Named) *Strategy {
 }
 
 // child returns the strategy for a transformation of the problem, whose points toParent maps back.
-func (s *Strategy) child(p *model.Problem, toParent func(dst, x []float64)) *Strategy {
+func (s *Strategy) child(p *mcp.Problem, toParent func(dst, x []float64)) *Strategy {
 	return New(s.Child(p, toParent), s.named)
 }
 

@@ -8,7 +8,7 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/block"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
@@ -80,7 +80,7 @@ func (s *Strategy) substitute() error {
 
 // solveBlock runs the linear stages on a block, in a silent session. One that is nearly the whole problem gets only the
 // quick ones. The others would take as long as on the whole, where they are seen and keep their best point.
-func (s *Strategy) solveBlock(ctx context.Context, p *model.Problem, x []float64) bool {
+func (s *Strategy) solveBlock(ctx context.Context, p *mcp.Problem, x []float64) bool {
 	config := *s.Config
 	config.Stats, config.Progress = new(linstep.Stats), nil
 	inner := New(engine.New(p, &config), s.named)

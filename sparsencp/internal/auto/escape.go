@@ -4,8 +4,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
 
 // escape is the state of the stages for problems that are not monotone. Its run is on a view of
@@ -14,7 +14,7 @@ type escape struct {
 	*engine.Run
 	base   *Strategy
 	start  []float64
-	view   *model.View
+	view   *mcp.View
 	newton *merit.Newton
 	random *rand.Rand
 }
@@ -64,7 +64,7 @@ func (e *escape) prepare() {
 	if e.Run != nil {
 		return
 	}
-	e.view, e.random = model.NewView(e.base.Problem), rand.New(rand.NewPCG(1, 2))
+	e.view, e.random = mcp.NewView(e.base.Problem), rand.New(rand.NewPCG(1, 2))
 	viewed := *e.base.Problem
 	viewed.F = e.view
 	e.Run = e.base.Child(&viewed, e.base.Problem.Project)

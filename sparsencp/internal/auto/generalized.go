@@ -3,8 +3,8 @@ package auto
 import (
 	"slices"
 
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
 )
 
 // newtonOnPairs tries a generalized problem as it stands, which is half the size that slacks make it.
@@ -18,7 +18,7 @@ func (s *Strategy) withSlacks() error {
 		return err
 	}
 	z := slices.Concat(s.At.X, s.At.G)
-	ordinary := s.child(model.WithSlacks(s.Problem), func(x, z []float64) { copy(x, z) })
+	ordinary := s.child(mcp.WithSlacks(s.Problem), func(x, z []float64) { copy(x, z) })
 	ordinary.Problem.Project(z, z)
 	if err := ordinary.MoveTo(z); err != nil {
 		return err

@@ -3,8 +3,8 @@ package auto
 import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
 	"github.com/sparsencp/ncp/sparsencp/internal/smooth"
 )
 
@@ -17,7 +17,7 @@ type josephy struct {
 	// best is the point with the least merit, which is norm in its own units, and fromBest its direction.
 	best, fromBest []float64
 	norm           float64
-	units          model.Units
+	units          mcp.Units
 	// reached is the merit of the trial point.
 	reached float64
 
@@ -116,7 +116,7 @@ func (j *josephy) place(x []float64, t float64, d []float64) {
 }
 
 // merit returns the Fischer-Burmeister norm at pt, in the units of the best point.
-func (j *josephy) merit(pt *model.Point) float64 {
+func (j *josephy) merit(pt *mcp.Point) float64 {
 	for i, f := range pt.F {
 		j.scaled[i] = f / j.units.Row[i]
 	}

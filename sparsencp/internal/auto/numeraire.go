@@ -10,7 +10,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/homogeneous"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // A price that is zero at the solution cannot be held, so a few are tried.
@@ -147,7 +147,7 @@ func (s *Strategy) influence(x []float64) []float64 {
 		}
 		return weight
 	}
-	shares := model.Elasticities(s.JF.Matrix, x, slices.Clone(s.At.F))
+	shares := mcp.Elasticities(s.JF.Matrix, x, slices.Clone(s.At.F))
 	for k, j := range shares.Col {
 		weight[j] += math.Abs(shares.Val[k])
 	}

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // pattern follows the failure of Newton's method on maps that supply values
@@ -13,7 +13,7 @@ import (
 func (s *Strategy) pattern() error {
 	// Detection takes a few evaluations for each variable.
 	const largestDetected = 100_000
-	var detecting, free []*model.Nonlinear
+	var detecting, free []*mcp.Nonlinear
 	for _, f := range s.Root.Problem.Nonlinear() {
 		if f != nil && f.Detects() {
 			detecting = append(detecting, f)

@@ -4,7 +4,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // A subproblem is the linear problem that the Jacobian makes at a run's current point. Its
@@ -18,15 +18,15 @@ type subproblem struct {
 	// allowance is the iterations left, over all steps, before trouble ends the stage.
 	allowance int
 
-	units        model.Units
+	units        mcp.Units
 	sum          linstep.Sum
 	shift, whole []float64
 }
 
 func newSubproblem(s *Strategy) *subproblem {
 	n := s.Problem.N
-	f := &model.Affine{Q: make([]float64, n), Threads: s.Config.Threads}
-	r := engine.New(&model.Problem{N: n, F: f, Lower: make([]float64, n), Upper: make([]float64, n)}, s.Config)
+	f := &mcp.Affine{Q: make([]float64, n), Threads: s.Config.Threads}
+	r := engine.New(&mcp.Problem{N: n, F: f, Lower: make([]float64, n), Upper: make([]float64, n)}, s.Config)
 	r.MaxIterations = subproblemSteps + subproblemPivots*n
 	r.Step.NearNull = s.Step.NearNull
 	linear := New(r, s.named)

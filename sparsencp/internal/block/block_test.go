@@ -11,12 +11,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
 // chain is block triangular, shuffled, and has a planted solution. Its blocks are monotone, of the given size and rank.
-func chain(blocks, size, rank int, seed uint64) *model.Problem {
+func chain(blocks, size, rank int, seed uint64) *mcp.Problem {
 	n, r := blocks*size, rand.New(rand.NewPCG(1, seed))
 	b, place := csr.NewBuilder(n, n), r.Perm(n)
 	draw := func(int, int, float64) float64 { return 2*r.Float64() - 1 }
@@ -34,7 +34,7 @@ func chain(blocks, size, rank int, seed uint64) *model.Problem {
 			}
 		}
 	}
-	f, x, w := &model.Affine{M: b.Matrix(), Q: make([]float64, n), Threads: 1}, make([]float64, n), make([]float64, n)
+	f, x, w := &mcp.Affine{M: b.Matrix(), Q: make([]float64, n), Threads: 1}, make([]float64, n), make([]float64, n)
 	for i := range x {
 		[][]float64{x, w}[r.IntN(2)][i] = 0.1 + r.Float64()
 	}
@@ -42,13 +42,13 @@ func chain(blocks, size, rank int, seed uint64) *model.Problem {
 	for i := range w {
 		f.Q[i] = w[i] - f.Q[i]
 	}
-	return &model.Problem{N: n, F: f}
+	return &mcp.Problem{N: n, F: f}
 }
 
-func fails(context.Context, *model.Problem, []float64) bool { return false }
+func fails(context.Context, *mcp.Problem, []float64) bool { return false }
 
 // substitute checks the point, if that is said to be a solution.
-func substitute(t *testing.T, p *model.Problem, threads int, general func(context.Context, *model.Problem, []float64) bool) ([]float64, error) {
+func substitute(t *testing.T, p *mcp.Problem, threads int, general func(context.Context, *mcp.Problem, []float64) bool) ([]float64, error) {
 	t.Helper()
 	s, pt := Substitution{Problem: p, Blocks: new(presolve.Blocks), Tolerance: 1e-9, Threads: threads, General: general}, p.NewPoint(nil)
 	s.Blocks.Find(p)
@@ -82,12 +82,12 @@ func TestRecoveryGoesBackToSingularBlocks(t *testing.T) {
 	}
 }
 
-func linear(t *testing.T, q []float64, m ...float64) *model.Problem {
+func linear(t *testing.T, q []float64, m ...float64) *mcp.Problem {
 	matrix, err := csr.From(mat.NewDense(len(q), len(q), m))
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &model.Problem{N: len(q), F: &model.Affine{M: matrix, Q: q}}
+	return &mcp.Problem{N: len(q), F: &mcp.Affine{M: matrix, Q: q}}
 }
 
 func TestAFeasibleChoiceMayBeASinglePoint(t *testing.T) {
@@ -104,7 +104,7 @@ func TestTheGeneralSolverTakesWhatPivotingCannot(t *testing.T) {
 	if _, err := substitute(t, p, 1, fails); err == nil || !strings.Contains(err.Error(), "x[1]") {
 		t.Errorf("without it: %v", err)
 	}
-	if _, err := substitute(t, p, 1, func(_ context.Context, block *model.Problem, x []float64) bool {
+	if _, err := substitute(t, p, 1, func(_ context.Context, block *mcp.Problem, x []float64) bool {
 		x[0] = block.Linear().Q[0]
 		return true
 	}); err != nil {

@@ -10,13 +10,13 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/parallel"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
 // A Substitution is one solve of a problem by its blocks.
 type Substitution struct {
-	Problem *model.Problem
+	Problem *mcp.Problem
 	Blocks  *presolve.Blocks
 	// Tolerance bounds the residual of each block, with its rows equilibrated or as they are.
 	Tolerance float64
@@ -24,7 +24,7 @@ type Substitution struct {
 	Threads int
 	// General solves a block that is large, or that pivoting has failed on. It moves x to its best point, and reports
 	// whether that is a solution. Calls run at once, and the problem is valid only during one.
-	General func(ctx context.Context, p *model.Problem, x []float64) bool
+	General func(ctx context.Context, p *mcp.Problem, x []float64) bool
 
 	ctx     context.Context
 	x       []float64

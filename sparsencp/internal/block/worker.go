@@ -7,7 +7,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 )
 
@@ -24,11 +24,11 @@ type choice struct {
 // A worker solves one block at a time.
 type worker struct {
 	// problem is the block, and units has the largest magnitude in each of its rows, or 1.
-	problem model.Problem
-	f       model.Affine
+	problem mcp.Problem
+	f       mcp.Affine
 	m       csr.Matrix
 	units   []float64
-	at      model.Point
+	at      mcp.Point
 	path    pivot.Path
 }
 
@@ -66,8 +66,8 @@ func (w *worker) load(s *Substitution, b int32) {
 	variables, whole, p := s.Blocks.Variables(int(b)), s.Problem.Linear(), &w.problem
 	n := len(variables)
 	w.m = csr.Matrix{Rows: n, Cols: n, Start: append(w.m.Start[:0], 0), Col: w.m.Col[:0], Val: w.m.Val[:0]}
-	w.f = model.Affine{M: &w.m, Q: vec.Resize(w.f.Q, n), Threads: 1}
-	*p = model.Problem{N: n, F: &w.f, Lower: vec.Resize(p.Lower, n), Upper: vec.Resize(p.Upper, n)}
+	w.f = mcp.Affine{M: &w.m, Q: vec.Resize(w.f.Q, n), Threads: 1}
+	*p = mcp.Problem{N: n, F: &w.f, Lower: vec.Resize(p.Lower, n), Upper: vec.Resize(p.Upper, n)}
 	w.at.X, w.at.F = vec.Resize(w.at.X, n), vec.Resize(w.at.F, n)
 	for row, i := range variables {
 		p.Lower[row], p.Upper[row] = s.Problem.Bounds(int(i))

@@ -11,23 +11,23 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // line returns x ≥ 0 ⟂ m·x + q.
-func line(m, q float64) *model.Problem {
+func line(m, q float64) *mcp.Problem {
 	b := csr.NewBuilder(1, 1)
 	b.Add(0, 0, m)
-	return &model.Problem{N: 1, F: &model.Affine{M: b.Matrix(), Q: []float64{q}}}
+	return &mcp.Problem{N: 1, F: &mcp.Affine{M: b.Matrix(), Q: []float64{q}}}
 }
 
-func curve(f func(float64) float64) *model.Problem {
-	p := &model.Problem{N: 1}
-	p.F = &model.Nonlinear{Name: "F", Domain: p, Func: func(dst, x []float64) error { dst[0] = f(x[0]); return nil }}
+func curve(f func(float64) float64) *mcp.Problem {
+	p := &mcp.Problem{N: 1}
+	p.F = &mcp.Nonlinear{Name: "F", Domain: p, Func: func(dst, x []float64) error { dst[0] = f(x[0]); return nil }}
 	return p
 }
 
-func start(t *testing.T, p *model.Problem, x0 ...float64) *Run {
+func start(t *testing.T, p *mcp.Problem, x0 ...float64) *Run {
 	t.Helper()
 	r := New(p, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20, Stats: new(linstep.Stats)})
 	r.X0 = x0
@@ -110,7 +110,7 @@ func TestSearchShortensAStepOutOfTheDomain(t *testing.T) {
 
 func TestAStrictJudgeAsksForMoreThanASmallResidual(t *testing.T) {
 	for name, c := range map[string]struct {
-		p *model.Problem
+		p *mcp.Problem
 		x float64
 	}{
 		"tiny data": {line(1e-12, -3e-12), 1},

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // The Judge alone decides whether a point solves the caller's problem, and keeps the session's best one.
@@ -15,7 +15,7 @@ type Judge struct {
 
 	// idle counts the points at rounding level that were no clear gain.
 	idle      int
-	inside    model.Point
+	inside    mcp.Point
 	linear    linearScales
 	nonlinear nonlinearScales
 }
@@ -55,7 +55,7 @@ func (j *Judge) Forget() {
 func (j *Judge) Remeasure() { j.nonlinear.started, j.nonlinear.growth = false, growth{} }
 
 // keep makes pt the best point.
-func (j *Judge) keep(pt *model.Point, v finding) {
+func (j *Judge) keep(pt *mcp.Point, v finding) {
 	j.Best = Best{vec.Resize(j.Best.X, len(pt.X)), vec.Resize(j.Best.F, len(pt.F)), v.residual, v.solved, v.limited}
 	j.Vec().Copy(j.Best.X, pt.X)
 	j.Vec().Copy(j.Best.F, pt.F)
@@ -65,7 +65,7 @@ func (j *Judge) keep(pt *model.Point, v finding) {
 const roundingPatience = 4
 
 // consider returns the residual of pt, and an ending if it settles the problem.
-func (j *Judge) consider(pt *model.Point) (float64, error) {
+func (j *Judge) consider(pt *mcp.Point) (float64, error) {
 	p, best := j.Root.Problem, &j.Best
 	residual := p.Residual(pt)
 	if j.Strict && p.G == nil && !p.Contains(pt.X) {
@@ -112,7 +112,7 @@ func (j *Judge) consider(pt *model.Point) (float64, error) {
 	return v.residual, ErrRounding
 }
 
-func (j *Judge) check(pt *model.Point, residual float64) finding {
+func (j *Judge) check(pt *mcp.Point, residual float64) finding {
 	switch f := j.Root.Problem.Linear(); {
 	case f != nil:
 		return j.checkLinear(f, pt, residual)

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // This file judges the rows whose slope has vanished, and so says nothing. It follows them on the line from the start. Towards
@@ -26,11 +26,11 @@ func (j *Judge) isNoise(i int, f float64) bool {
 	s, size := &j.nonlinear, math.Abs(f)
 	terms := max(1, math.Abs(s.start.F[i]), s.first.Row[i]*s.size)
 	stopped := !math.IsInf(j.Best.Residual, 1) && size >= math.Abs(j.Best.F[i])/2
-	return stopped && size <= min(mostRoundings*model.Epsilon*terms, j.Tolerance*s.first.Row[i])
+	return stopped && size <= min(mostRoundings*mcp.Epsilon*terms, j.Tolerance*s.first.Row[i])
 }
 
 // areRoots reports whether the rows, which are noise at pt, are so because it is a multiple root of theirs.
-func (j *Judge) areRoots(pt *model.Point, rows []int) bool {
+func (j *Judge) areRoots(pt *mcp.Point, rows []int) bool {
 	if rows == nil {
 		return true
 	}
@@ -40,12 +40,12 @@ func (j *Judge) areRoots(pt *model.Point, rows []int) bool {
 
 // saturates reports whether a row passes at pt only because rounding has ended its approach to an asymptote,
 // as tanh(x) − 1 is zero from 19.1 on. jf is the Jacobian there, or the zero value if there is none.
-func (j *Judge) saturates(pt *model.Point, jf model.Jacobian) bool {
+func (j *Judge) saturates(pt *mcp.Point, jf mcp.Jacobian) bool {
 	// A row is flat if doubling x would change it by less than this share of its value at the start, or of 1.
 	const flat = 1e-6
 	s := &j.nonlinear
 	// Far from the start, differences of rounding errors can pass for a slope.
-	slopesCount := jf != model.Jacobian{} && !s.growth.isFar(vec.MaxAbs(pt.X))
+	slopesCount := jf != mcp.Jacobian{} && !s.growth.isFar(vec.MaxAbs(pt.X))
 	var likely, others []int
 	for i, f := range pt.F {
 		if f != 0 && j.boundAllows(pt, i, f) {
@@ -79,7 +79,7 @@ func (j *Judge) saturates(pt *model.Point, jf model.Jacobian) bool {
 }
 
 // boundAllows reports whether pair i is at a bound where its row may have the sign of f.
-func (j *Judge) boundAllows(pt *model.Point, i int, f float64) bool {
+func (j *Judge) boundAllows(pt *mcp.Point, i int, f float64) bool {
 	return j.Root.Problem.Violation(i, pt.G[i], math.Copysign(math.MaxFloat64, f)) <= j.Tolerance
 }
 

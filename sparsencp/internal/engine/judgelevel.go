@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/homogeneous"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // Level is what the judge knows of F's homogeneity. Along a ray the residual can be
@@ -38,15 +38,15 @@ func (j *Judge) FindRays() []*homogeneous.Ray {
 	s := &j.Level
 	if !s.searched && j.nonlinear.started && j.Root.JF.Matrix != nil {
 		s.searched = true
-		j.onTwin(func(p *model.Problem) { s.Rays = homogeneous.Find(j.Ctx, j.Config, p, j.nonlinear.start.X) })
+		j.onTwin(func(p *mcp.Problem) { s.Rays = homogeneous.Find(j.Ctx, j.Config, p, j.nonlinear.start.X) })
 	}
 	return s.Rays
 }
 
 // onTwin runs probe on a twin of an ordinary nonlinear problem, so that the Jacobian in use stays as it is.
-func (j *Judge) onTwin(probe func(*model.Problem)) {
+func (j *Judge) onTwin(probe func(*mcp.Problem)) {
 	if f, twin := j.Root.Problem.Nonlinear()[0], *j.Root.Problem; f != nil && twin.G == nil {
-		f.WithTwin(func(m model.Map) {
+		f.WithTwin(func(m mcp.Map) {
 			twin.F = m
 			probe(&twin)
 		})
@@ -54,7 +54,7 @@ func (j *Judge) onTwin(probe func(*model.Problem)) {
 }
 
 // checkLevel returns an ending if pt, whose residual is within the tolerance, may owe that to its place on a ray.
-func (j *Judge) checkLevel(pt *model.Point) error {
+func (j *Judge) checkLevel(pt *mcp.Point) error {
 	p, s := j.Root.Problem, &j.Level
 	if p.G != nil || !j.levelIsInDoubt(pt) {
 		return nil
@@ -81,7 +81,7 @@ func (j *Judge) checkLevel(pt *model.Point) error {
 
 // levelIsInDoubt spares most solves the search for rays. It asks for a row that passes only because its terms
 // are tiny, or for steps that have led to a point where the terms balance as they do on a ray.
-func (j *Judge) levelIsInDoubt(pt *model.Point) bool {
+func (j *Judge) levelIsInDoubt(pt *mcp.Point) bool {
 	start, jf := j.nonlinear.start.X, j.Root.JF.Matrix
 	shrunk := func(c int) bool { return start[c] != 0 && math.Abs(pt.X[c]) < tinyLevel }
 	if j.Level.Rays != nil {
@@ -105,7 +105,7 @@ func (j *Judge) levelIsInDoubt(pt *model.Point) bool {
 // TinyLevel returns the size of the solution's variables that are tiny and were started so, if a row passes only for that reason.
 func (j *Judge) TinyLevel(start []float64) float64 {
 	x := j.Best.X
-	level, _ := j.tinyRows(&model.Point{X: x, F: j.Best.F, G: x}, func(c int) bool {
+	level, _ := j.tinyRows(&mcp.Point{X: x, F: j.Best.F, G: x}, func(c int) bool {
 		return x[c] != 0 && start[c] != 0 && max(math.Abs(x[c]), math.Abs(start[c])) < tinyLevel
 	})
 	return level
@@ -113,7 +113,7 @@ func (j *Judge) TinyLevel(start []float64) float64 {
 
 // tinyRows finds the rows with two or more of the given variables that pass at pt, a point just
 // measured, only because all their terms are tiny. It returns the least size of x, above rounding error, that one of them weighs.
-func (j *Judge) tinyRows(pt *model.Point, counts func(variable int) bool) (level float64, found bool) {
+func (j *Judge) tinyRows(pt *mcp.Point, counts func(variable int) bool) (level float64, found bool) {
 	jf, tol, level := j.Root.JF, j.Tolerance, math.Inf(1)
 	for i := 0; i < len(pt.F) && jf.Matrix != nil; i++ {
 		f := math.Abs(pt.F[i])
@@ -125,7 +125,7 @@ func (j *Judge) tinyRows(pt *model.Point, counts func(variable int) bool) (level
 		col, _ := jf.Row(i)
 		if k := slices.IndexFunc(col, counts); k >= 0 && slices.ContainsFunc(col[k+1:], counts) {
 			found = true
-			if reach > model.Epsilon {
+			if reach > mcp.Epsilon {
 				level = min(level, reach)
 			}
 		}

@@ -5,12 +5,12 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // linearScales is what the judge knows of a linear problem's sizes. Each waits until it is needed.
 type linearScales struct {
-	origin model.Point
+	origin mcp.Point
 	size   float64
 	// upstream is size for each variable and those it depends on.
 	upstream   []float64
@@ -40,9 +40,9 @@ func (j *Judge) farOut(x []float64) bool {
 	return j.Root.Problem.Linear() != nil && vec.MaxAbs(x) > farRatio*j.dataSize()
 }
 
-func (j *Judge) checkLinear(f *model.Affine, pt *model.Point, residual float64) finding {
+func (j *Judge) checkLinear(f *mcp.Affine, pt *mcp.Point, residual float64) finding {
 	tol, units, largest := j.Tolerance, j.Root.Units(), j.Vec().MaxAbs(pt.X)
-	noise := mostRoundings * model.Epsilon * units.Largest * largest
+	noise := mostRoundings * mcp.Epsilon * units.Largest * largest
 	switch {
 	case residual > max(tol, noise):
 		return finding{residual: residual}
@@ -57,14 +57,14 @@ func (j *Judge) checkLinear(f *model.Affine, pt *model.Point, residual float64) 
 	s := &j.linear
 	if s.upstream == nil {
 		s.transposed = f.M.Transpose()
-		s.upstream = model.Upstream(s.transposed, s.origin.X)
+		s.upstream = mcp.Upstream(s.transposed, s.origin.X)
 	}
-	reach := model.Upstream(s.transposed, pt.X)
+	reach := mcp.Upstream(s.transposed, pt.X)
 	v.limited = j.checkRows(f, pt, residual, func(i int) (x, data float64) {
 		switch { // A part whose data is zero, or only rounding error, has no size of its own.
 		case s.upstream[i] == 0:
 			return largest, s.size
-		case s.upstream[i] <= model.Epsilon*s.size:
+		case s.upstream[i] <= mcp.Epsilon*s.size:
 			return reach[i], s.size
 		}
 		return reach[i], s.upstream[i]
@@ -75,7 +75,7 @@ func (j *Judge) checkLinear(f *model.Affine, pt *model.Point, residual float64) 
 // checkRows goes through the rows of a point that is close, given the sizes of x
 // and of the data that bear on each. It recomputes F exactly where rounding could
 // hide a violation, as it does far out along a ray of an infeasible problem.
-func (j *Judge) checkRows(f *model.Affine, pt *model.Point, residual float64, sizes func(i int) (x, data float64)) finding {
+func (j *Judge) checkRows(f *mcp.Affine, pt *mcp.Point, residual float64, sizes func(i int) (x, data float64)) finding {
 	p, tol := j.Root.Problem, j.Tolerance
 	largest, goal := vec.MaxAbs(pt.X), tol
 	if largest < 1 {
@@ -85,7 +85,7 @@ func (j *Judge) checkRows(f *model.Affine, pt *model.Point, residual float64, si
 	for i, x := range pt.X {
 		unit, value := j.Root.units.Row[i], pt.F[i]
 		var terms float64
-		if roundings*model.Epsilon*unit*largest*float64(f.M.Start[i+1]-f.M.Start[i]) > tol-p.Violation(i, x, value) {
+		if roundings*mcp.Epsilon*unit*largest*float64(f.M.Start[i+1]-f.M.Start[i]) > tol-p.Violation(i, x, value) {
 			var exact float64
 			exact, terms = f.Exact(i, pt.X)
 			if p.Violation(i, x, exact) > p.Violation(i, x, value) {
@@ -97,7 +97,7 @@ func (j *Judge) checkRows(f *model.Affine, pt *model.Point, residual float64, si
 			continue
 		}
 		reach, data := sizes(i)
-		noise := roundings * model.Epsilon * max(unit*reach, terms)
+		noise := roundings * mcp.Epsilon * max(unit*reach, terms)
 		if raw <= tol && math.Abs(value) <= noise && scaled <= mostNoise*data {
 			continue
 		}

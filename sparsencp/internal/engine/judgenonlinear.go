@@ -5,15 +5,15 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // nonlinearScales is what the judge knows of the sizes of any other problem.
 type nonlinearScales struct {
 	// The units of F and G near the point in hand, and of F at the start.
-	f, g, first model.Units
+	f, g, first mcp.Units
 	// start is the first point that was measured, if started is set.
-	start   model.Point
+	start   mcp.Point
 	started bool
 	// size is that of x according to the start and its residual.
 	size float64
@@ -26,9 +26,9 @@ type nonlinearScales struct {
 
 // checkNonlinear also asks that each row's own Newton step be short, which a point
 // running off along an asymptote does not pass.
-func (j *Judge) checkNonlinear(pt *model.Point, residual float64) finding {
+func (j *Judge) checkNonlinear(pt *mcp.Point, residual float64) finding {
 	p, s, tol := j.Root.Problem, &j.nonlinear, j.Tolerance
-	precision := 4 * roundings * model.Epsilon
+	precision := 4 * roundings * mcp.Epsilon
 	largest, no := vec.MaxAbs(pt.X), finding{residual: residual}
 	// The units in hand may be those of a distant point, so a steep fall gets a look too.
 	const steepFall = 1e-9
@@ -36,7 +36,7 @@ func (j *Judge) checkNonlinear(pt *model.Point, residual float64) finding {
 		return no
 	}
 	if !j.measure(pt) {
-		return finding{solved: residual <= tol && !(s.started && j.saturates(pt, model.Jacobian{})), residual: residual}
+		return finding{solved: residual <= tol && !(s.started && j.saturates(pt, mcp.Jacobian{})), residual: residual}
 	}
 	if residual <= tol {
 		no.objection = j.checkLevel(pt)
@@ -94,7 +94,7 @@ func (j *Judge) checkNonlinear(pt *model.Point, residual float64) finding {
 }
 
 // rowAt returns the largest derivative in row i, and the size of x as that row weighs it.
-func rowAt(j model.Jacobian, i int, x []float64) (slope, reach float64) {
+func rowAt(j mcp.Jacobian, i int, x []float64) (slope, reach float64) {
 	reach = math.Abs(x[i])
 	if j.Matrix == nil {
 		if j.Sketch == nil {
@@ -116,7 +116,7 @@ func rowAt(j model.Jacobian, i int, x []float64) (slope, reach float64) {
 }
 
 // measure takes the units of the maps at pt, and reports whether it could.
-func (j *Judge) measure(pt *model.Point) bool {
+func (j *Judge) measure(pt *mcp.Point) bool {
 	r, s := j.Root, &j.nonlinear
 	current := pt == &r.At
 	if !current || !r.Differentiated {
@@ -144,7 +144,7 @@ func (j *Judge) measure(pt *model.Point) bool {
 // passesInOwnUnits reports whether pt still passes with each variable in its own unit: the change
 // that moves no row by more than 1, or than the size of its terms. A price of 1e-10 that sets a
 // demand is not negligible, and neither is an error of that size in a row of such prices.
-func (j *Judge) passesInOwnUnits(pt *model.Point) bool {
+func (j *Judge) passesInOwnUnits(pt *mcp.Point) bool {
 	p, jf, own := j.Root.Problem, j.Root.JF, j.nonlinear.own
 	if j.Root.System(nil, nil).Free() {
 		return true
@@ -160,7 +160,7 @@ func (j *Judge) passesInOwnUnits(pt *model.Point) bool {
 			own[c] = min(own[c], max(1, slope*reach, math.Abs(f))/math.Abs(val[k]))
 		}
 	}
-	unit := func(m model.Jacobian, i int) (largest float64) {
+	unit := func(m mcp.Jacobian, i int) (largest float64) {
 		col, val := m.Row(i)
 		for k, c := range col {
 			largest = max(largest, math.Abs(val[k])*own[c])

@@ -6,7 +6,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 var errDiverging = Stop("the residual is small only because the point is running off to infinity")
@@ -82,7 +82,7 @@ func (j *Judge) hasDiverged(x []float64) bool {
 // checkSize asks whether the equations that hold at pt, a point just measured, call for its huge
 // variables. It takes the Newton step that comes nearest to sending them to zero, which is short at an
 // isolated solution, and as long as they are on a ray or an asymptote. It then returns where that leads, if it can.
-func (j *Judge) checkSize(pt *model.Point) (calledFor bool, nearer []float64) {
+func (j *Judge) checkSize(pt *mcp.Point) (calledFor bool, nearer []float64) {
 	p, jf, huge := j.Root.Problem, j.Root.JF, hugeFrom(j.nonlinear.size)
 	if j.Root.System(nil, nil).Free() {
 		return true, nil // The guards that need no matrix have passed it.
@@ -103,7 +103,7 @@ func (j *Judge) checkSize(pt *model.Point) (calledFor bool, nearer []float64) {
 	if err != nil {
 		return false, nil
 	}
-	relative := model.Elasticities(h.Matrix, sizes, left)
+	relative := mcp.Elasticities(h.Matrix, sizes, left)
 	vec.Scale(left, -1, left)
 	if linstep.NewNearest(j.Config, relative, flatBelow).Solve(j.Ctx, step, left) != nil {
 		return false, nil

@@ -5,7 +5,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // A Run is what a method works on: a problem, a current point and a linear step. The root run has
@@ -13,25 +13,25 @@ import (
 type Run struct {
 	*Session
 	// Problem is the one that the points belong to.
-	Problem *model.Problem
+	Problem *mcp.Problem
 	// Step solves the run's linear systems.
 	Step *linstep.Step
 	// At is the current point, and Trial the candidate for the next.
-	At, Trial model.Point
+	At, Trial mcp.Point
 	// JF and JG are the Jacobians of F and G.
-	JF, JG model.Jacobian
+	JF, JG mcp.Jacobian
 	// Differentiated says that they belong to the current point.
 	Differentiated bool
 
-	units  model.Units
+	units  mcp.Units
 	parent *Run
 	// toParent maps a point to the parent's variables, in mapped.
 	toParent func(dst, x []float64)
-	mapped   model.Point
+	mapped   mcp.Point
 }
 
 // Child returns a run on a transformation of r's problem, whose points toParent maps back.
-func (r *Run) Child(p *model.Problem, toParent func(dst, x []float64)) *Run {
+func (r *Run) Child(p *mcp.Problem, toParent func(dst, x []float64)) *Run {
 	return &Run{Session: r.Session, Problem: p, Step: linstep.NewStep(r.Config), parent: r, toParent: toParent}
 }
 
@@ -46,7 +46,7 @@ func (r *Run) InheritNearNull(toChild func(dst, x []float64)) {
 }
 
 // Units returns those of the rows of a linear problem.
-func (r *Run) Units() *model.Units {
+func (r *Run) Units() *mcp.Units {
 	f := r.Problem.Linear()
 	r.units.MeasureAt(f.Matrix(), f.Q)
 	return &r.units
@@ -72,7 +72,7 @@ func (r *Run) MoveTo(x []float64) error {
 }
 
 // Evaluate brings pt's values up to date with pt.X.
-func (r *Run) Evaluate(pt *model.Point) error {
+func (r *Run) Evaluate(pt *mcp.Point) error {
 	if r == r.Root {
 		r.Evaluations++
 	}
@@ -99,7 +99,7 @@ func (r *Run) DifferentiateAt(x []float64) error {
 	return r.Differentiate()
 }
 
-func (r *Run) jacobians(pt *model.Point) (err error) {
+func (r *Run) jacobians(pt *mcp.Point) (err error) {
 	r.Differentiated = false
 	if r.Strict {
 		r.JF, err = r.Problem.InnerJacobian(r.Ctx, pt)
@@ -144,7 +144,7 @@ func (r *Run) SearchPath(factor, shortest float64, place func(x []float64, t flo
 			return 0, err
 		}
 	}
-	if failure != nil && !errors.Is(failure, model.ErrOverflow) {
+	if failure != nil && !errors.Is(failure, mcp.ErrOverflow) {
 		return 0, EvaluationError{failure}
 	}
 	return 0, ErrNoStep
@@ -176,7 +176,7 @@ func (r *Run) report(t, smoothing float64) error {
 }
 
 // Consider hands a point up to the judge. It returns its residual in the caller's problem, and a reason to stop, if any.
-func (r *Run) Consider(pt *model.Point) (residual float64, verdict error) {
+func (r *Run) Consider(pt *mcp.Point) (residual float64, verdict error) {
 	if r == r.Root {
 		return r.Judge.consider(pt)
 	}

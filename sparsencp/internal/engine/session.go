@@ -15,7 +15,7 @@ import (
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // A Session is what all the runs of one solve share.
@@ -99,7 +99,7 @@ func (e EvaluationError) Unwrap() error { return e.error }
 const Unlimited = math.MaxInt / 2
 
 // New returns the root run of a strict and silent session. Start or JudgeStart must follow.
-func New(p *model.Problem, c *linstep.Config) *Run {
+func New(p *mcp.Problem, c *linstep.Config) *Run {
 	s := &Session{Config: c, Strict: true, OnIteration: func(string, float64, float64, float64) {}, OnStage: func(string, error, int, time.Duration) {}}
 	s.Root, s.Judge.Session = &Run{Session: s, Problem: p, Step: linstep.NewStep(c)}, s
 	return s.Root
@@ -131,7 +131,7 @@ func (s *Session) IsFinal(err error) bool {
 		return e.Final || s.Ctx.Err() != nil
 	}
 	tooLarge := s.Config.Solver == linstep.Direct && errors.Is(err, direct.ErrMemory)
-	return err != nil && (s.Ctx.Err() != nil || tooLarge || errors.As(err, new(model.Fault)))
+	return err != nil && (s.Ctx.Err() != nil || tooLarge || errors.As(err, new(mcp.Fault)))
 }
 
 // Stage runs body from r's current point, for at most budget iterations, and reports why it ended.

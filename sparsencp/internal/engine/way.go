@@ -5,20 +5,20 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // A way is the line from the start of a nonlinear problem, at 0, to a point at 1.
 type way struct {
 	root            *Run
-	from, to, probe *model.Point
+	from, to, probe *mcp.Point
 	direction       []float64
 	// jf is the Jacobian at the end, and all lists every variable.
-	jf  model.Jacobian
+	jf  mcp.Jacobian
 	all []int
 }
 
-func (j *Judge) wayTo(pt *model.Point, jf model.Jacobian) way {
+func (j *Judge) wayTo(pt *mcp.Point, jf mcp.Jacobian) way {
 	w := way{j.Root, &j.nonlinear.start, pt, j.Root.Problem.NewPoint(nil), slices.Clone(pt.X), jf, make([]int, len(pt.X))}
 	vec.Axpy(w.direction, -1, w.from.X)
 	for c := range w.all {

@@ -4,12 +4,12 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // mayBePrice reports whether variable j starts above zero and has no negative bound. Optimality
 // conditions have rays too, often of multipliers that start at zero, and holding those is no use.
-func mayBePrice(p *model.Problem, start []float64, j int) bool {
+func mayBePrice(p *mcp.Problem, start []float64, j int) bool {
 	lower, upper := p.Bounds(j)
 	return start[j] > 0 && lower < upper && (lower >= 0 || math.IsInf(lower, 0))
 }
@@ -17,7 +17,7 @@ func mayBePrice(p *model.Problem, start []float64, j int) bool {
 // Balances reports whether a ray of prices may pass through the solution pt, where F has the Jacobian j. It
 // evaluates nothing, and rules out most problems. Along such a ray, the terms J·x of its variables cancel
 // in every row that is zero, so a variable whose term outweighs all of the other sign is not on one.
-func Balances(p *model.Problem, j *csr.Matrix, pt *model.Point, start []float64, tolerance float64) bool {
+func Balances(p *mcp.Problem, j *csr.Matrix, pt *mcp.Point, start []float64, tolerance float64) bool {
 	// An economy's quantities are struck out in a few sweeps. What goes on longer is spreading from a fixed level.
 	const sweeps, slack = 8, 1e-3
 	scaled, prices := make([]float64, p.N), 0

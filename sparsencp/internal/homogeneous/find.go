@@ -11,7 +11,7 @@ import (
 	"github.com/sparsencp/ncp/internal/domain"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 const (
@@ -30,7 +30,7 @@ const (
 // By Euler's theorem, the degrees d of the variables and e of the rows satisfy J(x)·(d∘x) = e∘F(x)
 // at every x. Two points eliminate e, so d is in the null space of a matrix with J's pattern. Variables
 // of one degree have one value in all its vectors, which tells them from the null vectors that few points leave by chance.
-func Find(ctx context.Context, c *linstep.Config, p *model.Problem, start []float64) (rays []*Ray) {
+func Find(ctx context.Context, c *linstep.Config, p *mcp.Problem, start []float64) (rays []*Ray) {
 	// A tiny variable is lost in the rounding of larger terms, and a zero has no degree.
 	centre := make([]float64, p.N)
 	for j, v := range start {
@@ -54,7 +54,7 @@ func Find(ctx context.Context, c *linstep.Config, p *model.Problem, start []floa
 type search struct {
 	ctx     context.Context
 	config  *linstep.Config
-	problem *model.Problem
+	problem *mcp.Problem
 	rays    []*Ray
 	// taken marks their variables.
 	taken []bool
@@ -161,7 +161,7 @@ func (s *search) follow(leads []*lead, centre []float64) []*lead {
 }
 
 // Guess returns the ray of the variables that are below tiny at x, if it is one. It needs no Jacobian.
-func Guess(ctx context.Context, p *model.Problem, x []float64, tiny float64) []*Ray {
+func Guess(ctx context.Context, p *mcp.Problem, x []float64, tiny float64) []*Ray {
 	d := make([]float64, p.N)
 	for j, v := range x {
 		if v != 0 && math.Abs(v) < tiny {
@@ -196,7 +196,7 @@ func newRay(of *part, d []float64, unit float64) *Ray {
 }
 
 // confirm completes and returns the rays of a batch that are rays of prices for F near x, or nil if none is.
-func confirm(ctx context.Context, p *model.Problem, batch []*Ray, x []float64) (confirmed []*Ray) {
+func confirm(ctx context.Context, p *mcp.Problem, batch []*Ray, x []float64) (confirmed []*Ray) {
 	rays, constant := verify(ctx, p, batch, x)
 	lowered := slices.Clone(x)
 	high := slices.DeleteFunc(slices.Clone(rays), func(r *Ray) bool { return r.Level(x) <= highLevel || !r.Scale(p, lowered, 1/r.Level(x)) })
@@ -221,14 +221,14 @@ func confirm(ctx context.Context, p *model.Problem, batch []*Ray, x []float64) (
 // eulerMatrix stacks F(x)∘J(y)·diag(y) − F(y)∘J(x)·diag(x) for successive random points x and y.
 // Each column is divided by its weight, the variable's largest elasticity, so that a slight effect does not pass for none.
 // It joins each row to its variables in coupled. The matrix is nil if F or its Jacobian is undefined there.
-func eulerMatrix(ctx context.Context, p *model.Problem, centre []float64, points int, random *rand.Rand, coupled forest) (a *csr.Matrix, weight []float64) {
+func eulerMatrix(ctx context.Context, p *mcp.Problem, centre []float64, points int, random *rand.Rand, coupled forest) (a *csr.Matrix, weight []float64) {
 	n := p.N
 	weight = make([]float64, n)
 	b := csr.NewBuilder((points-1)*n, n)
 	var last *csr.Matrix
 	var lastF []float64
 	for k := range points {
-		var pt model.Point
+		var pt mcp.Point
 		if !sample(ctx, p, &pt, centre, random) {
 			return nil, nil
 		}
@@ -237,7 +237,7 @@ func eulerMatrix(ctx context.Context, p *model.Problem, centre []float64, points
 			return nil, nil
 		}
 		coupled.joinRows(p, j.Matrix)
-		e := model.Elasticities(j.Matrix, pt.X, pt.F)
+		e := mcp.Elasticities(j.Matrix, pt.X, pt.F)
 		for q, c := range e.Col {
 			weight[c] = max(weight[c], math.Abs(e.Val[q]))
 		}

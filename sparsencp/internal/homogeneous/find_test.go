@@ -6,23 +6,23 @@ import (
 	"testing"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 var bg = context.Background()
 
 // workshop has an output x₀, its price x₁, a wage x₂ and an income x₃. It is in balance at (1, 2, 1, 2), and has no
 // numeraire unless a gift is added to the income.
-func workshop(gift float64) *model.Problem {
-	p := &model.Problem{N: 4}
-	p.F = &model.Nonlinear{Domain: p, Func: func(dst, x []float64) error {
+func workshop(gift float64) *mcp.Problem {
+	p := &mcp.Problem{N: 4}
+	p.F = &mcp.Nonlinear{Domain: p, Func: func(dst, x []float64) error {
 		dst[0], dst[1], dst[2], dst[3] = 2*x[2]-x[1], x[0]-x[3]/x[1], 2-2*x[0], x[3]-2*x[2]-gift
 		return nil
 	}}
 	return p
 }
 
-func find(p *model.Problem, start ...float64) []*Ray {
+func find(p *mcp.Problem, start ...float64) []*Ray {
 	return Find(bg, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20}, p, start)
 }
 

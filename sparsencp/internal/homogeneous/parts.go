@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // A part is a set of variables and their rows that nothing couples to the rest, such as one of many separate
@@ -35,7 +35,7 @@ func (f forest) root(i int) int {
 }
 
 // joinRows joins each row of a Jacobian to its variables. One that its bounds fix is a constant, and couples nothing.
-func (f forest) joinRows(p *model.Problem, j *csr.Matrix) {
+func (f forest) joinRows(p *mcp.Problem, j *csr.Matrix) {
 	for i := range f {
 		col, val := j.Row(i)
 		for k, c := range col {
@@ -84,7 +84,7 @@ func without(rays, others []*Ray) []*Ray {
 
 // evaluateMoved evaluates F at x moved for each ray of a batch. It leaves out the rays for which move reports
 // false, and those whose rows are then undefined, and returns the rest. A failure that shows in no row counts against all.
-func evaluateMoved(ctx context.Context, p *model.Problem, batch []*Ray, x []float64, move func(r *Ray, x []float64) bool) (*model.Point, []*Ray) {
+func evaluateMoved(ctx context.Context, p *mcp.Problem, batch []*Ray, x []float64, move func(r *Ray, x []float64) bool) (*mcp.Point, []*Ray) {
 	// F may stop at its first failure, and so show one for each try.
 	const tries = 3
 	pt := p.NewPoint(x)

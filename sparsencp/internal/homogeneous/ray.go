@@ -9,7 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // A Ray says that multiplying each of Variables by t to its degree multiplies each row of F by some power of t.
@@ -26,7 +26,7 @@ type Ray struct {
 }
 
 // Scale moves x along the ray by the factor t, and then within the bounds.
-func (r *Ray) Scale(p *model.Problem, x []float64, t float64) (within bool) {
+func (r *Ray) Scale(p *mcp.Problem, x []float64, t float64) (within bool) {
 	within = true
 	for k, j := range r.Variables {
 		scaled := x[j] * math.Pow(t, r.Degrees[k])
@@ -52,7 +52,7 @@ func (r *Ray) Level(x []float64) float64 {
 }
 
 // findOpen decides Open from F at x with the variables of positive degree at zero.
-func findOpen(ctx context.Context, p *model.Problem, rays []*Ray, x []float64) {
+func findOpen(ctx context.Context, p *mcp.Problem, rays []*Ray, x []float64) {
 	_, closed := evaluateMoved(ctx, p, rays, x, func(r *Ray, x []float64) (within bool) {
 		r.Open, within = true, true
 		for k, j := range r.Variables {
@@ -68,7 +68,7 @@ func findOpen(ctx context.Context, p *model.Problem, rays []*Ray, x []float64) {
 }
 
 // Pinned reports whether a bound other than zero holds x at its place on the ray.
-func (r *Ray) Pinned(p *model.Problem, x []float64) bool {
+func (r *Ray) Pinned(p *mcp.Problem, x []float64) bool {
 	return slices.ContainsFunc(r.Variables, func(j int) bool {
 		lower, upper := p.Bounds(j)
 		return x[j] != 0 && (x[j] == lower || x[j] == upper)
@@ -76,7 +76,7 @@ func (r *Ray) Pinned(p *model.Problem, x []float64) bool {
 }
 
 // Holding returns the rays along which F is homogeneous near x, and at x's scale.
-func Holding(ctx context.Context, p *model.Problem, rays []*Ray, x []float64) (holding []*Ray) {
+func Holding(ctx context.Context, p *mcp.Problem, rays []*Ray, x []float64) (holding []*Ray) {
 	for _, batch := range batches(rays) {
 		verified, _ := verify(ctx, p, batch, x)
 		holding = append(holding, verified...)
@@ -85,7 +85,7 @@ func Holding(ctx context.Context, p *model.Problem, rays []*Ray, x []float64) (h
 }
 
 // FailingAtOne returns the rays whose rows miss the tolerance once x is scaled to the level 1.
-func FailingAtOne(ctx context.Context, p *model.Problem, rays []*Ray, x []float64, tolerance float64) (failing []*Ray) {
+func FailingAtOne(ctx context.Context, p *mcp.Problem, rays []*Ray, x []float64, tolerance float64) (failing []*Ray) {
 	for _, batch := range batches(rays) {
 		pt, defined := evaluateMoved(ctx, p, batch, x, func(r *Ray, moved []float64) bool {
 			r.Scale(p, moved, 1/r.Level(x))
@@ -100,13 +100,13 @@ func FailingAtOne(ctx context.Context, p *model.Problem, rays []*Ray, x []float6
 
 // verify evaluates F at three points in geometric progression along each ray of a batch, where each row must
 // be in geometric progression too. It returns the rays that pass, and marks their rows that stay constant.
-func verify(ctx context.Context, p *model.Problem, batch []*Ray, x []float64) (verified []*Ray, constant []bool) {
+func verify(ctx context.Context, p *mcp.Problem, batch []*Ray, x []float64) (verified []*Ray, constant []bool) {
 	// At a solution the rows are rounding noise, which is in no progression.
-	var base model.Point
+	var base mcp.Point
 	if len(batch) == 0 || !sample(ctx, p, &base, x, rand.New(rand.NewPCG(3, 4))) {
 		return nil, nil
 	}
-	along := func(rays []*Ray, t float64) (*model.Point, []*Ray) {
+	along := func(rays []*Ray, t float64) (*mcp.Point, []*Ray) {
 		return evaluateMoved(ctx, p, rays, base.X, func(r *Ray, x []float64) bool { return r.Scale(p, x, t) })
 	}
 	constant = make([]bool, p.N)
@@ -140,7 +140,7 @@ func (r *Ray) progresses(f0, f1, f2 []float64, constant []bool) bool {
 
 // sample evaluates F with each component of x changed by a random factor, as far as the bounds
 // and F's domain allow, and reports whether it could.
-func sample(ctx context.Context, p *model.Problem, pt *model.Point, x []float64, random *rand.Rand) bool {
+func sample(ctx context.Context, p *mcp.Problem, pt *mcp.Point, x []float64, random *rand.Rand) bool {
 	p.Reserve(pt)
 	for _, spread := range [...]float64{0.5, 0.1, 0.01} {
 		for j, v := range x {

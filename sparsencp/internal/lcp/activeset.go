@@ -11,7 +11,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 )
 
@@ -30,7 +30,7 @@ type Solver struct {
 }
 
 // auxiliary returns a solver for another problem, in a silent session of its own.
-func (s *Solver) auxiliary(p *model.Problem) *Solver { return &Solver{Run: engine.New(p, s.Config)} }
+func (s *Solver) auxiliary(p *mcp.Problem) *Solver { return &Solver{Run: engine.New(p, s.Config)} }
 
 // Steps adjusts ActiveSet.
 type Steps struct {

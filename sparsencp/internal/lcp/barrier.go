@@ -5,7 +5,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // A side is one finite bound of a variable. At a solution its slack s is
@@ -44,7 +44,7 @@ type barrier struct {
 	mu, distance float64
 	// longest is the step along the direction at which the first slack or multiplier reaches zero.
 	longest     float64
-	saved       model.Point
+	saved       mcp.Point
 	lastDx      []float64
 	lastTargets []float64
 }
@@ -322,7 +322,7 @@ func (b *barrier) move(t float64) {
 }
 
 // measure sets mu and distance, for the sides with the point pt.
-func (b *barrier) measure(pt *model.Point) {
+func (b *barrier) measure(pt *mcp.Point) {
 	units := b.Units().Row
 	copy(b.rhs, pt.F)
 	var worst, sum, scaled float64

@@ -5,7 +5,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 )
 
@@ -63,7 +63,7 @@ func (b *brancher) visit() error {
 }
 
 // settle visits each way for pair i to hold. The bounds on its multiplier say which signs of F are violations.
-func (b *brancher) settle(program *model.Problem, i int) error {
+func (b *brancher) settle(program *mcp.Problem, i int) error {
 	y := b.Problem.N + i
 	set := func(bounds [4]float64) {
 		program.Lower[i], program.Upper[i], program.Lower[y], program.Upper[y] = bounds[0], bounds[1], bounds[2], bounds[3]

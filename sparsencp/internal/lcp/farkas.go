@@ -9,7 +9,7 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
@@ -75,21 +75,21 @@ func (c *stoppable) Err() error {
 //
 //	−Mᵀy ⟂ x within its bounds,   M·x + q ⟂ y within [−1, 1] and of a Farkas vector's signs.
 type feasibilityProgram struct {
-	model.Problem
+	mcp.Problem
 	rowScale, columnScale []float64
 }
 
 // restore sets x to the point that the program's variables stand for.
 func (f *feasibilityProgram) restore(x, xy []float64) { vec.Mul(x, f.columnScale, xy[:len(x)]) }
 
-func newFeasibilityProgram(ctx context.Context, p *model.Problem) *feasibilityProgram {
+func newFeasibilityProgram(ctx context.Context, p *mcp.Problem) *feasibilityProgram {
 	n, f := p.N, p.Linear()
 	m, rowScale, columnScale := presolve.Equilibrate(ctx, f.M)
 	q, lower, upper := make([]float64, 2*n), make([]float64, 2*n), make([]float64, 2*n)
 	b := csr.NewBuilder(2*n, 2*n)
-	var units model.Units
+	var units mcp.Units
 	units.MeasureAt(f.Matrix(), f.Q)
-	size := p.DataSize(ctx, units.Row, new(model.Point)) / vec.MaxAbs(columnScale)
+	size := p.DataSize(ctx, units.Row, new(mcp.Point)) / vec.MaxAbs(columnScale)
 	for _, i := range units.Flat {
 		rowScale[i] = size / units.Row[i]
 	}
@@ -109,6 +109,6 @@ func newFeasibilityProgram(ctx context.Context, p *model.Problem) *feasibilityPr
 			b.Add(j, n+i, -val[k])
 		}
 	}
-	program := model.Problem{N: 2 * n, F: &model.Affine{M: b.Matrix(), Q: q, Threads: f.Threads}, Lower: lower, Upper: upper}
+	program := mcp.Problem{N: 2 * n, F: &mcp.Affine{M: b.Matrix(), Q: q, Threads: f.Threads}, Lower: lower, Upper: upper}
 	return &feasibilityProgram{program, rowScale, columnScale}
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // coarsest is the order below which a level needs no coarser one.
@@ -86,7 +86,7 @@ func (l *level) guess(s *Solver) error {
 // A level is the Galerkin problem (PᵀMP, PᵀF(base)) for x = base + P·y, where P
 // is a smoothed-aggregation prolongator and y's bounds are its aggregates' means.
 type level struct {
-	problem model.Problem
+	problem mcp.Problem
 	base    []float64
 	p, r    csr.Product
 }
@@ -119,7 +119,7 @@ func coarsen(s *Solver) *level {
 	for a, size := range members {
 		lower[a], upper[a] = lower[a]/size, upper[a]/size
 	}
-	l.problem = model.Problem{N: count, F: &model.Affine{M: c.Coarse, Q: q, Threads: f.Threads}, Lower: lower, Upper: upper}
+	l.problem = mcp.Problem{N: count, F: &mcp.Affine{M: c.Coarse, Q: q, Threads: f.Threads}, Lower: lower, Upper: upper}
 	return l
 }
 

@@ -5,25 +5,25 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // proof cleans and verifies candidates for a Farkas vector.
 type proof struct {
 	*Solver
 	// transposed is y ↦ Mᵀy.
-	transposed model.Affine
+	transposed mcp.Affine
 	y          []float64
 }
 
 func newProof(s *Solver) *proof {
-	return &proof{s, model.Affine{M: s.Problem.Linear().M.Transpose(), Q: make([]float64, s.Problem.N)}, make([]float64, s.Problem.N)}
+	return &proof{s, mcp.Affine{M: s.Problem.Linear().M.Transpose(), Q: make([]float64, s.Problem.N)}, make([]float64, s.Problem.N)}
 }
 
 const (
 	// A component of Mᵀy that is within exactly of the size of its terms counts as
 	// zero. So the proof is exact for a matrix that differs from M in the last digit at most.
-	exactly = 8 * model.Epsilon
+	exactly = 8 * mcp.Epsilon
 	nearly  = 1e-8
 )
 
@@ -86,8 +86,8 @@ func (f *proof) sharpen() bool {
 			}
 		}
 	}
-	square := linstep.Square{Config: f.Config}
-	square.Set(linstep.Restriction{J: model.Jacobian{Matrix: system.Matrix()}, Ridge: 1e-10})
+	square := linstep.LinearSolver{Config: f.Config}
+	square.Set(linstep.Restriction{J: mcp.Jacobian{Matrix: system.Matrix()}, Ridge: 1e-10})
 	if square.Solve(f.Ctx, delta, b, nearly) != nil {
 		return false
 	}

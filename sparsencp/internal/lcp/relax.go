@@ -5,12 +5,12 @@ import (
 
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // relaxation is what Gauss-Seidel sweeps need to know of a matrix.
 type relaxation struct {
-	of    model.Jacobian
+	of    mcp.Jacobian
 	order parallel.Sweep
 	// inverse holds the reciprocal of each diagonal entry, or zero if that is not positive. If damped, the size of the
 	// rest of the row takes the entry's place where it is larger. Plain sweeps diverge on a strong skew part.

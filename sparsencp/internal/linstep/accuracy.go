@@ -5,12 +5,12 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 const (
 	// backwardStable is the backward error that a stable solver may leave.
-	backwardStable = 64 * model.Epsilon
+	backwardStable = 64 * mcp.Epsilon
 	// twoDigits is the least accuracy of an answer that means anything. The huge
 	// x that rounding makes of a singular system is backward stable too.
 	twoDigits = 1e-2
@@ -37,9 +37,9 @@ func (a *assembly) atRounding(x, b []float64) bool {
 
 // Verify reports whether x, from Solve with no Shift, answers b. If its residual is not
 // small beside b, it must be at rounding, and a step of refinement, which x keeps, must be short.
-func (s *Square) Verify(ctx context.Context, x, b []float64) (bool, error) {
+func (s *LinearSolver) Verify(ctx context.Context, x, b []float64) (bool, error) {
 	const smallResidual = 1e-7
-	residual, exact := make([]float64, len(x)), model.Affine{M: s.matrix.base, Q: make([]float64, len(x))}
+	residual, exact := make([]float64, len(x)), mcp.Affine{M: s.matrix.base, Q: make([]float64, len(x))}
 	vec.Scale(exact.Q, -1, b)
 	for i := range x {
 		if !s.matrix.held(i) {

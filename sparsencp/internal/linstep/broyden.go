@@ -6,7 +6,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // Broyden solves with λV + (1−λ)B in the unknowns (s, t, x), where
@@ -105,8 +105,8 @@ func (b *Broyden) blendWith(ctx context.Context, v System) (err error) {
 	return b.step.Newton(ctx, *w)
 }
 
-func varies(m model.Map) bool {
-	_, affine := m.(*model.Affine)
+func varies(m mcp.Map) bool {
+	_, affine := m.(*mcp.Affine)
 	return m != nil && !affine
 }
 

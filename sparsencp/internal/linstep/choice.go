@@ -10,7 +10,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// choice is where a Square stands between iterating and factoring. All costs are in Krylov iterations.
+// choice is where a LinearSolver stands between iterating and factoring. All costs are in Krylov iterations.
 type choice struct {
 	iterating bool
 	// excepted says that the present matrix is factored although others are iterated on, since its held variables make that cheap.
@@ -43,7 +43,7 @@ const (
 )
 
 // choose makes the first choice. A matrix that promises quick convergence is spared even the analysis until it disappoints.
-func (s *Square) choose(a *csr.Matrix) {
+func (s *LinearSolver) choose(a *csr.Matrix) {
 	// A graph with so few entries in a row is nearly a tree, and hardly fills in.
 	const treeLike = 3.5
 	n := a.Rows
@@ -65,9 +65,9 @@ func (c *choice) startAfresh() {
 }
 
 // Iterating reports whether the next solve begins with a Krylov method.
-func (s *Square) Iterating() bool { return s.iterating }
+func (s *LinearSolver) Iterating() bool { return s.iterating }
 
-func (s *Square) solve(ctx context.Context, x, b []float64, tol float64) error {
+func (s *LinearSolver) solve(ctx context.Context, x, b []float64, tol float64) error {
 	if s.Config.Custom != nil {
 		return s.solveCustom(ctx, x, b, tol)
 	}
@@ -104,7 +104,7 @@ func (s *Square) solve(ctx context.Context, x, b []float64, tol float64) error {
 
 // iterateWhileCheaper iterates in rounds. After each, it predicts the iterations that are left from the
 // rate so far, and gives up if factoring would cost less. It reports whether x is as good as it will get.
-func (s *Square) iterateWhileCheaper(ctx context.Context, x, b []float64, tol float64) (done bool, err error) {
+func (s *LinearSolver) iterateWhileCheaper(ctx context.Context, x, b []float64, tol float64) (done bool, err error) {
 	// A Krylov method can idle before it converges, so no prediction counts for more than so many times what is spent.
 	const mostLeft = 4
 	// A factorization beyond hopeless is not worth waiting for, even in the place of an iteration that has failed.
@@ -164,7 +164,7 @@ func (s *Square) iterateWhileCheaper(ctx context.Context, x, b []float64, tol fl
 }
 
 // review looks back on a solve. A long series of them, each too short to ask about factoring, can still be worth an analysis.
-func (s *Square) review(ctx context.Context) error {
+func (s *LinearSolver) review(ctx context.Context) error {
 	const longSeries = 2 * analysisCost
 	if s.Config.Solver != "" || s.Config.Precond != "" || s.Config.CustomPrecond != nil || s.thorough || s.Coarse || s.total < longSeries {
 		return nil
@@ -179,7 +179,7 @@ func (s *Square) review(ctx context.Context) error {
 }
 
 // becomeThorough does so if that is new, the choice is free, and factoring would cost enough. It reports whether it has.
-func (s *Square) becomeThorough(cost float64) bool {
+func (s *LinearSolver) becomeThorough(cost float64) bool {
 	c, m := s.Config, &s.structure
 	become := !s.thorough && cost > thoroughCost && c.Precond == "" && c.CustomPrecond == nil && !m.Dense && !m.Diffusive && m.Nodes == nil && s.rowSigns() == nil
 	s.thorough = s.thorough || become
@@ -187,7 +187,7 @@ func (s *Square) becomeThorough(cost float64) bool {
 }
 
 // factoringCost is infinite if the factors would exceed the memory limit.
-func (s *Square) factoringCost(ctx context.Context) (float64, error) {
+func (s *LinearSolver) factoringCost(ctx context.Context) (float64, error) {
 	a := s.matrix.base
 	if n := float64(a.Rows); s.structure.Dense || s.isSmall() {
 		if 8*n*n > float64(s.Config.MemoryLimit) {

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // solveRandom solves with the step's matrix, and checks the residual without its help.
@@ -50,7 +50,7 @@ func wantSolver(t *testing.T, s *Step, name string, least, most int) {
 }
 
 // tree returns the matrix of a binary tree, whose band is wide.
-func tree(n int) model.Jacobian {
+func tree(n int) mcp.Jacobian {
 	b := csr.NewBuilder(n, n)
 	for i := range n {
 		b.Add(i, i, 4)
@@ -59,11 +59,11 @@ func tree(n int) model.Jacobian {
 			b.Add((i-1)/2, i, -1)
 		}
 	}
-	return model.Jacobian{Matrix: b.Matrix()}
+	return mcp.Jacobian{Matrix: b.Matrix()}
 }
 
 // band returns a matrix with five diagonals.
-func band(n int) model.Jacobian {
+func band(n int) mcp.Jacobian {
 	b := csr.NewBuilder(n, n)
 	for i := range n {
 		b.Add(i, i, 6)
@@ -71,13 +71,13 @@ func band(n int) model.Jacobian {
 			b.Add(i, j, -1)
 		}
 	}
-	return model.Jacobian{Matrix: b.Matrix()}
+	return mcp.Jacobian{Matrix: b.Matrix()}
 }
 
 func TestOnlyAPromisingMatrixIsIteratedOnAtFirst(t *testing.T) {
 	for _, c := range []struct {
 		name         string
-		j            model.Jacobian
+		j            mcp.Jacobian
 		coarse, want bool
 	}{
 		{"large", grid(45, 4, 0), false, true},
@@ -157,7 +157,7 @@ func TestRoundingErrorIsNoReasonToFactor(t *testing.T) {
 }
 
 // waves returns a matrix that is slightly indefinite and not diffusive, on which ILU is slow.
-func waves() model.Jacobian {
+func waves() mcp.Jacobian {
 	j := grid(45, 3.95, 0.05)
 	for k, v := range j.Val {
 		j.Val[k] = math.Abs(v)
@@ -177,7 +177,7 @@ func TestOnlyACostlyFactorizationCallsForTheThoroughPreconditioner(t *testing.T)
 
 func TestTheThoroughPreconditionerIsNotForMultigridsMatricesOrSaddlePoints(t *testing.T) {
 	system, _ := truss(12)
-	for name, j := range map[string]model.Jacobian{"diffusion": grid(20, 4, 0), "system": system, "saddle point": saddle(20)} {
+	for name, j := range map[string]mcp.Jacobian{"diffusion": grid(20, 4, 0), "system": system, "saddle point": saddle(20)} {
 		s := newTestStep("")
 		s.Set(Restriction{J: j})
 		predict(t, s, 2*thoroughCost)

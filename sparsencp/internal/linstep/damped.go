@@ -9,7 +9,7 @@ import (
 	"github.com/sparsencp/ncp/direct"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // damped minimizes ‖H·d − r‖² + μ‖d‖² for matrices H of one pattern. A direct
@@ -26,15 +26,15 @@ type damped struct {
 	transpose *transpose
 	normal    normalEquations
 
-	augmented model.Jacobian
-	square    Square
+	augmented mcp.Jacobian
+	square    LinearSolver
 	x, b      []float64
 }
 
 func newDamped(c *Config, h *csr.Matrix) *damped {
 	forced := *c
 	forced.Solver = Direct
-	d := &damped{config: c, transpose: newTranspose(h), square: Square{Config: &forced}}
+	d := &damped{config: c, transpose: newTranspose(h), square: LinearSolver{Config: &forced}}
 	d.normal = normalEquations{config: c, transpose: d.transpose}
 	d.iterating = c.Custom == nil && c.Solver != Direct && (c.Solver != "" || c.Precond != "" || c.CustomPrecond != nil)
 	return d
@@ -46,7 +46,7 @@ func (d *damped) solve(ctx context.Context, x []float64, h *csr.Matrix, mu float
 		if d.config.Solver != "" || !errors.Is(err, direct.ErrMemory) && !errors.Is(err, errCostly) {
 			return err
 		}
-		d.iterating, d.augmented, d.square = true, model.Jacobian{}, Square{}
+		d.iterating, d.augmented, d.square = true, mcp.Jacobian{}, LinearSolver{}
 	}
 	err := d.normal.set(ctx, h, mu)
 	if err == nil {
@@ -79,7 +79,7 @@ func (d *damped) factor(ctx context.Context, x []float64, h *csr.Matrix, mu floa
 	return err
 }
 
-// compareCosts gives the Square its signs, which zeros in the first H could hide, and
+// compareCosts gives the LinearSolver its signs, which zeros in the first H could hide, and
 // returns errCostly if the choice is free and iterating promises to be cheaper.
 func (d *damped) compareCosts(ctx context.Context) error {
 	s := &d.square

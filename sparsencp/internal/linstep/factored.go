@@ -11,7 +11,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// factors is the state of a Square's direct solves.
+// factors is the state of a LinearSolver's direct solves.
 type factors struct {
 	// whole keeps the pattern, with zeros where held. part leaves those variables out, and lasts only as long as they do.
 	whole, part plan
@@ -27,13 +27,13 @@ type factors struct {
 }
 
 // isSmall reports whether the matrix is for the factorization of that name.
-func (s *Square) isSmall() bool {
+func (s *LinearSolver) isSmall() bool {
 	n := s.matrix.base.Rows
 	return n <= largestSmall && int64(8*n*n) <= s.Config.MemoryLimit
 }
 
 // kind prefers the symmetric factorizations, which take half the work.
-func (s *Square) kind() direct.Kind {
+func (s *LinearSolver) kind() direct.Kind {
 	switch {
 	case s.structure.Narrow || s.factors.pivoting || s.signs() == nil:
 		return direct.LU
@@ -45,7 +45,7 @@ func (s *Square) kind() direct.Kind {
 	return direct.LU
 }
 
-func (s *Square) fits(bytes int64) error {
+func (s *LinearSolver) fits(bytes int64) error {
 	if bytes > s.Config.MemoryLimit {
 		return fmt.Errorf("%w: it needs %d bytes, and the limit is %d", direct.ErrMemory, bytes, s.Config.MemoryLimit)
 	}
@@ -53,7 +53,7 @@ func (s *Square) fits(bytes int64) error {
 }
 
 // factor factorizes the matrix, as often as it takes.
-func (s *Square) factor(ctx context.Context) error {
+func (s *LinearSolver) factor(ctx context.Context) error {
 	for {
 		err := s.factorOnce(ctx)
 		failed := errors.Is(err, direct.ErrSingular) || errors.Is(err, direct.ErrNotPositiveDefinite)
@@ -66,7 +66,7 @@ func (s *Square) factor(ctx context.Context) error {
 
 // stabilize follows a factorization that failed or proved inaccurate, with a
 // ridge, then pivoting, then a larger ridge. It reports whether anything was left to try.
-func (s *Square) stabilize() bool {
+func (s *LinearSolver) stabilize() bool {
 	const firstRidge, lastRidge = 1e-10, 1e-4
 	switch m := &s.matrix; {
 	case m.Ridge == 0:
@@ -82,7 +82,7 @@ func (s *Square) stabilize() bool {
 	return true
 }
 
-func (s *Square) factorOnce(ctx context.Context) error {
+func (s *LinearSolver) factorOnce(ctx context.Context) error {
 	f := &s.factors
 	if s.isSmall() {
 		defer charge(&s.Config.Stats.Factor, time.Now())
@@ -110,7 +110,7 @@ func (s *Square) factorOnce(ctx context.Context) error {
 }
 
 // rowSigns returns the signs that the factored matrix's rows carry, or nil for none.
-func (s *Square) rowSigns() []int8 {
+func (s *LinearSolver) rowSigns() []int8 {
 	if s.factors.kind != direct.LDL || s.symmetry.definite {
 		return nil
 	}
@@ -122,7 +122,7 @@ var ErrSingular = errors.New("the guessed active set makes the system singular")
 
 var kindNames = [...]string{direct.LU: "lu", direct.Cholesky: "cholesky", direct.LDL: "ldl"}
 
-func (s *Square) solveDirect(ctx context.Context, x, b []float64, tol float64) error {
+func (s *LinearSolver) solveDirect(ctx context.Context, x, b []float64, tol float64) error {
 	for {
 		if !s.ready {
 			if err := s.factor(ctx); err != nil {
@@ -143,7 +143,7 @@ func (s *Square) solveDirect(ctx context.Context, x, b []float64, tol float64) e
 
 // refine solves and refines. It reports whether the factorization is accurate:
 // whether the residual that remains is due to the ridge or to rounding.
-func (s *Square) refine(x, b []float64, tol float64) (stable bool, err error) {
+func (s *LinearSolver) refine(x, b []float64, tol float64) (stable bool, err error) {
 	const (
 		exact     = 1e-11
 		tolerable = 1e-5
@@ -193,7 +193,7 @@ func (s *Square) refine(x, b []float64, tol float64) (stable bool, err error) {
 }
 
 // substitute applies the inverse of the factored matrix.
-func (s *Square) substitute(x, b []float64) error {
+func (s *LinearSolver) substitute(x, b []float64) error {
 	f, m := &s.factors, &s.matrix
 	var packed interface{ Solve(x, b []float64) error }
 	switch {

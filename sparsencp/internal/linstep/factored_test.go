@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 func TestAnInexactSolveStopsRefiningAtTheTolerance(t *testing.T) {
@@ -26,7 +26,7 @@ func TestAnInexactSolveStopsRefiningAtTheTolerance(t *testing.T) {
 }
 
 // program returns the optimality conditions of a random linear program, which are singular unless it has as many rows as columns.
-func program(rows, columns int) model.Jacobian {
+func program(rows, columns int) mcp.Jacobian {
 	r, b := rand.New(rand.NewPCG(16, 16)), csr.NewBuilder(rows+columns, rows+columns)
 	for i := range max(rows, columns) {
 		for _, j := range []int{i % columns, r.IntN(columns), r.IntN(columns)} {
@@ -35,12 +35,12 @@ func program(rows, columns int) model.Jacobian {
 			b.Add(j, columns+i%rows, -v)
 		}
 	}
-	return model.Jacobian{Matrix: b.Matrix()}
+	return mcp.Jacobian{Matrix: b.Matrix()}
 }
 
 func TestOnlyATentativeSystemIsGivenUpAsSingular(t *testing.T) {
 	for _, c := range []struct {
-		j         model.Jacobian
+		j         mcp.Jacobian
 		tentative bool
 		want      error
 		solver    string

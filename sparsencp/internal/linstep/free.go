@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // freeOperator multiplies by H with one difference of the maps, as in Knoll and
@@ -13,7 +13,7 @@ import (
 type freeOperator struct {
 	ctx       context.Context
 	system    *System
-	near      model.Point
+	near      mcp.Point
 	iteration iteration
 	err       error
 }
@@ -22,7 +22,7 @@ func (f *freeOperator) solve(ctx context.Context, c *Config, h *System, d, r []f
 	// Differences are good to about half the digits, and no solve can do better.
 	const tightest, limit = 1e-6, 600
 	if f.system != h || len(f.near.X) != len(d) {
-		f.near = model.Point{}
+		f.near = mcp.Point{}
 	}
 	f.ctx, f.system, f.err, f.iteration.name = ctx, h, nil, None
 	h.Problem.Reserve(&f.near)
@@ -40,7 +40,7 @@ func (f *freeOperator) MulVec(dst, v []float64) {
 		clear(dst)
 		return
 	}
-	step := math.Sqrt(model.Epsilon) * max(1, vec.MaxAbs(h.At.X)) / size
+	step := math.Sqrt(mcp.Epsilon) * max(1, vec.MaxAbs(h.At.X)) / size
 	for range 2 {
 		vec.AddScaled(f.near.X, h.At.X, step, v)
 		if f.err = h.Problem.Evaluate(f.ctx, &f.near); f.err == nil {

@@ -121,7 +121,7 @@ func (it *iteration) run(ctx context.Context, c *Config, solver string, a krylov
 		result, err = it.gmres.Solve(ctx, a, x, b, &settings)
 	}
 	// A tolerance below the rounding floor is no reason to turn to a factorization.
-	// An ill-conditioned matrix has a higher floor, which Square.solve looks for.
+	// An ill-conditioned matrix has a higher floor, which LinearSolver.solve looks for.
 	const floor = 1e-8
 	converged = err == nil || errors.Is(err, krylov.ErrBreakdown) && result.Residual <= floor
 	c.Stats.Iterations += result.Iterations
@@ -130,7 +130,7 @@ func (it *iteration) run(ctx context.Context, c *Config, solver string, a krylov
 }
 
 // Lend gives multigrid a coarsening of the current matrix.
-func (s *Square) Lend(l *aggregate.Level) {
+func (s *LinearSolver) Lend(l *aggregate.Level) {
 	if s.iterating && s.structure.Diffusive {
 		s.krylov.level, s.krylov.reusable = l, false
 	}
@@ -148,7 +148,7 @@ func (it *iteration) observe(result krylov.Result, converged bool) {
 }
 
 // iterate improves x by the Krylov method and preconditioner that suit the matrix.
-func (s *Square) iterate(ctx context.Context, x, b []float64, tol float64, limit int) (converged bool, err error) {
+func (s *LinearSolver) iterate(ctx context.Context, x, b []float64, tol float64, limit int) (converged bool, err error) {
 	c, it := s.Config, &s.krylov
 	solver, suggestion := GMRES, ILU
 	switch {
@@ -197,7 +197,7 @@ func (s *Square) iterate(ctx context.Context, x, b []float64, tol float64, limit
 
 // operator returns the matrix in the form that is cheapest to iterate with.
 // Multigrid keeps its coarse levels only if the variables keep their numbers.
-func (s *Square) operator(ctx context.Context, multigrid bool) *csr.Matrix {
+func (s *LinearSolver) operator(ctx context.Context, multigrid bool) *csr.Matrix {
 	switch m := &s.matrix; {
 	case m.Shift != nil:
 		s.krylov.forget() // A shift can change the diagonal by orders of magnitude.
@@ -211,7 +211,7 @@ func (s *Square) operator(ctx context.Context, multigrid bool) *csr.Matrix {
 	}
 }
 
-func (s *Square) setupNormal(ctx context.Context) error {
+func (s *LinearSolver) setupNormal(ctx context.Context) error {
 	a := s.matrix.fixed(ctx, s.Config.Threads, nil, 0)
 	if s.normal == nil {
 		s.normal = &normalEquations{config: s.Config, transpose: newTranspose(a)}

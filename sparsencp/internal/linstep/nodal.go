@@ -17,13 +17,13 @@ type nodes struct {
 }
 
 // isSystem reports whether multigrid for systems is the preconditioner to use.
-func (s *Square) isSystem() bool {
+func (s *LinearSolver) isSystem() bool {
 	c := s.Config
 	return c.CustomPrecond == nil && cmp.Or(c.Precond, AMG) == AMG && (s.structure.Nodes != nil || s.nearNull() != nil) && s.definite()
 }
 
 // nearNull returns the caller's vectors, unless the matrix has another order.
-func (s *Square) nearNull() [][]float64 {
+func (s *LinearSolver) nearNull() [][]float64 {
 	if len(s.NearNull) == 0 || len(s.NearNull[0]) != s.matrix.base.Rows {
 		return nil
 	}
@@ -31,7 +31,7 @@ func (s *Square) nearNull() [][]float64 {
 }
 
 // setupSystem readies the operator and its multigrid. A change of the held variables copies no matrix.
-func (s *Square) setupSystem(ctx context.Context) (err error) {
+func (s *LinearSolver) setupSystem(ctx context.Context) (err error) {
 	defer charge(&s.Config.Stats.Factor, time.Now())
 	n, m, it := &s.nodes, &s.matrix, &s.krylov
 	n.grid.Workers = parallel.Workers{Ctx: ctx, Threads: s.Config.Threads}

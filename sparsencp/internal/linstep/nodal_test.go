@@ -5,11 +5,11 @@ import (
 	"testing"
 
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // truss returns the stiffness of a braced square lattice that hangs from its first line, and its rigid motions.
-func truss(side int) (j model.Jacobian, motions [][]float64) {
+func truss(side int) (j mcp.Jacobian, motions [][]float64) {
 	n := 2 * side * side
 	b := csr.NewBuilder(n, n)
 	motions = [][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}
@@ -29,7 +29,7 @@ func truss(side int) (j model.Jacobian, motions [][]float64) {
 			}
 		}
 	}
-	return model.Jacobian{Matrix: b.Matrix()}, motions
+	return mcp.Jacobian{Matrix: b.Matrix()}, motions
 }
 
 func TestASystemGetsItsOwnMultigrid(t *testing.T) {
@@ -53,7 +53,7 @@ func TestASystemsMultigridFollowsTheMatrix(t *testing.T) {
 	j, motions := truss(20)
 	s, shift := newTestStep(CG), lateShift(j.Rows, 7)
 	s.NearNull = motions
-	stiffer := model.Jacobian{Matrix: j.Clone()}
+	stiffer := mcp.Jacobian{Matrix: j.Clone()}
 	for i := range j.Rows {
 		stiffer.Val[stiffer.Find(i, i)] *= float64(1 + 1000*(i%3))
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // Nearest finds the z nearest to a given vector that solves A·z = r, for a
@@ -14,7 +14,7 @@ import (
 type Nearest struct {
 	rows   int
 	cut    float64
-	square Square
+	square LinearSolver
 	x, b   []float64
 }
 
@@ -37,7 +37,7 @@ func NewNearest(c *Config, a *csr.Matrix, cut float64) *Nearest {
 	}
 	n := &Nearest{rows: a.Rows, cut: cut, x: make([]float64, order), b: make([]float64, order)}
 	n.square.Config = &Config{Solver: Direct, Threads: c.Threads, MemoryLimit: c.MemoryLimit, Stats: new(Stats)}
-	n.square.Set(Restriction{J: model.Jacobian{Matrix: system.Matrix()}})
+	n.square.Set(Restriction{J: mcp.Jacobian{Matrix: system.Matrix()}})
 	return n
 }
 

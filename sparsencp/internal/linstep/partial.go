@@ -12,14 +12,14 @@ import (
 // only their diagonal. Late in an interior-point method those are the ones near a bound, and the rest are too nearly
 // singular for an incomplete factorization: Oliveira and Sorensen's splitting preconditioner (2005) has the same aim.
 type partial struct {
-	inner     Square
+	inner     LinearSolver
 	dominated []bool
 	// inverse is that of the diagonal where dominated.
 	inverse, b []float64
 }
 
 // set takes the matrix of outer, and returns the cost of factoring what is left of it.
-func (p *partial) set(ctx context.Context, outer *Square) (cost float64, err error) {
+func (p *partial) set(ctx context.Context, outer *LinearSolver) (cost float64, err error) {
 	const dominant = 1 // of the row's largest entry
 	m := &outer.matrix
 	if p.inner.Config == nil {
@@ -56,7 +56,7 @@ func (p *partial) Apply(dst, r []float64) {
 }
 
 // usePartial makes partial the preconditioner of the present matrix, if that costs less than so many iterations.
-func (s *Square) usePartial(ctx context.Context, iterations float64) (bool, error) {
+func (s *LinearSolver) usePartial(ctx context.Context, iterations float64) (bool, error) {
 	if !s.thorough || s.matrix.Shift == nil {
 		return false, nil
 	}

@@ -19,7 +19,7 @@ func TestTheSplittingInvertsWhatTheShiftLeaves(t *testing.T) {
 	shift, held := lateShift(j.Rows, 3), holdFirst(j.Rows, 2)
 	s.Set(Restriction{J: j, Shift: shift, Held: held})
 	var p partial
-	_, err := p.set(bg, &s.Square)
+	_, err := p.set(bg, &s.LinearSolver)
 	must(t, err)
 	must(t, p.inner.factor(bg))
 	r, z, rest := slices.Repeat([]float64{1}, j.Rows), make([]float64, j.Rows), make([]float64, j.Rows)
@@ -62,7 +62,7 @@ func TestACostlySplittingIsNotUsed(t *testing.T) {
 	s, j := newTestStep(""), waves()
 	s.Set(Restriction{J: j, Shift: lateShift(j.Rows, 11)})
 	s.thorough = true
-	cost, err := new(partial).set(bg, &s.Square)
+	cost, err := new(partial).set(bg, &s.LinearSolver)
 	must(t, err)
 	for _, share := range []float64{0.9, 1.1} {
 		if used, err := s.usePartial(bg, share*cost); err != nil || used != (share > 1) {

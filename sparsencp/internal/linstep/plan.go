@@ -25,7 +25,7 @@ type plan struct {
 func (p *plan) isFor(kind direct.Kind) bool { return p.factor != nil && p.kind == kind }
 
 // analyze chooses the plan of the next factorization. Its error wraps direct.ErrMemory if there is none that fits.
-func (s *Square) analyze(ctx context.Context) error {
+func (s *LinearSolver) analyze(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -61,7 +61,7 @@ func (s *Square) analyze(ctx context.Context) error {
 
 // partMayPay reports whether the matrix fills in so much that a new analysis for each set of held variables
 // is cheap beside it. Half of a random graph fills in hundreds of times less than the whole.
-func (s *Square) partMayPay() bool {
+func (s *LinearSolver) partMayPay() bool {
 	const flopsPerEntry, leastHeld = 20_000, 0.2
 	m := &s.matrix
 	if s.factors.whole.flops < flopsPerEntry*float64(len(m.base.Val)) || s.rowSigns() != nil {
@@ -74,7 +74,7 @@ func (s *Square) partMayPay() bool {
 	return float64(held) >= leastHeld*float64(m.base.Rows)
 }
 
-func (s *Square) plan(ctx context.Context, p *plan, a *csr.Matrix, opts direct.Options) error {
+func (s *LinearSolver) plan(ctx context.Context, p *plan, a *csr.Matrix, opts direct.Options) error {
 	defer charge(&s.Config.Stats.Analyze, time.Now())
 	analysis, err := direct.Analyze(ctx, a, s.factors.kind, &opts)
 	if err == nil {

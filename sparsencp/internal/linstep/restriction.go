@@ -7,15 +7,15 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // A Restriction is the matrix J + diag(Shift), without the rows and columns of
 // the held variables. Vectors keep their full length, and are zero where held.
 type Restriction struct {
-	J     model.Jacobian // Square.
-	Shift []float64      // Nil for none.
-	Held  []bool         // Nil for none.
+	J     mcp.Jacobian // LinearSolver.
+	Shift []float64    // Nil for none.
+	Held  []bool       // Nil for none.
 	// Ridge, times a row's largest entry, is added to the diagonal of a
 	// factorization, and refinement takes it out again. It keeps the solution of
 	// a singular system short.
@@ -34,7 +34,7 @@ type assembly struct {
 	signs    []int8      // Nil for all +1.
 	diagonal []int       // The place of each diagonal entry in base.
 	// Off the diagonal, values holds written without the variables in writtenHeld.
-	written     model.Jacobian
+	written     mcp.Jacobian
 	writtenHeld []bool
 
 	out    csr.Matrix
@@ -43,7 +43,7 @@ type assembly struct {
 	col    []int
 	place  []int // For a submatrix, the new number of each variable,
 	kept   []int // and the old one of each that is not held.
-	units  model.Units
+	units  mcp.Units
 }
 
 func (a *assembly) held(i int) bool { return a.Held != nil && a.Held[i] }
@@ -138,7 +138,7 @@ func (a *assembly) writeDiagonal(lo, hi int) {
 // submatrix returns the matrix, with a ridge, on the variables that are not held, renumbered.
 func (a *assembly) submatrix(ridge float64) *csr.Matrix {
 	a.useRidge(ridge)
-	a.written = model.Jacobian{}
+	a.written = mcp.Jacobian{}
 	a.place = vec.Resize(a.place, a.base.Rows)
 	a.kept = vec.Resize(a.kept, a.base.Rows+1)
 	order := 0

@@ -10,17 +10,17 @@ import (
 
 	"github.com/sparsencp/ncp/direct"
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // full stores every entry of a square matrix that is given row by row.
-func full(values ...float64) model.Jacobian {
+func full(values ...float64) mcp.Jacobian {
 	n := int(math.Sqrt(float64(len(values))))
 	m := &csr.Matrix{Rows: n, Cols: n, Start: make([]int, n+1), Val: values}
 	for k := range values {
 		m.Col, m.Start[k/n+1] = append(m.Col, k%n), k+1
 	}
-	return model.Jacobian{Matrix: m}
+	return mcp.Jacobian{Matrix: m}
 }
 
 func TestASmallMatrixIsSolvedWithoutAnAnalysis(t *testing.T) {
@@ -36,7 +36,7 @@ func TestASmallMatrixIsSolvedWithoutAnAnalysis(t *testing.T) {
 		m := b.Matrix()
 		for _, m := range []*csr.Matrix{m, m.Transpose()} {
 			s := newTestStep("")
-			s.Set(Restriction{J: model.Jacobian{Matrix: m}})
+			s.Set(Restriction{J: mcp.Jacobian{Matrix: m}})
 			solveRandom(t, s, 1e-11)
 			if analysed := s.factors.chosen != nil; analysed != (n > 32) {
 				t.Errorf("order %d: analysed is %t", n, analysed)
@@ -65,7 +65,7 @@ func TestASmallFactorizationPivotsOnTheLargestEntry(t *testing.T) {
 }
 
 func TestASmallFactorizationReportsWhatItCannotInvert(t *testing.T) {
-	for name, j := range map[string]model.Jacobian{
+	for name, j := range map[string]mcp.Jacobian{
 		"dependent rows": full(1, 2, 2, 4), "zero row": full(0, 0, 1, 1), "zero column": full(0, 1, 0, 1), "subnormal": full(1, 0, 0, 1e-320),
 		"NaN": full(1, math.NaN(), 1, 1), "infinite": full(1, math.Inf(1), 1, 1),
 	} {

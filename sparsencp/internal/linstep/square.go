@@ -7,12 +7,12 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
-// Square solves with a Restriction, and chooses how.
-type Square struct {
-	Config *Config // Chooses the solver, or leaves it to the Square.
+// LinearSolver solves with a Restriction, and chooses how.
+type LinearSolver struct {
+	Config *Config // Chooses the solver, or leaves it to the LinearSolver.
 	// Coarse says that the matrices are coarse levels of a diffusive one, which
 	// they no longer look like, and are solved only roughly.
 	Coarse bool
@@ -48,14 +48,14 @@ const (
 )
 
 // Structure returns that of j, and makes j the current matrix.
-func (s *Square) Structure(j model.Jacobian) Structure {
+func (s *LinearSolver) Structure(j mcp.Jacobian) Structure {
 	s.adopt(j)
 	return s.structure
 }
 
 // Set makes r the matrix of the following solves. If nothing in it has changed,
-// they reuse the factorization. The Square keeps r.Shift until the next Set.
-func (s *Square) Set(r Restriction) {
+// they reuse the factorization. The LinearSolver keeps r.Shift until the next Set.
+func (s *LinearSolver) Set(r Restriction) {
 	s.adopt(r.J)
 	if !slices.Contains(r.Held, true) {
 		r.Held = nil
@@ -78,7 +78,7 @@ func (s *Square) Set(r Restriction) {
 	}
 }
 
-func (s *Square) adopt(j model.Jacobian) {
+func (s *LinearSolver) adopt(j mcp.Jacobian) {
 	m := &s.matrix
 	if j == m.J {
 		return
@@ -86,7 +86,7 @@ func (s *Square) adopt(j model.Jacobian) {
 	if m.J.Matrix == nil || !j.SamePattern(m.J.Matrix) {
 		// Assigning a literal would build it on the stack, whose growth is a large part of a small solve.
 		config, coarse, nearNull := s.Config, s.Coarse, s.NearNull
-		*s = Square{}
+		*s = LinearSolver{}
 		s.Config, s.Coarse, s.NearNull, s.structure = config, coarse, nearNull, Inspect(j.Matrix)
 		s.structure.Diffusive = s.structure.Diffusive || s.Coarse
 		if !s.structure.FullDiagonal {
@@ -97,7 +97,7 @@ func (s *Square) adopt(j model.Jacobian) {
 	if s.structure.FullDiagonal {
 		m.base = j.Matrix
 	} else {
-		model.CopyValues(m.base, j.Matrix)
+		mcp.CopyValues(m.base, j.Matrix)
 	}
 	if s.symmetric == yes {
 		s.symmetric = unknown
@@ -111,7 +111,7 @@ func (s *Square) adopt(j model.Jacobian) {
 
 // signs returns the row signs that make the matrix symmetric, or nil. A pattern
 // that has once been unsymmetric stays so, which keeps its analysis in use.
-func (s *Square) signs() []int8 {
+func (s *LinearSolver) signs() []int8 {
 	if s.symmetric == unknown {
 		ok, changed := s.symmetry.find(s.Config.Workers(), s.matrix.base)
 		s.symmetric = no
@@ -129,16 +129,16 @@ func (s *Square) signs() []int8 {
 }
 
 // Symmetric reports whether j is, and makes j the current matrix.
-func (s *Square) Symmetric(j model.Jacobian) bool {
+func (s *LinearSolver) Symmetric(j mcp.Jacobian) bool {
 	s.adopt(j)
 	return s.definite()
 }
 
 // IsSaddlePoint reports whether j is symmetric only with some rows negated, as the conditions of a quadratic program are. It makes j the current matrix.
-func (s *Square) IsSaddlePoint(j model.Jacobian) bool { return !s.Symmetric(j) && s.signs() != nil }
+func (s *LinearSolver) IsSaddlePoint(j mcp.Jacobian) bool { return !s.Symmetric(j) && s.signs() != nil }
 
 // IsLinearProgram reports whether j is a saddle point, not small, in which most of the primal variables have no curvature either.
-func (s *Square) IsLinearProgram(j model.Jacobian) bool {
+func (s *LinearSolver) IsLinearProgram(j mcp.Jacobian) bool {
 	if s.Structure(j).PositiveDiagonal || s.isSmall() || !s.IsSaddlePoint(j) {
 		return false
 	}
@@ -150,12 +150,12 @@ func (s *Square) IsLinearProgram(j model.Jacobian) bool {
 }
 
 // definite reports whether the matrix may be symmetric positive definite.
-func (s *Square) definite() bool { return s.signs() != nil && s.symmetry.definite }
+func (s *LinearSolver) definite() bool { return s.signs() != nil && s.symmetry.definite }
 
 // Solve sets x to the solution for b, which must be zero where held. An
 // iterative solve stops at a relative residual of tol. One that fails to get
 // there returns what it has, and leaves the judgement to the method.
-func (s *Square) Solve(ctx context.Context, x, b []float64, tol float64) error {
+func (s *LinearSolver) Solve(ctx context.Context, x, b []float64, tol float64) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -167,7 +167,7 @@ func (s *Square) Solve(ctx context.Context, x, b []float64, tol float64) error {
 	return err
 }
 
-func (s *Square) solveCustom(ctx context.Context, x, b []float64, tol float64) error {
+func (s *LinearSolver) solveCustom(ctx context.Context, x, b []float64, tol float64) error {
 	stats := s.Config.Stats
 	if !s.ready {
 		began := time.Now()

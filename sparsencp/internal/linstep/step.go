@@ -11,15 +11,15 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/jacobian"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // System is the matrix H = Da·JG + Db·JF at a point of a problem.
 type System struct {
-	Problem *model.Problem // Whose maps these are.
-	At      *model.Point   // Where the Jacobians were taken.
+	Problem *mcp.Problem // Whose maps these are.
+	At      *mcp.Point   // Where the Jacobians were taken.
 	// JG is unused if the problem has no G.
-	JF, JG model.Jacobian
+	JF, JG mcp.Jacobian
 	Da, Db []float64 // The two diagonals.
 }
 
@@ -28,9 +28,9 @@ func (h System) Free() bool {
 	return h.JF.Matrix == nil || h.Problem.G != nil && h.JG.Matrix == nil
 }
 
-// Step solves with Systems and, through its Square, with Restrictions.
+// Step solves with Systems and, through its LinearSolver, with Restrictions.
 type Step struct {
-	Square
+	LinearSolver
 
 	system System
 	sum    Sum
@@ -39,14 +39,14 @@ type Step struct {
 	dampedFor *csr.Matrix
 	free      freeOperator
 
-	units    model.Units
+	units    mcp.Units
 	shift    []float64
 	held     []bool
 	guess, b []float64
 }
 
 // NewStep returns a Step that has yet to see a matrix.
-func NewStep(c *Config) *Step { return &Step{Square: Square{Config: c}} }
+func NewStep(c *Config) *Step { return &Step{LinearSolver: LinearSolver{Config: c}} }
 
 // Newton makes h the matrix of the following calls to Direction. The Step keeps
 // h's vectors until then.
@@ -68,7 +68,7 @@ func (s *Step) Newton(ctx context.Context, h System) error {
 	s.units.Measure(h.JF, n)
 	s.shift, s.held = vec.Resize(s.shift, n), vec.Resize(s.held, n)
 	for i, da := range h.Da {
-		s.held[i] = math.Abs(h.Db[i])*s.units.Row[i] <= model.Epsilon*math.Abs(da)
+		s.held[i] = math.Abs(h.Db[i])*s.units.Row[i] <= mcp.Epsilon*math.Abs(da)
 		s.shift[i] = 0
 		if !s.held[i] {
 			s.shift[i] = da / h.Db[i]
@@ -134,7 +134,7 @@ func (s *Step) Damped(ctx context.Context, d []float64, h System, mu float64, r 
 // MulDamped sets dst = H·d for the matrix of the latest call to Damped.
 func (s *Step) MulDamped(dst, d []float64) { s.dampedFor.MulVec(dst, d) }
 
-func (s *Step) assemble(ctx context.Context, h System) (model.Jacobian, error) {
+func (s *Step) assemble(ctx context.Context, h System) (mcp.Jacobian, error) {
 	defer charge(&s.Config.Stats.Factor, time.Now())
 	var jg *csr.Matrix
 	if h.Problem.G != nil {
@@ -146,11 +146,11 @@ func (s *Step) assemble(ctx context.Context, h System) (model.Jacobian, error) {
 // Sum assembles Da·A + Db·B, and follows changes in the patterns of A and B.
 type Sum struct {
 	assembler *jacobian.Assembler
-	out       model.Jacobian
+	out       mcp.Jacobian
 }
 
 // Of returns the sum, which stores its whole diagonal. A nil a is the identity.
-func (s *Sum) Of(ctx context.Context, threads int, da []float64, a *csr.Matrix, db []float64, b *csr.Matrix) (model.Jacobian, error) {
+func (s *Sum) Of(ctx context.Context, threads int, da []float64, a *csr.Matrix, db []float64, b *csr.Matrix) (mcp.Jacobian, error) {
 	var first mat.Matrix
 	if a != nil {
 		first = a

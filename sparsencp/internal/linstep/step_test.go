@@ -14,7 +14,7 @@ import (
 
 	"github.com/sparsencp/ncp/direct"
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 var (
@@ -27,7 +27,7 @@ func newTestStep(solver string) *Step {
 }
 
 // grid returns the five-point matrix of a square with the given side. Wind makes it nonsymmetric.
-func grid(side int, diagonal, wind float64) model.Jacobian {
+func grid(side int, diagonal, wind float64) mcp.Jacobian {
 	b := csr.NewBuilder(side*side, side*side)
 	for i := range side * side {
 		b.Add(i, i, diagonal)
@@ -40,7 +40,7 @@ func grid(side int, diagonal, wind float64) model.Jacobian {
 			b.Add(i-side, i, -1)
 		}
 	}
-	return model.Jacobian{Matrix: b.Matrix()}
+	return mcp.Jacobian{Matrix: b.Matrix()}
 }
 
 func uniform(r *rand.Rand, n int) []float64 {
@@ -54,13 +54,13 @@ func uniform(r *rand.Rand, n int) []float64 {
 // randomSystem returns Da·JG + Db·JF, and the same as a dense matrix. Some rows have no part of JF.
 func randomSystem(r *rand.Rand, generalized bool) (System, *mat.Dense) {
 	const side, n = 10, 100
-	h := System{Problem: &model.Problem{N: n}, JF: grid(side, 5, 0.5), Da: uniform(r, n), Db: uniform(r, n)}
-	h.Problem.F = &model.Affine{M: h.JF.Matrix}
+	h := System{Problem: &mcp.Problem{N: n}, JF: grid(side, 5, 0.5), Da: uniform(r, n), Db: uniform(r, n)}
+	h.Problem.F = &mcp.Affine{M: h.JF.Matrix}
 	clear(h.Db[:7])
 	first := mat.Matrix(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
 	if generalized {
 		h.JG = grid(side, 9, -0.3)
-		h.Problem.G, first = &model.Affine{M: h.JG.Matrix}, h.JG.Matrix
+		h.Problem.G, first = &mcp.Affine{M: h.JG.Matrix}, h.JG.Matrix
 	}
 	dense := mat.NewDense(n, n, nil)
 	dense.Apply(func(i, j int, _ float64) float64 { return h.Da[i]*first.At(i, j) + h.Db[i]*h.JF.At(i, j) }, dense)
@@ -112,8 +112,8 @@ func TestAJacobianFreeDirectionIsTheSame(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	h, dense := randomSystem(r, false)
 	p := h.Problem
-	p.F.(*model.Affine).Q = uniform(r, p.N)
-	h.JF, h.At = model.Jacobian{}, p.NewPoint(uniform(r, p.N))
+	p.F.(*mcp.Affine).Q = uniform(r, p.N)
+	h.JF, h.At = mcp.Jacobian{}, p.NewPoint(uniform(r, p.N))
 	must(t, p.Evaluate(bg, h.At))
 	s, rhs, d := newTestStep(""), uniform(r, p.N), make([]float64, p.N)
 	must(t, s.Newton(bg, h))
@@ -140,7 +140,7 @@ func TestHeldVariablesDropOut(t *testing.T) {
 }
 
 // saddle returns the optimality conditions of a quadratic program on a grid, with a constraint for each line of it.
-func saddle(side int) model.Jacobian {
+func saddle(side int) mcp.Jacobian {
 	n, hessian := side*side, grid(side, 4, 0)
 	b := csr.NewBuilder(n+side, n+side)
 	for i := range n {
@@ -151,12 +151,12 @@ func saddle(side int) model.Jacobian {
 		b.Add(i, n+i/side, -1)
 		b.Add(n+i/side, i, 1)
 	}
-	return model.Jacobian{Matrix: b.Matrix()}
+	return mcp.Jacobian{Matrix: b.Matrix()}
 }
 
 func TestTheChoiceOfSolverFollowsTheMatrix(t *testing.T) {
 	for _, c := range []struct {
-		j    model.Jacobian
+		j    mcp.Jacobian
 		want string
 	}{
 		{grid(8, 4, 0), "lu"}, {grid(20, 4, 0), "ldl"}, {grid(20, 4, 0.5), "lu"}, {saddle(20), "ldl"},
@@ -192,7 +192,7 @@ func TestVerifyTellsASingularSystemWithoutASolution(t *testing.T) {
 	must(t, err)
 	for second, want := range map[float64]bool{-1: true, 1: false} {
 		s, x, b := newTestStep(""), make([]float64, 2), []float64{1, second}
-		s.Set(Restriction{J: model.Jacobian{Matrix: m}})
+		s.Set(Restriction{J: mcp.Jacobian{Matrix: m}})
 		must(t, s.Solve(bg, x, b, 1e-11))
 		if answers, err := s.Verify(bg, x, b); err != nil || answers != want {
 			t.Errorf("x = %v for b = %v: %t, %v", x, b, answers, err)

@@ -8,15 +8,15 @@ import (
 	"github.com/sparsencp/ncp/sparsencp"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
 // iterations returns those that Proximal takes on the equilibrated problem, or the budget if it fails.
 func iterations(t *testing.T, m *csr.Matrix, q []float64, budget int) int {
 	var scaled presolve.Reduction
-	if err := scaled.Update(t.Context(), &model.Problem{N: m.Rows, F: &model.Affine{M: m, Q: q, Threads: 1}}); err != nil {
+	if err := scaled.Update(t.Context(), &mcp.Problem{N: m.Rows, F: &mcp.Affine{M: m, Q: q, Threads: 1}}); err != nil {
 		t.Fatal(err)
 	}
 	r := engine.New(&scaled.Problem, &linstep.Config{Threads: 1, MemoryLimit: 1 << 30, Stats: new(linstep.Stats)})

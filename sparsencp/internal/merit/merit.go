@@ -8,7 +8,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/smooth"
 )
 
@@ -40,7 +40,7 @@ func New(r *engine.Run, phi smooth.Function) *Merit {
 }
 
 // Norm returns ‖Φ‖ at pt.
-func (m *Merit) Norm(pt *model.Point) float64 { return m.NormOf(m.scratch, pt.G, pt.F) }
+func (m *Merit) Norm(pt *mcp.Point) float64 { return m.NormOf(m.scratch, pt.G, pt.F) }
 
 // NormOf sets dst to the values of φ on the pairs (g, f), and returns their norm.
 func (m *Merit) NormOf(dst, g, f []float64) float64 {
@@ -97,7 +97,7 @@ func (m *Merit) Accept(t, smoothing, value float64) error {
 }
 
 // unsmoothed returns ‖Φ‖ without smoothing at pt, and leaves that Φ in rhs.
-func (m *Merit) unsmoothed(phi *smooth.Theta, pt *model.Point) float64 {
+func (m *Merit) unsmoothed(phi *smooth.Theta, pt *mcp.Point) float64 {
 	tau := phi.Tau
 	phi.Tau = 0
 	exact := m.NormOf(m.rhs, pt.G, pt.F)
@@ -106,7 +106,7 @@ func (m *Merit) unsmoothed(phi *smooth.Theta, pt *model.Point) float64 {
 }
 
 // Gap is unsmoothed, and also returns the distance from Φ with smoothing.
-func (m *Merit) Gap(phi *smooth.Theta, pt *model.Point) (exact, distance float64) {
+func (m *Merit) Gap(phi *smooth.Theta, pt *mcp.Point) (exact, distance float64) {
 	exact = m.unsmoothed(phi, pt)
 	m.Norm(pt)
 	vec.Axpy(m.rhs, -1, m.scratch)

@@ -9,15 +9,15 @@ import (
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/smooth"
 )
 
 // start returns a run at x0 on F(x) ⟂ x ≥ lower.
 func start(t *testing.T, f func(dst, x []float64), lower float64, x0 ...float64) *engine.Run {
 	t.Helper()
-	p := &model.Problem{N: len(x0), Lower: slices.Repeat([]float64{lower}, len(x0))}
-	p.F = &model.Nonlinear{Domain: p, Func: func(dst, x []float64) error { f(dst, x); return nil }}
+	p := &mcp.Problem{N: len(x0), Lower: slices.Repeat([]float64{lower}, len(x0))}
+	p.F = &mcp.Nonlinear{Domain: p, Func: func(dst, x []float64) error { f(dst, x); return nil }}
 	r := engine.New(p, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20, Stats: new(linstep.Stats)})
 	r.X0, r.Strict = x0, false
 	if err := r.Start(t.Context(), 1e-8); err != nil {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/smooth"
 )
 
@@ -111,7 +111,7 @@ func (p *proximal) residual(scale float64) float64 {
 }
 
 // perturb returns the perturbed map at pt, times emphasis.
-func (p *proximal) perturb(pt *model.Point) []float64 {
+func (p *proximal) perturb(pt *mcp.Point) []float64 {
 	for i, x := range pt.X {
 		p.perturbed[i] = emphasis * (pt.F[i] + p.weight*p.metric[i]*(x-p.centre[i]))
 	}
@@ -119,7 +119,7 @@ func (p *proximal) perturb(pt *model.Point) []float64 {
 }
 
 // norm returns ‖Φ‖ for the perturbed map at pt, and leaves Φ in scratch.
-func (p *proximal) norm(pt *model.Point) float64 { return p.NormOf(p.scratch, pt.X, p.perturb(pt)) }
+func (p *proximal) norm(pt *mcp.Point) float64 { return p.NormOf(p.scratch, pt.X, p.perturb(pt)) }
 
 // linkGain is the share of ‖Φ‖ at which a link is solved well enough.
 const linkGain = 0.8

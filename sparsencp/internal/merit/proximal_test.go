@@ -6,7 +6,7 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // stuck watches the method on F₀ = −1 − x₀, which has no solution, and F₁ = x₁ − 1.
@@ -14,7 +14,7 @@ func stuck(t *testing.T, onIteration func(p *proximal)) {
 	b := csr.NewBuilder(2, 2)
 	b.Add(0, 0, -1)
 	b.Add(1, 1, 1)
-	r := engine.New(&model.Problem{N: 2, F: &model.Affine{M: b.Matrix(), Q: []float64{-1, -1}}}, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20, Stats: new(linstep.Stats)})
+	r := engine.New(&mcp.Problem{N: 2, F: &mcp.Affine{M: b.Matrix(), Q: []float64{-1, -1}}}, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20, Stats: new(linstep.Stats)})
 	if err := r.Start(t.Context(), 1e-8); err != nil {
 		t.Fatal(err)
 	}

@@ -6,7 +6,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // forcing is the tolerance of an iterative solve. There is no line search to forgive a rough one.
@@ -15,7 +15,7 @@ const forcing = 1e-8
 // A follower is a run on a path within the bounds, which reaches them only in the limit.
 type follower struct {
 	*engine.Run
-	units model.Units
+	units mcp.Units
 	// The linear system is J + diag(shift) without the held variables.
 	shift, rhs []float64
 	held       []bool

@@ -7,7 +7,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // homotopy is H(y, λ) = N(y) − λ·N(y₀), where N(y) = F(x)/unit + y − x is Robinson's normal map and x the
@@ -193,7 +193,7 @@ func (h *homotopy) linearize() error {
 	}
 	n := h.Problem.N
 	for i, p := range h.byY {
-		h.held[i], h.shift[i] = p < model.Epsilon, 0
+		h.held[i], h.shift[i] = p < mcp.Epsilon, 0
 		if !h.held[i] {
 			h.shift[i] = h.unit[i] * (1 - p) / p
 		}

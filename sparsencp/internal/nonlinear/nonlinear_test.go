@@ -11,7 +11,7 @@ import (
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 var inf = math.Inf(1)
@@ -19,8 +19,8 @@ var inf = math.Inf(1)
 // solve runs method from x0, and fails the test if it evaluates f outside the bounds.
 func solve(t *testing.T, method func(*engine.Run) error, f func(dst, x []float64), lower, upper []float64, x0 ...float64) (*engine.Run, error) {
 	t.Helper()
-	p := &model.Problem{N: len(x0), Lower: lower, Upper: upper}
-	p.F = &model.Nonlinear{Domain: p, Func: func(dst, x []float64) error {
+	p := &mcp.Problem{N: len(x0), Lower: lower, Upper: upper}
+	p.F = &mcp.Nonlinear{Domain: p, Func: func(dst, x []float64) error {
 		if !p.Contains(x) {
 			t.Errorf("evaluated at %v", x)
 		}

@@ -8,7 +8,7 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/basis"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // form is a problem with bounds as a standard one, z ≥ 0 ⟂ w = M·z + q ≥ 0. Each z
@@ -16,7 +16,7 @@ import (
 // a variable with two bounds has a multiplier for the upper. All three keep a
 // monotone problem monotone.
 type form struct {
-	problem *model.Problem
+	problem *mcp.Problem
 	// columns are those of −M.
 	columns []basis.Column
 	q       []float64
@@ -31,7 +31,7 @@ type form struct {
 }
 
 // load makes f the form of a linear problem.
-func (f *form) load(ctx context.Context, p *model.Problem) {
+func (f *form) load(ctx context.Context, p *mcp.Problem) {
 	f.problem, f.base, f.atBase, f.capped = p, vec.Resize(f.base, p.N), vec.Resize(f.atBase, p.N), f.capped[:0]
 	e := &f.expand
 	*e = csr.Matrix{Rows: p.N, Start: append(e.Start[:0], 0), Col: e.Col[:0], Val: e.Val[:0]}
@@ -98,7 +98,7 @@ func (f *form) restore(x, z []float64) {
 }
 
 // pair sets z and w to those of an evaluated point. They need not be complementary, nor w positive.
-func (f *form) pair(z, w []float64, pt *model.Point) {
+func (f *form) pair(z, w []float64, pt *mcp.Point) {
 	e := &f.expand
 	for i, x := range pt.X {
 		for k := e.Start[i]; k < e.Start[i+1]; k++ {

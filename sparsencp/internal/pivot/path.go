@@ -8,7 +8,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/basis"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // The ways in which a path ends without a solution.
@@ -54,7 +54,7 @@ const PerVariable = 20
 func Budget(n int) int { return 200 + PerVariable*n }
 
 // Load makes p a path for a linear problem, whose factors may take so many bytes. One of the starts must follow.
-func (p *Path) Load(ctx context.Context, problem *model.Problem, memoryLimit int64) {
+func (p *Path) Load(ctx context.Context, problem *mcp.Problem, memoryLimit int64) {
 	p.load(ctx, problem)
 	p.n = len(p.q)
 	p.value, p.drift, p.column = vec.Resize(p.value, p.n), vec.Resize(p.drift, p.n), vec.Resize(p.column, p.n)

@@ -11,16 +11,16 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
-func linear(t *testing.T, m mat.Matrix, q ...float64) *model.Problem {
+func linear(t *testing.T, m mat.Matrix, q ...float64) *mcp.Problem {
 	t.Helper()
 	matrix, err := csr.From(m)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &model.Problem{N: len(q), F: &model.Affine{M: matrix, Q: q}}
+	return &mcp.Problem{N: len(q), F: &mcp.Affine{M: matrix, Q: q}}
 }
 
 // A start is one of those of a Path.
@@ -38,7 +38,7 @@ func at(x ...float64) start {
 }
 
 // follow returns the path at its end, and why that is no solution. If it is one, it checks the point.
-func follow(t *testing.T, p *model.Problem, begin start) (*Path, error) {
+func follow(t *testing.T, p *mcp.Problem, begin start) (*Path, error) {
 	t.Helper()
 	path := new(Path)
 	path.Load(bg, p, 1<<30)
@@ -57,7 +57,7 @@ func follow(t *testing.T, p *model.Problem, begin start) (*Path, error) {
 	return path, err
 }
 
-func wantSolution(t *testing.T, p *model.Problem, x []float64) {
+func wantSolution(t *testing.T, p *mcp.Problem, x []float64) {
 	t.Helper()
 	pt := p.NewPoint(x)
 	if err := p.Evaluate(bg, pt); err != nil || p.Residual(pt) > 1e-9 {
@@ -65,7 +65,7 @@ func wantSolution(t *testing.T, p *model.Problem, x []float64) {
 	}
 }
 
-func wantEnd(t *testing.T, p *model.Problem, begin start, want error) *Path {
+func wantEnd(t *testing.T, p *mcp.Problem, begin start, want error) *Path {
 	t.Helper()
 	path, err := follow(t, p, begin)
 	if err != want {
@@ -139,14 +139,14 @@ func TestAGameNeedsItsOwnStart(t *testing.T) {
 }
 
 // banded has the given entries below, on and above its diagonal, and q = −1.
-func banded(n int, entries ...float64) *model.Problem {
+func banded(n int, entries ...float64) *mcp.Problem {
 	b := csr.NewBuilder(n, n)
 	for i := range n {
 		for j := max(0, i-1); j < min(n, i+2); j++ {
 			b.Add(i, j, entries[j-i+1])
 		}
 	}
-	return &model.Problem{N: n, F: &model.Affine{M: b.Matrix(), Q: slices.Repeat([]float64{-1}, n), Threads: 1}}
+	return &mcp.Problem{N: n, F: &mcp.Affine{M: b.Matrix(), Q: slices.Repeat([]float64{-1}, n), Threads: 1}}
 }
 
 func TestAPivotOnABandCostsAFewPassesOverAVector(t *testing.T) {

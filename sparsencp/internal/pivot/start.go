@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // Start begins on the primary ray. cover draws positive numbers, or is nil for ones.
@@ -62,7 +62,7 @@ func (p *Path) setCover() {
 
 // StartAt begins with the active set of an evaluated point. The covering vector is the change of q that makes the point a solution
 // for t = 1, once its basic variables have been raised by a small share of the residual: Dirkse and Ferris, The PATH solver (1995).
-func (p *Path) StartAt(ctx context.Context, pt *model.Point) error {
+func (p *Path) StartAt(ctx context.Context, pt *mcp.Point) error {
 	const insetShare = 0.01
 	at, inset := p.scratch, insetShare*p.problem.Residual(pt)
 	p.pair(at[p.n:], at[:p.n], pt)

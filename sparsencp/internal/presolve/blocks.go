@@ -6,7 +6,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // Blocks is the block triangular form of a linear problem: the strongly connected components of the graph in which a variable
@@ -40,7 +40,7 @@ func (b *Blocks) Len() int { return len(b.start) - 1 }
 func (b *Blocks) Variables(block int) []int32 { return b.variables[b.start[block]:b.start[block+1]] }
 
 // Find is the algorithm of Tarjan, Depth-first search and linear graph algorithms (1972), without recursion.
-func (b *Blocks) Find(p *model.Problem) {
+func (b *Blocks) Find(p *mcp.Problem) {
 	m := p.Linear().M
 	b.Of, b.low, b.variables, b.start, b.Largest = vec.Resize(b.Of, p.N), vec.Resize(b.low, p.N), b.variables[:0], append(b.start[:0], 0), 0
 	clear(b.low)
@@ -93,7 +93,7 @@ func (b *Blocks) close(root int32) {
 }
 
 // Coupling returns the share of the entries by which one block depends on another, fixed variables aside.
-func (b *Blocks) Coupling(p *model.Problem) float64 {
+func (b *Blocks) Coupling(p *mcp.Problem) float64 {
 	m, between := p.Linear().M, 0
 	for i, block := range b.Of {
 		col, val := m.Row(i)

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 func TestBlocksAgreeWithTheTransitiveClosure(t *testing.T) {
@@ -15,7 +15,7 @@ func TestBlocksAgreeWithTheTransitiveClosure(t *testing.T) {
 		const most = 20
 		r := rand.New(rand.NewPCG(1, seed))
 		n := 1 + r.IntN(most)
-		b, p := csr.NewBuilder(n, n), &model.Problem{N: n, Upper: make([]float64, n)}
+		b, p := csr.NewBuilder(n, n), &mcp.Problem{N: n, Upper: make([]float64, n)}
 		var reaches [most][most]bool
 		for i := range n {
 			p.Upper[i], reaches[i][i] = float64(r.IntN(8)), true
@@ -30,7 +30,7 @@ func TestBlocksAgreeWithTheTransitiveClosure(t *testing.T) {
 				reaches[ij/n][ij%n] = reaches[ij/n][ij%n] || reaches[ij/n][k] && reaches[k][ij%n]
 			}
 		}
-		p.F = &model.Affine{M: b.Matrix()}
+		p.F = &mcp.Affine{M: b.Matrix()}
 		blocks.Find(p)
 		for ij := range n * n {
 			i, j := ij/n, ij%n

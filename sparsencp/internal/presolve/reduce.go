@@ -9,7 +9,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // Reduction is a problem in fewer and better scaled variables y, with
@@ -17,12 +17,12 @@ import (
 // their own equation defines and whose substitution causes little fill. All scale
 // factors are powers of two, so scaling rounds nothing.
 type Reduction struct {
-	Problem model.Problem // In y.
+	Problem mcp.Problem // In y.
 	Options
 
-	original *model.Problem
-	matrix   model.Jacobian // What the reduction was built on,
-	classes  []class        // with these variables.
+	original *mcp.Problem
+	matrix   mcp.Jacobian // What the reduction was built on,
+	classes  []class      // with these variables.
 
 	kept             []int
 	defined          []bool
@@ -30,7 +30,7 @@ type Reduction struct {
 	rowScale, column []float64
 	offset, work     []float64
 	size             float64
-	units            model.Units
+	units            mcp.Units
 }
 
 // Options adjusts a Reduction.
@@ -49,7 +49,7 @@ const (
 	free
 )
 
-func classOf(p *model.Problem, i int) class {
+func classOf(p *mcp.Problem, i int) class {
 	switch lower, upper := p.Bounds(i); {
 	case lower == upper:
 		return fixed
@@ -68,7 +68,7 @@ func (r *Reduction) class(i int) class {
 
 // Update makes r the reduction of p. It keeps the matrix work of the last call
 // if only q and the values of the bounds have changed.
-func (r *Reduction) Update(ctx context.Context, p *model.Problem) error {
+func (r *Reduction) Update(ctx context.Context, p *mcp.Problem) error {
 	if !r.fits(p) {
 		r.build(ctx, p)
 	}
@@ -105,14 +105,14 @@ func (r *Reduction) Update(ctx context.Context, p *model.Problem) error {
 	}
 	ones := r.work[:reduced.N]
 	vec.Fill(ones, 1)
-	r.size = powerOfTwo(reduced.DataSize(ctx, ones, new(model.Point)) / cmp.Or(r.Size, 1))
+	r.size = powerOfTwo(reduced.DataSize(ctx, ones, new(mcp.Point)) / cmp.Or(r.Size, 1))
 	for _, v := range [][]float64{q, reduced.Lower, reduced.Upper} {
 		vec.Scale(v, 1/r.size, v)
 	}
 	return nil
 }
 
-func (r *Reduction) fits(p *model.Problem) bool {
+func (r *Reduction) fits(p *mcp.Problem) bool {
 	if r.original != p || r.matrix != p.Linear().Matrix() {
 		return false
 	}
@@ -124,7 +124,7 @@ func (r *Reduction) fits(p *model.Problem) bool {
 	return true
 }
 
-func (r *Reduction) build(ctx context.Context, p *model.Problem) {
+func (r *Reduction) build(ctx context.Context, p *mcp.Problem) {
 	f, n := p.Linear(), p.N
 	*r = Reduction{Options: r.Options, original: p, matrix: f.Matrix(), classes: make([]class, n), offset: make([]float64, n), work: make([]float64, n)}
 	for i := range n {
@@ -141,8 +141,8 @@ func (r *Reduction) build(ctx context.Context, p *model.Problem) {
 		r.t.Val[k] *= r.column[j]
 	}
 	size := len(r.kept)
-	r.Problem = model.Problem{
-		N: size, F: &model.Affine{M: m, Q: make([]float64, size), Threads: f.Threads},
+	r.Problem = mcp.Problem{
+		N: size, F: &mcp.Affine{M: m, Q: make([]float64, size), Threads: f.Threads},
 		Lower: make([]float64, size), Upper: make([]float64, size),
 	}
 }

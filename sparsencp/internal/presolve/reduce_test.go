@@ -11,7 +11,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 func TestReductionKeepsTheSolution(t *testing.T) {
@@ -26,14 +26,14 @@ func TestReductionKeepsTheSolution(t *testing.T) {
 		t.Fatal(err)
 	}
 	ctx, inf := context.Background(), math.Inf(1)
-	f := &model.Affine{M: m, Q: []float64{-4000, 7, -9, 1}}
-	p := &model.Problem{N: 4, F: f, Lower: []float64{0, 2, -inf, 0}, Upper: []float64{inf, 2, inf, inf}}
+	f := &mcp.Affine{M: m, Q: []float64{-4000, 7, -9, 1}}
+	p := &mcp.Problem{N: 4, F: f, Lower: []float64{0, 2, -inf, 0}, Upper: []float64{inf, 2, inf, inf}}
 	var r Reduction
 	if err := r.Update(ctx, p); err != nil || r.Problem.N != 2 {
 		t.Fatalf("%d variables left, %v", r.Problem.N, err)
 	}
 	want, got := []float64{1, 2, 3, 0}, make([]float64, 4)
-	var y model.Point
+	var y mcp.Point
 	r.Problem.Reserve(&y)
 	r.Reduce(y.X, want)
 	if err := r.Problem.Evaluate(ctx, &y); err != nil || r.Problem.Residual(&y) > 1e-15 {
@@ -82,9 +82,9 @@ func TestOnlyAFreeVariableWithAShortRowOrColumnIsDefined(t *testing.T) {
 }
 
 // planted returns a problem with variables of every class, and a solution.
-func planted(r *rand.Rand, n int) (p *model.Problem, x []float64) {
-	b, f := csr.NewBuilder(n, n), &model.Affine{Q: make([]float64, n)}
-	p, x = &model.Problem{N: n, F: f, Lower: make([]float64, n), Upper: make([]float64, n)}, make([]float64, n)
+func planted(r *rand.Rand, n int) (p *mcp.Problem, x []float64) {
+	b, f := csr.NewBuilder(n, n), &mcp.Affine{Q: make([]float64, n)}
+	p, x = &mcp.Problem{N: n, F: f, Lower: make([]float64, n), Upper: make([]float64, n)}, make([]float64, n)
 	for i := range n {
 		b.Add(i, i, 2+r.Float64())
 		for range r.IntN(6) {

@@ -2,24 +2,24 @@ package presolve
 
 import (
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // A Renumbering is a linear problem with its variables in breadth-first order, in which neighbours on a mesh are near in memory.
 type Renumbering struct {
-	Problem model.Problem
+	Problem mcp.Problem
 	// Variable k is order[k] of the original.
 	order []int32
 }
 
 // Renumber returns the renumbering of p.
-func Renumber(p *model.Problem) *Renumbering {
+func Renumber(p *mcp.Problem) *Renumbering {
 	f := p.Linear()
 	r := &Renumbering{order: breadthFirst(f.M)}
 	m := new(csr.Matrix)
 	f.M.PermuteTo(p.Workers, m, r.order)
-	r.Problem = model.Problem{
-		N: p.N, F: &model.Affine{M: m, Q: r.Renumbered(f.Q), Threads: f.Threads},
+	r.Problem = mcp.Problem{
+		N: p.N, F: &mcp.Affine{M: m, Q: r.Renumbered(f.Q), Threads: f.Threads},
 		Lower: r.Renumbered(p.Lower), Upper: r.Renumbered(p.Upper), Workers: p.Workers,
 	}
 	return r

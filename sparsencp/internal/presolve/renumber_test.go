@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp/internal/model"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 func TestRenumberingKeepsTheSolution(t *testing.T) {
@@ -36,7 +36,7 @@ func TestRenumberingGathersAScatteredMesh(t *testing.T) {
 			}
 		}
 	}
-	p := &Renumber(&model.Problem{N: n, F: &model.Affine{M: b.Matrix(), Q: make([]float64, n)}}).Problem
+	p := &Renumber(&mcp.Problem{N: n, F: &mcp.Affine{M: b.Matrix(), Q: make([]float64, n)}}).Problem
 	if p.Lower != nil || p.Upper != nil {
 		t.Error("the default bounds are no longer the default")
 	}

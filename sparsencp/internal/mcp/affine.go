@@ -1,4 +1,4 @@
-package model
+package mcp
 
 import (
 	"context"
@@ -15,7 +15,7 @@ var ErrOverflow = errors.New("the values overflow")
 
 // Affine is the map M·x + Q.
 type Affine struct {
-	M       *csr.Matrix // Square.
+	M       *csr.Matrix // LinearSolver.
 	Q       []float64   // The constant term.
 	Threads int         // For products with M.
 

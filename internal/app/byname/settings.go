@@ -6,7 +6,7 @@ import (
 	"cmp"
 	"flag"
 
-	"github.com/sparsencp/ncp/internal/cli"
+	"github.com/sparsencp/ncp/internal/app/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -3,7 +3,7 @@ package progress
 import (
 	"fmt"
 
-	"github.com/sparsencp/ncp/internal/cli"
+	"github.com/sparsencp/ncp/internal/app/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -1,6 +1,6 @@
-// Package model holds a checked complementarity problem: its maps, its bounds,
+// Package mcp holds a checked mixed complementarity problem: its maps, its bounds,
 // and the measures of how well a point solves it.
-package model
+package mcp
 
 import (
 	"context"

@@ -1,4 +1,4 @@
-package model
+package mcp
 
 import "github.com/sparsencp/ncp/internal/csr"
 

@@ -1,0 +1,79 @@
+package sparsencp
+
+import (
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+)
+
+// SetQ replaces the constant term of an [Affine] F.
+func (s *Solver) SetQ(q []float64) error {
+	if err := s.checkMade(); err != nil {
+		return err
+	}
+	f, ok := s.problem.F.(*mcp.Affine)
+	if !ok {
+		return badInput(errors.New("SetQ: F is not Affine"))
+	}
+	if err := s.checkVector(q); err != nil {
+		return badInput(fmt.Errorf("SetQ: %w", err))
+	}
+	copy(f.Q, q)
+	s.current = false
+	return nil
+}
+
+// SetM replaces the matrix of an [Affine] F. The analysis is reused if the
+// pattern is the same. A sorted *sparse.CSR costs no allocation then.
+func (s *Solver) SetM(m mat.Matrix) error {
+	if err := s.checkMade(); err != nil {
+		return err
+	}
+	f, ok := s.problem.F.(*mcp.Affine)
+	if !ok {
+		return badInput(errors.New("SetM: F is not Affine"))
+	}
+	matrix, err := checkMatrix(&s.adopted, m, s.problem.N)
+	if err != nil {
+		return badInput(fmt.Errorf("SetM: %w", err))
+	}
+	f.SetM(matrix)
+	s.current = false
+	return nil
+}
+
+// SetBounds replaces both bounds. They mean what those of a [Problem] do.
+func (s *Solver) SetBounds(lower, upper []float64) error {
+	if err := s.checkMade(); err != nil {
+		return err
+	}
+	if err := s.loadBounds(lower, upper); err != nil {
+		return badInput(fmt.Errorf("SetBounds: %w", err))
+	}
+	for _, f := range s.problem.Nonlinear() {
+		if f != nil {
+			f.Forget()
+		}
+	}
+	s.current = false
+	return nil
+}
+
+// SetX0 makes the next solve start from x0, or from the default start if it is nil.
+func (s *Solver) SetX0(x0 []float64) error {
+	if err := s.checkMade(); err != nil {
+		return err
+	}
+	if x0 == nil {
+		s.run.X0, s.run.Resumed = nil, false
+		return nil
+	}
+	if err := s.checkVector(x0); err != nil {
+		return badInput(fmt.Errorf("SetX0: %w", err))
+	}
+	s.run.X0, s.run.Resumed = append(s.run.X0[:0], x0...), false
+	return nil
+}
