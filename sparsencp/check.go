@@ -148,7 +148,7 @@ func (s *Solver) loadNearNullSpace() error {
 		if err := s.checkVector(v); err != nil {
 			return fmt.Errorf("Settings.NearNullSpace[%d]: %w", k, err)
 		}
-		s.run.Step.NearNull = append(s.run.Step.NearNull, slices.Clone(v))
+		s.session.Root.Step.NearNull = append(s.session.Root.Step.NearNull, slices.Clone(v))
 	}
 	return nil
 }

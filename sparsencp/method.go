@@ -1,11 +1,11 @@
 package sparsencp
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // A Method is one of [Auto], [SmoothingLM], [TrustRegion], [PenalizedNewton],
@@ -16,9 +16,9 @@ type Method interface {
 	// String returns the method's name, as ncpsolve spells it.
 	String() string
 
-	// bind returns the method as it runs on r, or why it cannot. It keeps no storage that the
+	// bind returns the method as it runs on p, or why it cannot. It keeps no storage that the
 	// caller can reach. Unlike String, it cannot be overridden by a type that embeds the method.
-	bind(r *engine.Run) (algorithm, error)
+	bind(p *mcp.Problem) (traits, error)
 }
 
 // Methods returns each method with its default parameters, Auto first. Later releases may add to them.
@@ -26,26 +26,19 @@ func Methods() []Method {
 	return []Method{Auto{}, SmoothingLM{}, TrustRegion{}, PenalizedNewton{}, Continuation{}, PiecewiseBroyden{}, ActiveSet{}, InteriorPoint{}, Lemke{}}
 }
 
-// An algorithm is a method on one problem, with the traits that the solver has to know.
-type algorithm struct {
-	// iterate moves on from the evaluated start, and returns why it stopped.
-	iterate func() error
-	// strict asks for a start within the bounds, and for the judge's further checks.
+// traits are what the solver has to know of a method on one problem.
+type traits struct {
+	// make returns the method's algorithm. It is nil for the default, which has stages instead.
+	make func(*engine.Run) engine.Algorithm
+	// strict asks for a start within the bounds, and for the judge's guards.
 	strict bool
-	// staged leaves the stages and their budgets to the method.
-	staged bool
 	// linearOnly refuses a nonlinear map, and G.
 	linearOnly bool
 	// needsMatrix says that products with the Jacobian are not enough.
 	needsMatrix bool
-	// budgetPerVariable adds to defaultBudget.
+	// budgetPerVariable adds to auto.BudgetByName.
 	budgetPerVariable int
 }
-
-// defaultBudget bounds the iterations of a method chosen by name.
-const defaultBudget = 2000
-
-func (a algorithm) budget(n int) int { return defaultBudget + a.budgetPerVariable*n }
 
 // parameter is a value with the interval that it must lie in. The ends are
 // spelled as in mathematics: '(' and ')' are open, '[' and ']' closed.
@@ -80,20 +73,4 @@ func checkParameters(m Method, parameters ...parameter) error {
 	return nil
 }
 
-// assume notes a condition of the paper's theory that does not hold, for the advice after a failure.
-func assume(r *engine.Run, holds bool, condition string) {
-	if !holds {
-		r.Unmet = append(r.Unmet, condition)
-	}
-}
-
-// kappaOr returns the given κ or, for zero, the least that the papers' theory allows.
-func kappaOr(r *engine.Run, given float64) float64 {
-	least := math.Sqrt(2 * float64(r.Problem.N))
-	assume(r, given == 0 || given >= least, "kappa ≥ √(2n)")
-	return cmp.Or(given, least)
-}
-
 func pointerTo(v float64) *float64 { return &v }
-
-func square(x float64) float64 { return x * x }

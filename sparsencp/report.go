@@ -11,12 +11,13 @@ import (
 
 	"github.com/sparsencp/ncp/direct"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/judge"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // reportStage records a stage that has ended, and shows it to the caller.
 func (s *Solver) reportStage(name string, outcome error, iterations int, elapsed time.Duration) {
-	stage := Stage{Name: name, Outcome: outcome.Error(), Iterations: iterations, Residual: s.run.Best.Residual, Elapsed: elapsed}
+	stage := Stage{Name: name, Outcome: outcome.Error(), Iterations: iterations, Residual: s.session.Judge.Best().Residual, Elapsed: elapsed}
 	s.result.Stages = append(s.result.Stages, stage)
 	if s.settings.OnStage != nil {
 		s.settings.OnStage(stage)
@@ -24,13 +25,14 @@ func (s *Solver) reportStage(name string, outcome error, iterations int, elapsed
 }
 
 // reportIteration shows the caller an iteration, or the start of a stage.
-func (s *Solver) reportIteration(stage string, residual, step, smoothing float64) {
-	s.latest = Iteration{Stage: stage, Number: s.run.Iterations, Residual: residual, Step: step, Smoothing: smoothing, Elapsed: time.Since(s.began)}
+func (s *Solver) reportIteration(stage string, residual, step, smoothing float64) error {
+	s.latest = Iteration{Stage: stage, Number: s.session.Iterations, Residual: residual, Step: step, Smoothing: smoothing, Elapsed: time.Since(s.began)}
 	if step > 0 {
 		s.describeLinear(&s.latest)
 	}
 	s.counted = s.stats.Iterations
 	s.settings.OnIteration(s.latest)
+	return nil
 }
 
 // reportProgress speaks from within a Krylov solve that has been silent for a second.
@@ -65,10 +67,10 @@ var outcomes = [...]struct {
 
 // conclude completes the result of a solve that ended for the given reason, and returns its error.
 func (s *Solver) conclude(reason error) (err error) {
-	r, found := &s.result, &s.run.Outcome
+	r, found, best := &s.result, &s.session.Outcome, s.session.Judge.Best()
 	r.Status, reason = s.status(reason)
-	r.X, r.F, r.Residual, r.Farkas = found.Best.X, found.Best.F, found.Best.Residual, found.Farkas
-	r.Iterations, r.LinearIterations, r.Evaluations = found.Iterations, s.stats.Iterations, found.Evaluations
+	r.X, r.F, r.Residual, r.Farkas = best.X, best.F, best.Residual, found.Farkas
+	r.Iterations, r.LinearIterations, r.Evaluations = found.Iterations, s.stats.Iterations, s.session.Root.Evaluations
 	r.Times = Times{Analyze: s.stats.Analyze, Factor: s.stats.Factor, Solve: s.stats.Solve}
 	for _, f := range s.problem.Nonlinear() {
 		if f != nil {
@@ -90,22 +92,22 @@ func (s *Solver) conclude(reason error) (err error) {
 
 // status returns that of a solve that ended for the given reason, with the cause to report.
 func (s *Solver) status(reason error) (Status, error) {
-	switch interrupted := s.run.Ctx.Err(); {
-	case s.run.Best.Solved:
+	switch interrupted := s.session.Root.Ctx().Err(); {
+	case s.session.Judge.Best().Solved:
 		return Solved, nil
-	case s.run.Farkas != nil:
+	case s.session.Farkas != nil:
 		return Infeasible, reason
-	case reason == engine.ErrRounding:
+	case reason == judge.ErrRounding:
 		return RoundingLimited, reason
-	case reason == engine.ErrIterations || reason == engine.ErrOnlyEvaluated:
+	case reason == engine.ErrIterations && s.settings.MaxIterations > 0 || reason == engine.ErrOnlyEvaluated:
 		return IterationLimit, reason
 	case errors.Is(interrupted, context.DeadlineExceeded):
 		return TimeLimit, interrupted
 	case interrupted != nil:
 		return Canceled, interrupted
-	case s.run.Best.Limited:
-		return RoundingLimited, engine.ErrRounding
-	case reason == engine.ErrBudget:
+	case s.session.Judge.Best().Limited:
+		return RoundingLimited, judge.ErrRounding
+	case reason == engine.ErrIterations || reason == engine.ErrBudget: // The method's own limit.
 		return IterationLimit, reason
 	case errors.As(reason, new(engine.EvaluationError)) || errors.As(reason, new(mcp.Fault)):
 		return EvaluationError, reason
@@ -117,7 +119,7 @@ func (s *Solver) status(reason error) (Status, error) {
 func (s *Solver) explain(reason error) error {
 	r := &s.result
 	if math.IsInf(r.Residual, 1) {
-		r.X, r.F = slices.Clone(s.run.At.X), slices.Repeat([]float64{math.NaN()}, s.problem.N)
+		r.X, r.F = slices.Clone(s.session.Root.At.X), slices.Repeat([]float64{math.NaN()}, s.problem.N)
 	} else {
 		r.Violations = s.violations()
 	}
@@ -135,16 +137,16 @@ func (s *Solver) explain(reason error) error {
 	case r.Status != Stalled:
 	case errors.Is(reason, direct.ErrMemory):
 		r.Advice = "Raise the memory limit, or let the solver choose the linear solver, so that it can iterate."
-	case !s.algorithm.staged:
+	case s.strategy == nil:
 		r.Advice = "Try the method auto, which scales the problem and recovers where one method stalls."
-	case s.run.Judge.Level.Rays != nil:
-		r.Advice = fmt.Sprintf("F is homogeneous, as a model without a numeraire is, and holding a price such as %s led to no solution. "+
-			"Check that incomes balance spending (Walras's law), or fix a price that must be positive.", s.problem.Names.InResult(s.run.Judge.Level.Rays[0].Prices[0]))
+	case s.session.Judge.Rays() != nil:
+		r.Advice = fmt.Sprintf("F is homogeneous, so the scale of its variables is open, and holding one such as %s led to no solution. "+
+			"Fix a variable that must not be zero. In an economy, check that incomes balance spending (Walras's law).", s.problem.Names.InResult(s.session.Judge.Rays()[0].Numeraires[0]))
 	case r.Residual <= s.settings.Tolerance:
 		r.Advice = "The residual is small only because F is small and flat here: the point may be running off to infinity, or the data is tiny."
 	}
-	if s.run.Unmet != nil {
-		r.Advice = fmt.Sprintf("The parameters are outside the paper's theory, which needs %s. %s", strings.Join(s.run.Unmet, " and "), r.Advice)
+	if s.session.Unmet != nil {
+		r.Advice = fmt.Sprintf("The parameters are outside the paper's theory, which needs %s. %s", strings.Join(s.session.Unmet, " and "), r.Advice)
 	}
 	if failure := s.stats.CallersFailure; failure != nil {
 		r.Advice = "Your own linear solver or preconditioner failed: mend it, or try a built-in one. " + r.Advice

@@ -11,6 +11,7 @@ import (
 // scaling is the run of a named method under Settings.Scale. Its points are judged in the caller's units.
 type scaling struct {
 	*engine.Run
+	root *engine.Run
 	// A linear problem has its rows and columns scaled by a reduction. Any other has the rows of F scaled by a view.
 	reduction presolve.Reduction
 	view      *mcp.View
@@ -19,12 +20,12 @@ type scaling struct {
 func newScaling(root *engine.Run) *scaling {
 	// SmoothingLM damps its steps by ‖Φ‖, and creeps unless that is small beside the matrix. So the data gets about this norm.
 	const norm = 0.01
-	s, scaled := new(scaling), *root.Problem
+	s, scaled := &scaling{root: root}, *root.Problem
 	s.reduction.Options = presolve.Options{OnlyScale: true, Size: norm / math.Sqrt(float64(scaled.N))}
 	toRoot := s.reduction.Postsolve
 	if root.Problem.Linear() == nil {
 		s.view = mcp.NewView(root.Problem)
-		s.view.Confine, toRoot = false, func(dst, x []float64) { copy(dst, x) }
+		s.view.Confine, toRoot = false, engine.Leading
 	}
 	s.Run = root.Child(&scaled, toRoot)
 	return s
@@ -32,10 +33,10 @@ func newScaling(root *engine.Run) *scaling {
 
 // start scales the problem as it now stands, and moves to the root's point.
 func (s *scaling) start() error {
-	root := s.Root
+	root := s.root
 	s.Problem.Reserve(&s.At)
 	if s.view == nil {
-		if err := s.reduction.Update(s.Ctx, root.Problem); err != nil {
+		if err := s.reduction.Update(s.Ctx(), root.Problem); err != nil {
 			return err
 		}
 		*s.Problem = s.reduction.Problem

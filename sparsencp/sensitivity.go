@@ -11,7 +11,6 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
@@ -74,9 +73,12 @@ func (s *Solver) Sensitivity(ctx context.Context) (*Sensitivity, error) {
 		return nil, badInput(errors.New("there is no sensitivity: the problem as it stands has not been solved"))
 	}
 	p := s.problem.Unfixed()
-	r := s.run.Child(p, nil) // It leaves the root run's point and Jacobians as they are.
-	r.Ctx = ctx
-	err := r.DifferentiateAt(s.result.X)
+	// A state of its own leaves the solver's point and Jacobians as they are.
+	r := &mcp.State{Problem: p, At: *p.NewPoint(s.result.X), Inner: s.traits.strict}
+	err := r.Evaluate(ctx, &r.At)
+	if err == nil {
+		err = r.Jacobians(ctx, &r.At)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrEvaluation, err)
 	}
@@ -84,8 +86,8 @@ func (s *Solver) Sensitivity(ctx context.Context) (*Sensitivity, error) {
 	config.Stats, config.Progress = new(linstep.Stats), nil
 	config.Custom, config.CustomPrecond = nil, nil // Each holds one matrix, which is the Solver's.
 	d := &Sensitivity{x: slices.Clone(r.At.X), forward: linstep.LinearSolver{Config: &config}, adjoint: linstep.LinearSolver{Config: &config}}
-	d.classify(r)
-	for _, i := range r.Numeraires {
+	d.classify(r, s.settings.Tolerance)
+	for _, i := range s.session.Numeraires {
 		d.side[i], d.held[i] = -1, true
 	}
 	if p.G == nil {
@@ -104,8 +106,8 @@ func (s *Solver) Sensitivity(ctx context.Context) (*Sensitivity, error) {
 
 // classify finds the bound that each variable is at: where G is nearer to one
 // than F is to zero, in equilibrated units.
-func (d *Sensitivity) classify(r *engine.Run) {
-	n, tol := r.Problem.N, r.Tolerance
+func (d *Sensitivity) classify(r *mcp.State, tol float64) {
+	n := r.Problem.N
 	var unitsF, unitsG mcp.Units
 	unitsF.MeasureAt(r.JF, r.At.F)
 	unitsG.Measure(r.JG, n)

@@ -1,6 +1,7 @@
 package sparsencp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/parallel"
+	"github.com/sparsencp/ncp/sparsencp/internal/auto"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
@@ -37,11 +39,13 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (*Result, error) 
 // A Solver copies the data it is given. It serves one goroutine at a time.
 // Make it with [NewSolver]: the methods of the zero Solver return [ErrInput].
 type Solver struct {
-	settings  Settings
-	algorithm algorithm
-	problem   mcp.Problem
-	// run is the root run of the engine.
-	run *engine.Run
+	settings Settings
+	traits   traits
+	problem  mcp.Problem
+	session  *engine.Session
+	// The default has a strategy, and any other method an algorithm.
+	strategy  *auto.Strategy
+	algorithm engine.Algorithm
 	// scaling is nil unless the method works on a scaled problem.
 	scaling *scaling
 	config  linstep.Config
@@ -69,7 +73,7 @@ func NewSolver(p Problem, settings *Settings) (*Solver, error) {
 			f.M, f.Q = f.M.Clone(), slices.Clone(f.Q)
 		}
 	}
-	s.problem.Names, s.run.X0 = slices.Clone(s.problem.Names), slices.Clone(s.run.X0)
+	s.problem.Names, s.session.X0 = slices.Clone(s.problem.Names), slices.Clone(s.session.X0)
 	return s, nil
 }
 
@@ -85,11 +89,12 @@ func newSolver(p Problem, settings *Settings) (*Solver, error) {
 	if err := s.load(p); err != nil {
 		return nil, badInput(err)
 	}
-	s.connect()
-	if err := s.bind(); err != nil {
+	var err error
+	if s.traits, err = s.settings.Method.bind(&s.problem); err != nil {
 		return nil, badInput(err)
 	}
-	if s.algorithm.linearOnly && s.problem.Linear() == nil {
+	s.connect()
+	if s.traits.linearOnly && s.problem.Linear() == nil {
 		return nil, badInput(fmt.Errorf("%s takes only a linear problem without G", s.settings.Method))
 	}
 	if err := s.checkStart(); err != nil {
@@ -98,23 +103,12 @@ func newSolver(p Problem, settings *Settings) (*Solver, error) {
 	if err := s.loadNearNullSpace(); err != nil {
 		return nil, badInput(err)
 	}
-	s.run.Strict = s.algorithm.strict
 	for _, f := range s.problem.Nonlinear() {
 		if f != nil {
 			f.Free = f.Detects() && s.problem.N > largestDetected && s.allowJacobianFree()
 		}
 	}
 	return s, nil
-}
-
-// bind gives the method its run. One with stages scales for itself.
-func (s *Solver) bind() (err error) {
-	s.algorithm, err = s.settings.Method.bind(s.run)
-	if err == nil && s.settings.Scale && !s.algorithm.staged {
-		s.scaling = newScaling(s.run)
-		s.algorithm, err = s.settings.Method.bind(s.scaling.Run)
-	}
-	return err
 }
 
 // largestDetected is the order up to which a pattern is detected at once. That takes a few evaluations for each variable.
@@ -124,7 +118,7 @@ const largestDetected = 3000
 func (s *Solver) allowJacobianFree() bool {
 	set := &s.settings
 	return (set.Linear == LinearAuto || set.Linear == LinearGMRES) && (set.Precond == PrecondAuto || set.Precond == PrecondNone) &&
-		set.LinearSolver == nil && set.Preconditioner == nil && !s.algorithm.needsMatrix
+		set.LinearSolver == nil && set.Preconditioner == nil && !s.traits.needsMatrix
 }
 
 // connect hands the settings to the engine and the linear step.
@@ -140,11 +134,22 @@ func (s *Solver) connect() {
 	if set.Precond != PrecondAuto {
 		s.config.Precond = string(set.Precond)
 	}
-	s.run = engine.New(&s.problem, &s.config)
-	s.run.X0, s.run.MaxIterations, s.run.OnStage = set.X0, set.MaxIterations, s.reportStage
+	s.session = engine.NewSession(&s.problem, &s.config, s.traits.strict)
+	s.session.X0, s.session.MaxIterations, s.session.OnStage = set.X0, set.MaxIterations, s.reportStage
 	if set.OnIteration != nil {
-		s.run.OnIteration, s.config.Progress = s.reportIteration, s.reportProgress
+		s.session.OnIteration, s.config.Progress = s.reportIteration, s.reportProgress
 	}
+	if s.traits.make == nil {
+		s.strategy = auto.New(s.session) // It scales for itself.
+		return
+	}
+	s.session.MaxIterations = cmp.Or(set.MaxIterations, auto.BudgetByName+s.traits.budgetPerVariable*s.problem.N)
+	r := s.session.Root
+	if set.Scale {
+		s.scaling = newScaling(r)
+		r = s.scaling.Run
+	}
+	s.algorithm = s.traits.make(r)
 }
 
 // Solve solves the problem as it now stands, and returns as [Solve] does. The
@@ -156,13 +161,13 @@ func (s *Solver) Solve(ctx context.Context) (*Result, error) {
 	err := s.solve(ctx, time.Now())
 	s.current = err == nil
 	if s.current {
-		s.run.X0, s.run.Resumed = append(s.run.X0[:0], s.result.X...), true
+		s.session.X0, s.session.Resumed = append(s.session.X0[:0], s.result.X...), true
 	}
 	return &s.result, err
 }
 
 func (s *Solver) checkMade() error {
-	if s == nil || s.run == nil {
+	if s == nil || s.session == nil {
 		return badInput(errors.New("the Solver has no problem: make it with NewSolver"))
 	}
 	return nil
@@ -187,24 +192,20 @@ func (s *Solver) solve(ctx context.Context, began time.Time) error {
 // runMethod runs the method of the settings, and returns why it stopped.
 func (s *Solver) runMethod(ctx context.Context) error {
 	if s.settings.EvaluateOnly {
-		return s.run.JudgeStart(ctx, s.settings.Tolerance)
+		return s.session.JudgeStart(ctx, s.settings.Tolerance)
 	}
-	if err := s.run.Start(ctx, s.settings.Tolerance); err != nil {
+	if err := s.session.Start(ctx, s.settings.Tolerance); err != nil {
 		return err
 	}
-	if s.algorithm.staged {
-		return s.algorithm.iterate()
+	if s.strategy != nil {
+		return s.strategy.Solve()
 	}
-	budget := s.algorithm.budget(s.problem.N)
-	if s.settings.MaxIterations > 0 {
-		budget = engine.Unlimited
-	}
-	run := s.run
+	r := s.session.Root
 	if s.scaling != nil {
 		if err := s.scaling.start(); err != nil {
 			return err
 		}
-		run = s.scaling.Run
+		r = s.scaling.Run
 	}
-	return run.Stage(s.result.Method, budget, s.algorithm.iterate)
+	return s.session.Stage(s.result.Method, r, func() error { return r.Attempt(s.algorithm, engine.Unlimited) })
 }

@@ -68,12 +68,12 @@ func (s *Solver) SetX0(x0 []float64) error {
 		return err
 	}
 	if x0 == nil {
-		s.run.X0, s.run.Resumed = nil, false
+		s.session.X0, s.session.Resumed = nil, false
 		return nil
 	}
 	if err := s.checkVector(x0); err != nil {
 		return badInput(fmt.Errorf("SetX0: %w", err))
 	}
-	s.run.X0, s.run.Resumed = append(s.run.X0[:0], x0...), false
+	s.session.X0, s.session.Resumed = append(s.session.X0[:0], x0...), false
 	return nil
 }

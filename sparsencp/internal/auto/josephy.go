@@ -8,16 +8,24 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/smooth"
 )
 
-// josephy is Josephy's Newton method (1979): each direction solves the linear
-// complementarity problem that the Jacobian makes, so the iterates stay within the
-// bounds and every technique for linear problems serves nonlinear ones too.
+// josephy is Josephy's Newton method (1979): each direction solves the linear complementarity problem that the
+// Jacobian makes, so the iterates stay within the bounds and every technique for linear problems serves nonlinear ones too.
+//
+// It lets the merit rise for a few steps, since Newton's method often crosses a ridge on its way. If it does
+// not then beat the best point, a watchdog goes back there and searches for a lower one: Chamberlain,
+// Powell, Lemaréchal and Pedersen, The watchdog technique for forcing convergence (1982).
 type josephy struct {
 	*engine.Run
-	sub *subproblem
+	strategy *Strategy
+	// first marks the first stage of a solve, after which others are still to come.
+	first bool
+	sub   *subproblem
 	// best is the point with the least merit, which is norm in its own units, and fromBest its direction.
 	best, fromBest []float64
 	norm           float64
 	units          mcp.Units
+	// age counts the steps since that point, and returns how often the watchdog has gone back.
+	age, returns int
 	// reached is the merit of the trial point.
 	reached float64
 
@@ -26,58 +34,70 @@ type josephy struct {
 	fb     smooth.Theta
 }
 
-func newJosephy(s *Strategy) *josephy {
-	n := s.Problem.N
-	return &josephy{Run: s.Run, sub: newSubproblem(s), scaled: make([]float64, n), phi: smooth.Values{Phi: make([]float64, n)}}
+func newLinearization(s *Strategy, r *engine.Run) engine.Algorithm {
+	return &josephy{Run: r, strategy: s}
 }
 
-// iterate lets the merit rise for a few steps, since Newton's method often crosses a ridge on its way. If it does
-// not then beat the best point, a watchdog goes back there and searches for a lower one: Chamberlain,
-// Powell, Lemaréchal and Pedersen, The watchdog technique for forcing convergence (1982).
-func (j *josephy) iterate() error {
+func newFirstLinearization(s *Strategy, r *engine.Run) engine.Algorithm {
+	return &josephy{Run: r, strategy: s, first: true}
+}
+
+func (j *josephy) Start() error {
+	// A large subproblem can cost as much as a whole interior-point solve. So once they have
+	// cost this much, in iterations times entries, a poor step ends the first stage.
+	const firstAllowance = 300_000
+	if err := j.Differentiate(); err != nil {
+		return err
+	}
+	j.sub, j.age, j.returns = j.strategy.subproblem(), 0, 0
+	j.scaled, j.phi.Phi = vec.Resize(j.scaled, j.Problem.N), vec.Resize(j.phi.Phi, j.Problem.N)
+	j.sub.reset(j.Run, j.first && j.strategy.session.Resumed)
+	if j.first {
+		j.sub.allowance = firstAllowance / (len(j.JF.Col) + 1)
+	}
+	return nil
+}
+
+func (j *josephy) Iterate() error {
 	// So many steps may each be up to rise times the best merit.
-	const leash, rise = 5, 100
+	const watchdogSteps = 5
+	const rise = 100
 	// After more returns than these, the iterates are creeping to a local minimum, and another stage does better.
 	const mostReturns = 1
 	// A shorter step is a poor one.
-	const poor = 0.1
-	j.sub.reset()
-	for age, returns := 0, 0; ; {
-		d, err := j.sub.step()
-		if age == 0 {
-			if err != nil {
-				return err
-			}
+	const shortStep = 0.1
+	d, err := j.sub.step()
+	var t float64
+	if err == nil {
+		if j.age == 0 {
 			j.units.MeasureAt(j.JF, j.At.F)
 			j.best, j.fromBest, j.norm = append(j.best[:0], j.At.X...), append(j.fromBest[:0], d...), j.merit(&j.At)
 		}
-		var t float64
-		if err == nil {
-			t, err = j.search(d, rise*j.norm)
+		t, err = j.search(d, rise*j.norm)
+	}
+	if j.IsFinal(err) || err == errCostly || err != nil && j.age == 0 {
+		return err
+	}
+	j.age++
+	if err != nil || j.age > watchdogSteps && !j.gains(t, j.norm) {
+		j.returns++
+		if j.returns > mostReturns {
+			return engine.ErrNoProgress
 		}
-		if j.IsFinal(err) || err == errCostly || err != nil && age == 0 {
+		if t, err = j.retreat(); err != nil {
 			return err
-		}
-		age++
-		if err != nil || age > leash && !j.gains(t, j.norm) {
-			returns++
-			if returns > mostReturns {
-				return engine.ErrNoProgress
-			}
-			if t, err = j.retreat(); err != nil {
-				return err
-			}
-		}
-		if j.gains(t, j.norm) {
-			age = 0
-		}
-		if err := j.Accept(t, j.sub.weight); err != nil {
-			return err
-		}
-		if j.sub.allowance < 0 && (age > 0 || t < poor) {
-			return errCostly
 		}
 	}
+	if j.gains(t, j.norm) {
+		j.age = 0
+	}
+	if err := j.Accept(t, j.sub.weight); err != nil {
+		return err
+	}
+	if j.sub.allowance < 0 && (j.age > 0 || t < shortStep) {
+		return errCostly
+	}
+	return nil
 }
 
 // retreat goes back to the best point, and searches there for a lower merit.

@@ -2,58 +2,51 @@ package auto
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
-// pattern follows the failure of Newton's method on maps that supply values
-// only. Jacobian-free GMRES may have been too weak, or the pattern may have
-// missed terms that vanish at the start: it tries again with that of the best point.
-func (s *Strategy) pattern() error {
-	// Detection takes a few evaluations for each variable.
-	const largestDetected = 100_000
-	var detecting, free []*mcp.Nonlinear
-	for _, f := range s.Root.Problem.Nonlinear() {
-		if f != nil && f.Detects() {
-			detecting = append(detecting, f)
-		}
-	}
-	if detecting == nil || s.Root.Problem.N > largestDetected {
-		return nil
-	}
+// valuesOnly returns the caller's maps that supply neither a Jacobian nor its pattern.
+func valuesOnly(s *Strategy) []*mcp.Nonlinear {
+	maps := s.session.Root.Problem.Nonlinear()
+	return slices.DeleteFunc(maps[:], func(f *mcp.Nonlinear) bool { return f == nil || !f.Detects() })
+}
+
+func detectsPattern(s *Strategy) bool {
+	const largest = 100_000 // Detection takes a few evaluations for each variable.
+	return len(valuesOnly(s)) > 0 && s.session.Root.Problem.N <= largest
+}
+
+func patternHasGrown(s *Strategy) bool { return s.patternGrown }
+
+// newPatternDetection returns the stage that detects the Jacobian's pattern at the current point. Newton's method may
+// have failed because Jacobian-free GMRES was too weak, or because the first pattern missed terms that vanish at the start.
+func newPatternDetection(s *Strategy, r *engine.Run) engine.Algorithm {
 	entries := func() int {
-		if s.Differentiate() != nil || s.JF.Matrix == nil {
+		if r.Differentiate() != nil || r.JF.Matrix == nil {
 			return 0
 		}
-		return len(s.JF.Col)
+		return len(r.JF.Col)
 	}
-	if err := s.MoveTo(s.BestX()); err != nil {
-		return err
-	}
-	before, after := entries(), 0
-	err := s.Stage("pattern", 1, func() error {
-		for _, f := range detecting {
+	return once(func() error {
+		before := entries()
+		var free []*mcp.Nonlinear
+		for _, f := range valuesOnly(s) {
 			f.Forget()
 			if f.Free {
 				f.Free, free = false, append(free, f)
 			}
 		}
-		s.Differentiated = false
-		if err := s.Differentiate(); err != nil {
+		r.Differentiated = false
+		if err := r.Differentiate(); err != nil {
 			for _, f := range free {
 				f.Free = true
 			}
 			return err
 		}
-		after = entries()
-		return engine.Stop(fmt.Sprintf("detected %d entries of the Jacobian, where %d were known", after, before))
+		s.patternGrown = entries() > before
+		return engine.Stop(fmt.Sprintf("detected %d entries of the Jacobian, where %d were known", entries(), before))
 	})
-	if s.IsFinal(err) || after <= before {
-		return err
-	}
-	if err := s.MoveTo(s.start); err != nil {
-		return err
-	}
-	return s.linearization()
 }

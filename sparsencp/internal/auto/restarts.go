@@ -2,78 +2,104 @@ package auto
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/nonlinear"
-	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
+	"github.com/sparsencp/ncp/sparsencp/internal/published"
 )
-
-const restartsBudget = 20000
 
 // restarts tries random starts at several distances: many if they are cheap. Every other
 // one is drawn near the first start, whose scale may be far from 1.
-func (e *escape) restarts() error {
-	const fewestStarts, mostStarts, variablesInAll = 2, 100, 20000
-	x, josephy := make([]float64, e.Problem.N), newJosephy(e.base)
-	for k := range min(mostStarts, fewestStarts+variablesInAll/(e.Problem.N+1)) {
-		radius := [...]float64{1, 10, 0.1, 100, 3}[k%5]
-		for i := range x {
-			x[i] = e.draw(i, radius, k%2 == 1)
-		}
-		err := e.startAt(x)
-		if err == nil {
-			err = e.base.follow(e.tries(x, josephy)...)
-		}
-		if e.IsFinal(err) {
-			return err
-		}
-		if e.Spent() {
-			return engine.ErrBudget
-		}
-	}
-	return engine.Stop("no other start led to a solution")
+type restarts struct {
+	*view
+	strategy *Strategy
+	random   *rand.Rand
+	// first is the first start, and x the latest. drawn counts them.
+	first, x []float64
+	drawn    int
+	tries    []try
 }
 
-// tries returns the short runs that a start x gets, since their basins differ. The interior-point method
-// takes a random course, which also gives the first start another chance.
-func (e *escape) tries(x []float64, josephy *josephy) []func() error {
-	const newtonSteps, leastSquaresSteps, barrierSteps = 30, 20, 100
-	newton := func() error { return e.Attempt(newtonSteps, e.newton.Solve) }
-	leastSquares := func() error { return e.Attempt(leastSquaresSteps, e.smoothingLM) }
-	pivoting := func() error { return e.pivot(josephy) }
-	if e.base.Problem.Linear() != nil || e.base.JF.Matrix == nil {
-		return []func() error{newton, leastSquares, pivoting}
-	}
-	course := nonlinear.RandomCourse(e.random)
-	return []func() error{
-		leastSquares, pivoting,
-		func() error { return course.Try(e.base.Run, x, barrierSteps) },
-		func() error { return course.Try(e.base.Run, e.start, barrierSteps) },
-	}
+// A try is one of the short runs that each start gets, since their basins differ.
+type try struct {
+	engine.Algorithm
+	budget engine.Cost
+	// If from is not nil, the base goes there first.
+	from []float64
 }
 
-// pivot gives a small problem a new path: from the start that base is at if it is
-// nonlinear, and along a random covering vector if it is linear.
-func (e *escape) pivot(josephy *josephy) error {
-	const small, steps = 200, 30
+func newRestarts(s *Strategy, r *engine.Run) engine.Algorithm {
+	return &restarts{view: s.view, strategy: s, first: make([]float64, r.Problem.N), x: make([]float64, r.Problem.N)}
+}
+
+func (e *restarts) Start() error {
+	const small = 200 // Up to this order, a try may pivot.
+	copy(e.first, e.At.X)
+	e.random, e.drawn, e.tries = rand.New(rand.NewPCG(1, 2)), 0, nil
+	linear, matrix := e.base.Problem.Linear() != nil, hasMatrix(e.strategy)
+	if (linear || !matrix) && !isOff("try-newton") {
+		e.tries = append(e.tries, try{newSmoothingNewton(e.Run), 30, nil})
+	}
+	if matrix && !isOff("try-lm") {
+		e.tries = append(e.tries, try{published.SmoothingLM{}.New(e.Run), 20, nil})
+	}
 	switch {
-	case e.Problem.N > small:
-		return nil
-	case e.base.Problem.Linear() == nil:
-		return e.Attempt(steps, josephy.iterate)
+	case e.Problem.N > small || isOff("try-pivot"):
+	case linear:
+		lemke := lcp.NewLemke(e.base)
+		lemke.Random = e.random
+		e.tries = append(e.tries, try{lemke, engine.Unlimited, nil})
+	default:
+		e.tries = append(e.tries, try{newLinearization(e.strategy, e.base), 30, nil})
 	}
-	return e.Attempt(pivot.PerVariable*e.Problem.N, func() error { return e.base.LemkeCovered(e.random) })
+	if !linear && matrix { // A random variant also gives the first start another chance.
+		m := nonlinear.NewInteriorPoint(e.base, nonlinear.Variant{})
+		if !isOff("try-ip") {
+			e.tries = append(e.tries, try{tuned{m, func() { m.Variant = nonlinear.RandomVariant(e.random) }}, 100, e.x})
+		}
+		if !isOff("try-first") {
+			e.tries = append(e.tries, try{m, 100, e.first})
+		}
+	}
+	return nil
 }
 
-// draw returns a value for variable i within its bounds, and within the radius of
-// zero or, if local, of the start.
-func (e *escape) draw(i int, radius float64, local bool) float64 {
-	centre := e.Problem.Clamp(i, 0)
-	if local {
-		centre = e.start[i]
-		radius *= max(1, math.Abs(centre))
+// Iterate gives one start its tries.
+func (e *restarts) Iterate() error {
+	const fewestStarts = 2
+	const mostStarts = 100
+	const variablesInAll = 20000
+	if e.drawn == min(mostStarts, fewestStarts+variablesInAll/(e.Problem.N+1)) {
+		return engine.Stop("no other start led to a solution")
 	}
-	lower, upper := e.Problem.Bounds(i)
-	lower, upper = max(lower, centre-radius), min(upper, centre+radius)
-	return lower + e.random.Float64()*(upper-lower)
+	e.draw()
+	err := e.startAt(e.x)
+	for k, defined := 0, err == nil; defined && k < len(e.tries) && !e.IsFinal(err); k++ {
+		t := e.tries[k]
+		if t.from == nil || e.base.MoveTo(t.from) == nil {
+			err = e.Attempt(t, t.budget)
+		}
+	}
+	if e.IsFinal(err) {
+		return err
+	}
+	return nil
+}
+
+// draw sets x to the next start.
+func (e *restarts) draw() {
+	radii := [...]float64{1, 10, 0.1, 100, 3}
+	for i := range e.x {
+		centre, radius := e.Problem.Clamp(i, 0), radii[e.drawn%len(radii)]
+		if e.drawn%2 == 1 {
+			centre = e.first[i]
+			radius *= max(1, math.Abs(centre))
+		}
+		lower, upper := e.Problem.Bounds(i)
+		lower, upper = max(lower, centre-radius), min(upper, centre+radius)
+		e.x[i] = lower + e.random.Float64()*(upper-lower)
+	}
+	e.drawn++
 }

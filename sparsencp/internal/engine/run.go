@@ -1,30 +1,27 @@
 package engine
 
 import (
+	"context"
 	"errors"
 
+	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
-// A Run is what a method works on: a problem, a current point and a linear step. The root run has
+// A Run is what an algorithm works on: a problem, a current point and a linear step. The root run has
 // the caller's problem. A child has a transformed one, and its points are mapped back to be judged.
 type Run struct {
-	*Session
-	// Problem is the one that the points belong to.
-	Problem *mcp.Problem
-	// Step solves the run's linear systems.
-	Step *linstep.Step
-	// At is the current point, and Trial the candidate for the next.
-	At, Trial mcp.Point
-	// JF and JG are the Jacobians of F and G.
-	JF, JG mcp.Jacobian
-	// Differentiated says that they belong to the current point.
-	Differentiated bool
+	mcp.State
+	// Trial is the candidate for the next point.
+	Trial mcp.Point
+	// Step solves the run's linear systems, as Config says.
+	Step   *linstep.Step
+	Config *linstep.Config
 
-	units  mcp.Units
-	parent *Run
+	session *Session
+	parent  *Run
 	// toParent maps a point to the parent's variables, in mapped.
 	toParent func(dst, x []float64)
 	mapped   mcp.Point
@@ -32,8 +29,12 @@ type Run struct {
 
 // Child returns a run on a transformation of r's problem, whose points toParent maps back.
 func (r *Run) Child(p *mcp.Problem, toParent func(dst, x []float64)) *Run {
-	return &Run{Session: r.Session, Problem: p, Step: linstep.NewStep(r.Config), parent: r, toParent: toParent}
+	state := mcp.State{Problem: p, Inner: r.Inner}
+	return &Run{State: state, Step: linstep.NewStep(r.Config), Config: r.Config, session: r.session, parent: r, toParent: toParent}
 }
+
+// Leading is the map to a parent whose variables are the first ones of its child, or all of them.
+func Leading(dst, x []float64) { copy(dst, x) }
 
 // InheritNearNull gives a child its parent's near-null space, by the linear map that takes a point there.
 func (r *Run) InheritNearNull(toChild func(dst, x []float64)) {
@@ -45,24 +46,35 @@ func (r *Run) InheritNearNull(toChild func(dst, x []float64)) {
 	}
 }
 
-// Units returns those of the rows of a linear problem.
-func (r *Run) Units() *mcp.Units {
-	f := r.Problem.Linear()
-	r.units.MeasureAt(f.Matrix(), f.Q)
-	return &r.units
+// Ctx ends the solve at its time limit, or when it is canceled.
+func (r *Run) Ctx() context.Context { return r.session.ctx }
+
+// Tolerance bounds the residual of a solution.
+func (r *Run) Tolerance() float64 { return r.session.Judge.Tolerance() }
+
+// Warm reports whether the solve was given a start.
+func (r *Run) Warm() bool { return r.session.X0 != nil }
+
+// Workers returns the threads for a loop.
+func (r *Run) Workers() parallel.Workers { return r.session.Root.Problem.Workers }
+
+// Assume notes a condition of the algorithm's theory if it does not hold, for the advice after a failure.
+func (r *Run) Assume(holds bool, condition string) {
+	if !holds {
+		r.session.Unmet = append(r.session.Unmet, condition)
+	}
 }
 
-// BestX returns the best point so far if r is the root, and r's current point otherwise.
-func (r *Run) BestX() []float64 {
-	if r == r.Root && len(r.Best.X) == r.Problem.N {
-		return r.Best.X
-	}
-	return r.At.X
+// Refute ends the solve with a verified Farkas vector.
+func (r *Run) Refute(farkas []float64) error {
+	r.session.Farkas = farkas
+	return ErrInfeasible
 }
 
 // MoveTo makes x the current point, without counting an iteration.
 func (r *Run) MoveTo(x []float64) error {
 	r.Problem.Reserve(&r.At)
+	r.Problem.Reserve(&r.Trial)
 	copy(r.At.X, x)
 	r.Differentiated = false
 	if err := r.Evaluate(&r.At); err != nil {
@@ -72,22 +84,16 @@ func (r *Run) MoveTo(x []float64) error {
 }
 
 // Evaluate brings pt's values up to date with pt.X.
-func (r *Run) Evaluate(pt *mcp.Point) error {
-	if r == r.Root {
-		r.Evaluations++
-	}
-	return r.Problem.Evaluate(r.Ctx, pt)
-}
+func (r *Run) Evaluate(pt *mcp.Point) error { return r.State.Evaluate(r.Ctx(), pt) }
 
 // Differentiate makes JF and JG those of the current point.
 func (r *Run) Differentiate() error {
 	if r.Differentiated {
 		return nil
 	}
-	if err := r.jacobians(&r.At); err != nil {
+	if err := r.Jacobians(r.Ctx(), &r.At); err != nil {
 		return EvaluationError{err}
 	}
-	r.Differentiated = true
 	return nil
 }
 
@@ -99,48 +105,32 @@ func (r *Run) DifferentiateAt(x []float64) error {
 	return r.Differentiate()
 }
 
-func (r *Run) jacobians(pt *mcp.Point) (err error) {
-	r.Differentiated = false
-	if r.Strict {
-		r.JF, err = r.Problem.InnerJacobian(r.Ctx, pt)
-	} else {
-		r.JF, err = r.Problem.F.Jacobian(r.Ctx, pt.X, pt.F)
-	}
-	if err == nil && r.Problem.G != nil {
-		r.JG, err = r.Problem.G.Jacobian(r.Ctx, pt.X, pt.G)
-	}
-	return err
-}
-
 // System returns Da·JG + Db·JF at the current point, which must be differentiated.
 func (r *Run) System(da, db []float64) linstep.System {
 	return linstep.System{Problem: r.Problem, At: &r.At, JF: r.JF, JG: r.JG, Da: da, Db: db}
 }
 
-// shortestStep is the usual floor of a line search.
-const shortestStep = 1e-12
-
 // Search backtracks along d, from a step of 1 and by the given factor, to the
 // first point that can be evaluated and differentiated and that good accepts.
 // It leaves that point in r.Trial, for Accept.
 func (r *Run) Search(d []float64, factor float64, good func(t float64) bool) (float64, error) {
-	return r.SearchPath(factor, shortestStep, func(x []float64, t float64) { vec.AddScaled(x, r.At.X, t, d) }, good)
+	const shortest = 1e-12
+	return r.SearchPath(factor, shortest, func(x []float64, t float64) { vec.AddScaled(x, r.At.X, t, d) }, good)
 }
 
 // SearchPath is Search along any path from the current point, down to the given step.
 func (r *Run) SearchPath(factor, shortest float64, place func(x []float64, t float64), good func(t float64) bool) (float64, error) {
-	r.Problem.Reserve(&r.Trial)
 	var failure error
 	for t := 1.0; t >= shortest && !r.IsFinal(failure); t *= factor {
 		place(r.Trial.X, t)
 		if failure = r.Evaluate(&r.Trial); failure == nil && good(t) {
 			// A solution needs no derivative, and may have none.
-			if failure = r.jacobians(&r.Trial); failure == nil || r.Problem.Residual(&r.Trial) <= r.Tolerance {
+			if failure = r.Jacobians(r.Ctx(), &r.Trial); failure == nil || r.Problem.Residual(&r.Trial) <= r.Tolerance() {
 				r.Differentiated = failure == nil
 				return t, nil
 			}
 		}
-		if err := r.Ctx.Err(); err != nil {
+		if err := r.Ctx().Err(); err != nil {
 			return 0, err
 		}
 	}
@@ -153,7 +143,8 @@ func (r *Run) SearchPath(factor, shortest float64, place func(x []float64, t flo
 // Accept ends an iteration: it moves to the trial point, and returns a reason to stop, if any.
 func (r *Run) Accept(t, smoothing float64) error {
 	r.At, r.Trial = r.Trial, r.At
-	r.Iterations++
+	r.session.Iterations++
+	r.session.spent++
 	return r.report(t, smoothing)
 }
 
@@ -166,10 +157,23 @@ func (r *Run) FullStep() error {
 	return r.Accept(1, 0)
 }
 
+// Pass ends an iteration that has no point to judge, and returns the limit that it has reached, if any.
+func (r *Run) Pass(t, smoothing float64) error {
+	r.session.Iterations++
+	r.session.spent++
+	return r.session.notify(r.session.residual, t, smoothing)
+}
+
+// Recharge prices the iteration that is about to end, a pivot, by its multiply-adds.
+func (r *Run) Recharge(flops int64) { r.session.spent += Cost(flops)/flopsPerCost - 1 }
+
+// NextIsLast reports whether one more iteration reaches the limit.
+func (r *Run) NextIsLast() bool { return r.session.Iterations+1 == r.session.MaxIterations }
+
 // report judges the current point and tells the caller of it.
 func (r *Run) report(t, smoothing float64) error {
 	residual, verdict := r.Consider(&r.At)
-	if limit := r.Notify(residual, t, smoothing); verdict == nil || r.IsFinal(limit) && !r.IsFinal(verdict) {
+	if limit := r.session.notify(residual, t, smoothing); verdict == nil || limit != nil && !r.IsFinal(verdict) {
 		return limit
 	}
 	return verdict
@@ -177,13 +181,13 @@ func (r *Run) report(t, smoothing float64) error {
 
 // Consider hands a point up to the judge. It returns its residual in the caller's problem, and a reason to stop, if any.
 func (r *Run) Consider(pt *mcp.Point) (residual float64, verdict error) {
-	if r == r.Root {
-		return r.Judge.consider(pt)
+	if r.parent == nil {
+		return r.session.Judge.Consider(pt, r.session.Iterations > 0)
 	}
 	r.parent.Problem.Reserve(&r.mapped)
 	r.toParent(r.mapped.X, pt.X)
 	if err := r.parent.Evaluate(&r.mapped); err != nil {
-		return r.Best.Residual, nil
+		return r.session.Judge.Best().Residual, nil
 	}
 	return r.parent.Consider(&r.mapped)
 }

@@ -18,7 +18,7 @@ func mayBePrice(p *mcp.Problem, start []float64, j int) bool {
 // evaluates nothing, and rules out most problems. Along such a ray, the terms J·x of its variables cancel
 // in every row that is zero, so a variable whose term outweighs all of the other sign is not on one.
 func Balances(p *mcp.Problem, j *csr.Matrix, pt *mcp.Point, start []float64, tolerance float64) bool {
-	// An economy's quantities are struck out in a few sweeps. What goes on longer is spreading from a fixed level.
+	// An economy's quantities are struck out in a few sweeps. What goes on longer is spreading from a fixed scale.
 	const sweeps, slack = 8, 1e-3
 	scaled, prices := make([]float64, p.N), 0
 	for c, x := range pt.X {

@@ -19,8 +19,8 @@ const (
 	nullBelow = 1e-5
 	// alike is the relative difference within which two degrees are the same.
 	alike = 1e-3
-	// Above highLevel, a price that is fixed may be too small to show beside the others.
-	highLevel = 1e3
+	// Above largeScale, a price that is fixed may be too small to show beside the others.
+	largeScale = 1e3
 	// mostMisses bounds the groups of variables that are tried in vain, in each part.
 	mostMisses = 3
 )
@@ -199,13 +199,13 @@ func newRay(of *part, d []float64, unit float64) *Ray {
 func confirm(ctx context.Context, p *mcp.Problem, batch []*Ray, x []float64) (confirmed []*Ray) {
 	rays, constant := verify(ctx, p, batch, x)
 	lowered := slices.Clone(x)
-	high := slices.DeleteFunc(slices.Clone(rays), func(r *Ray) bool { return r.Level(x) <= highLevel || !r.Scale(p, lowered, 1/r.Level(x)) })
+	high := slices.DeleteFunc(slices.Clone(rays), func(r *Ray) bool { return r.Scale(x) <= largeScale || !r.Move(p, lowered, 1/r.Scale(x)) })
 	rays = without(rays, without(high, Holding(ctx, p, high, lowered)))
 	findOpen(ctx, p, rays, x)
 	for _, r := range rays {
-		r.Prices = slices.DeleteFunc(slices.Clone(r.Nominal), func(j int) bool { return !constant[j] })
-		if len(r.Prices) == 0 {
-			r.Prices = r.Nominal
+		r.Numeraires = slices.DeleteFunc(slices.Clone(r.Nominal), func(j int) bool { return !constant[j] })
+		if len(r.Numeraires) == 0 {
+			r.Numeraires = r.Nominal
 		}
 		// Prices are left free only in a system of equations that divides by them.
 		if !slices.ContainsFunc(r.Nominal, func(j int) bool {

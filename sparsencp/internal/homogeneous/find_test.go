@@ -33,16 +33,16 @@ func TestFindTellsPricesFromQuantities(t *testing.T) {
 		t.Fatalf("rays %+v", rays)
 	}
 	ray := rays[0]
-	if !slices.Equal(ray.Nominal, []int{1, 2, 3}) || !slices.Equal(ray.Prices, []int{1, 2}) || !ray.Open {
+	if !slices.Equal(ray.Nominal, []int{1, 2, 3}) || !slices.Equal(ray.Numeraires, []int{1, 2}) || !ray.Open {
 		t.Errorf("%+v", ray)
 	}
 	x := []float64{1, 2, 1, 2}
-	if !ray.Scale(p, x, 4) || !slices.Equal(x, []float64{1, 8, 4, 8}) || ray.Level(x) != 8 {
-		t.Errorf("scaled to %v, at the level %g", x, ray.Level(x))
+	if !ray.Move(p, x, 4) || !slices.Equal(x, []float64{1, 8, 4, 8}) || ray.Scale(x) != 8 {
+		t.Errorf("moved to %v, at the scale %g", x, ray.Scale(x))
 	}
 	p.Lower = []float64{0, 0, 4, 0}
 	if !ray.Pinned(p, x) || ray.Scale(p, x, 0.5) {
-		t.Error("a bound on the wage does not set the level")
+		t.Error("a bound on the wage does not set the scale")
 	}
 }
 

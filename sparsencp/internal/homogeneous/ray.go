@@ -1,6 +1,6 @@
 // Package homogeneous finds the rays along which a map only changes its scale, as
 // an equilibrium model does when all prices and incomes are multiplied by one number.
-// Every point on the ray through a solution is one too, so nothing sets their level.
+// Every point on the ray through a solution is one too, so nothing sets their scale.
 package homogeneous
 
 import (
@@ -16,17 +16,17 @@ import (
 type Ray struct {
 	Variables []int     // Those that move along the ray.
 	Degrees   []float64 // One for each of them.
-	// Nominal lists the variables of degree 1, of which there are at least two. Prices lists those of them
+	// Nominal lists the variables of degree 1, of which there are at least two. Numeraires lists those of them
 	// whose own row, like a market's, does not change along the ray. It is Nominal if there are none.
-	Nominal, Prices []int
-	// Open says that the level zero is outside the bounds or F's domain, as it is where demand divides by a price.
+	Nominal, Numeraires []int
+	// Open says that the scale zero is outside the bounds or F's domain, as it is where demand divides by a price.
 	Open bool
 
 	part *part
 }
 
-// Scale moves x along the ray by the factor t, and then within the bounds.
-func (r *Ray) Scale(p *mcp.Problem, x []float64, t float64) (within bool) {
+// Move moves x along the ray by the factor t, and then within the bounds.
+func (r *Ray) Move(p *mcp.Problem, x []float64, t float64) (within bool) {
 	within = true
 	for k, j := range r.Variables {
 		scaled := x[j] * math.Pow(t, r.Degrees[k])
@@ -36,8 +36,8 @@ func (r *Ray) Scale(p *mcp.Problem, x []float64, t float64) (within bool) {
 	return within
 }
 
-// Level returns the median size of the nominal variables that are not zero, or zero if all are.
-func (r *Ray) Level(x []float64) float64 {
+// Scale returns the median size of the nominal variables that are not zero, or zero if all are.
+func (r *Ray) Scale(x []float64) float64 {
 	var sizes []float64
 	for _, j := range r.Nominal {
 		if x[j] != 0 {
@@ -84,11 +84,11 @@ func Holding(ctx context.Context, p *mcp.Problem, rays []*Ray, x []float64) (hol
 	return holding
 }
 
-// FailingAtOne returns the rays whose rows miss the tolerance once x is scaled to the level 1.
+// FailingAtOne returns the rays whose rows miss the tolerance once x is moved to the scale 1.
 func FailingAtOne(ctx context.Context, p *mcp.Problem, rays []*Ray, x []float64, tolerance float64) (failing []*Ray) {
 	for _, batch := range batches(rays) {
 		pt, defined := evaluateMoved(ctx, p, batch, x, func(r *Ray, moved []float64) bool {
-			r.Scale(p, moved, 1/r.Level(x))
+			r.Move(p, moved, 1/r.Scale(x))
 			return true
 		})
 		failing = append(failing, without(batch, slices.DeleteFunc(defined, func(r *Ray) bool {
@@ -107,7 +107,7 @@ func verify(ctx context.Context, p *mcp.Problem, batch []*Ray, x []float64) (ver
 		return nil, nil
 	}
 	along := func(rays []*Ray, t float64) (*mcp.Point, []*Ray) {
-		return evaluateMoved(ctx, p, rays, base.X, func(r *Ray, x []float64) bool { return r.Scale(p, x, t) })
+		return evaluateMoved(ctx, p, rays, base.X, func(r *Ray, x []float64) bool { return r.Move(p, x, t) })
 	}
 	constant = make([]bool, p.N)
 	for _, t := range [...]float64{2, 0.5, 1.05} {

@@ -2,8 +2,10 @@ package lcp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
@@ -24,9 +26,9 @@ type side struct {
 	active bool
 }
 
-// barrier is the state of the interior-point method.
+// barrier is an iterate of the interior-point method, and takes its steps.
 type barrier struct {
-	*Solver
+	*engine.Run
 	sides []side
 	fixed []bool
 	// size is that of x according to the data.
@@ -44,17 +46,18 @@ type barrier struct {
 	mu, distance float64
 	// longest is the step along the direction at which the first slack or multiplier reaches zero.
 	longest     float64
-	saved       mcp.Point
+	origin      mcp.Point
 	lastDx      []float64
 	lastTargets []float64
 }
 
-func newBarrier(s *Solver) *barrier {
-	n := s.Problem.N
-	b := &barrier{Solver: s, fixed: make([]bool, n), shift: make([]float64, n), rhs: make([]float64, n), dx: make([]float64, n)}
-	b.sides = make([]side, 0, n)
+// load takes the bounds of the problem as it now stands.
+func (b *barrier) load() {
+	n := b.Problem.N
+	b.fixed, b.shift, b.rhs, b.dx = vec.Resize(b.fixed, n), vec.Resize(b.shift, n), vec.Resize(b.rhs, n), vec.Resize(b.dx, n)
+	b.sides, b.hidden = slices.Grow(b.sides[:0], n), false
 	for i := range n {
-		lower, upper := s.Problem.Bounds(i)
+		lower, upper := b.Problem.Bounds(i)
 		b.fixed[i] = lower == upper
 		if b.fixed[i] {
 			continue
@@ -66,20 +69,24 @@ func newBarrier(s *Solver) *barrier {
 			b.sides = append(b.sides, side{variable: i, sign: -1, bound: upper})
 		}
 	}
-	s.reserve()
-	b.size = s.Problem.DataSize(s.Ctx, s.Units().Row, &b.saved)
-	return b
+	b.size = b.Problem.DataSize(b.Ctx(), b.Units().Row, &b.origin)
 }
 
 // The ridge makes a singular system solvable. If refinement cannot take it out to ridgeResidual,
 // it hides the slowest modes of an ill-conditioned problem, and so is divided by ridgeFall.
-const firstRidge, leastRidge, ridgeFall, ridgeResidual = 1e-10, 1e-16, 100, 1e-9
+const (
+	firstRidge    = 1e-10
+	leastRidge    = 1e-16
+	ridgeFall     = 100
+	ridgeResidual = 1e-9
+)
 
 // start takes x from a least-squares problem that pulls it to the bounds, and
 // shifts the slacks and multipliers there into the positive orthant, as Mehrotra does.
 func (b *barrier) start(scale float64) error {
-	// The shift is at least leastMargin of the data's size, and overshoots the most negative member.
-	const leastMargin, overshoot, tolerance = 1e-2, 1.5, 1e-4
+	const leastMargin = 1e-2 // The shift is at least this share of the data's size.
+	const overshoot = 1.5    // It is also at least so many times the most negative member.
+	const tolerance = 1e-4
 	// A bound more than farBound margins away gets a small multiplier, so that its product does not dwarf the rest.
 	const farBound = 100
 	b.ridge = firstRidge
@@ -172,16 +179,19 @@ func (b *barrier) advance() (float64, error) {
 // would leave far from mu: Gondzio, Multiple centrality corrections (1996).
 func (b *barrier) correctCentrality(mu float64) error {
 	// A correction aims at a step of stretch·t + extra, and is dropped unless it lengthens t by leastGain.
-	const corrections, longEnough, stretch, extra, leastGain = 2, 0.8, 1.5, 0.2, 1.01
-	// It moves the products into [βmin·mu, βmax·mu].
-	const betaMin, betaMax = 0.1, 10
+	const stretch = 1.5
+	const extra = 0.2
+	const leastGain = 1.01
+	const beta = 10 // It moves the products to within this factor of mu.
+	const corrections = 2
+	const longEnough = 0.8
 	b.lastDx, b.lastTargets = vec.Resize(b.lastDx, len(b.dx)), vec.Resize(b.lastTargets, len(b.sides))
 	for range corrections {
 		t := b.longest
 		if t > longEnough {
 			return nil
 		}
-		aim, low, high := min(1, stretch*t+extra), betaMin*mu, betaMax*mu
+		aim, low, high := min(1, stretch*t+extra), 1.0/beta*mu, beta*mu
 		b.lastDx, b.dx = b.dx, b.lastDx
 		clear(b.rhs)
 		for i := range b.sides {
@@ -215,7 +225,8 @@ func (b *barrier) correctCentrality(mu float64) error {
 // safeStep stops further short of the boundary the shorter the step is, so that a
 // blocked pair does not block the next step too.
 func (b *barrier) safeStep() float64 {
-	const cautious, bold = 0.8, 0.997
+	const cautious = 0.8
+	const bold = 0.997
 	return min(1, b.longest*(cautious+(bold-cautious)*min(1, b.longest)))
 }
 
@@ -229,7 +240,7 @@ func (b *barrier) solve(tol float64) error {
 			b.rhs[i] = 0
 		}
 	}
-	return b.Step.Solve(b.Ctx, b.dx, b.rhs, tol)
+	return b.Step.Solve(b.Ctx(), b.dx, b.rhs, tol)
 }
 
 // tolerance is that of a solve with rhs. Its error stays in the equations, and so must be small beside the distance.

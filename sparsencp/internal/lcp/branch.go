@@ -2,84 +2,85 @@ package lcp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/activeset"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
-	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 )
 
-var errNoBranch = engine.Stop("no choice of active set leaves a feasible point")
-
-// Branch searches the active sets of a linear problem, whatever its matrix. A node
-// has settled some pairs, as at a bound or with F zero. It solves the feasibility
-// program that is left, and branches on the worst pair if there is a feasible point.
-func (s *Solver) Branch() error {
-	b := &brancher{Solver: s, program: newFeasibilityProgram(s.Ctx, s.Problem), settled: make([]bool, s.Problem.N)}
-	b.inner = s.auxiliary(&b.program.Problem)
-	s.Problem.Reserve(&s.Trial)
-	if err := b.visit(); err != nil {
-		return err
-	}
-	return errNoBranch
+// Branching searches the active sets of a small linear problem depth first, whatever its matrix.
+type Branching struct {
+	*engine.Run
+	program  *feasibilityProgram
+	inner    *engine.Session
+	lemke    *Lemke
+	finisher *activeset.Method
+	open     []node
 }
 
-type brancher struct {
-	*Solver
-	program *feasibilityProgram
-	inner   *Solver
-	settled []bool
+// A node has settled some pairs, as at a bound or with F zero, by the bounds of the feasibility program.
+type node struct {
+	lower, upper []float64
+	settled      []bool
 }
 
-// visit returns nil if the search is to go on.
-func (b *brancher) visit() error {
+// NewBranching returns the search on r.
+func NewBranching(r *engine.Run) *Branching {
+	return &Branching{Run: r, finisher: activeset.New(r, activeset.Options{Gain: 0.5, Patience: 2, Ridge: activeset.FinishRidge, Exact: true})}
+}
+
+// Start implements engine.Algorithm.
+func (b *Branching) Start() error {
+	b.program = newFeasibilityProgram(b.Ctx(), b.Problem)
+	b.inner = engine.NewSession(&b.program.Problem, b.Config, true)
+	b.lemke, b.open = NewLemke(b.inner.Root), []node{{b.program.Lower, b.program.Upper, make([]bool, b.Problem.N)}}
+	return nil
+}
+
+// Iterate solves the program of the next node, and branches on the worst pair if there is a feasible point.
+func (b *Branching) Iterate() error {
+	const tolerance = 1e-12
 	const negligible = 1e-9
-	n, inner, program := b.Problem.N, b.inner, &b.program.Problem
-	if err := inner.Start(b.Ctx, 1e-12); err != nil {
+	if len(b.open) == 0 {
+		return engine.Stop("no choice of active set leaves a feasible point")
+	}
+	n, at := b.Problem.N, b.open[len(b.open)-1]
+	b.open, b.program.Lower, b.program.Upper = b.open[:len(b.open)-1], at.lower, at.upper
+	if err := b.inner.Start(b.Ctx(), tolerance); err != nil {
 		return err
 	}
-	_ = inner.Stage("", pivot.Budget(n), func() error { return inner.Lemke(Endless, false) }) // Its best point will do.
-	x, f := inner.Best.X, inner.Best.F
-	b.program.restore(b.Trial.X, x)
-	if err := b.FullStep(); b.IsFinal(err) || err == engine.ErrBudget {
+	_ = b.inner.Stage("", b.inner.Root, func() error { return b.lemke.Attempt(b.lemke, engine.Cost(n)) }) // Its best point will do.
+	best := b.inner.Judge.Best()
+	b.program.restore(b.Trial.X, best.X)
+	if err := b.FullStep(); b.IsFinal(err) {
 		return err
 	}
-	if -vec.Dot(x[n:], f[n:]) > negligible {
+	if -vec.Dot(best.X[n:], best.F[n:]) > negligible {
 		return nil
 	}
-	worst, i := negligible, -1
-	for k, settled := range b.settled {
-		if v := program.Violation(k, x[k], f[n+k]); !settled && v > worst {
-			worst, i = v, k
+	worst, pair := negligible, -1
+	for i, settled := range at.settled {
+		if v := b.program.Violation(i, best.X[i], best.F[n+i]); !settled && v > worst {
+			worst, pair = v, i
 		}
 	}
-	if i < 0 {
-		if err := b.ActiveSet(Steps{Gain: 0.5, Patience: 2, ridge: finishRidge, exact: true}); b.IsFinal(err) || err == engine.ErrBudget {
-			return err
-		}
-		return nil
-	}
-	return b.settle(program, i)
-}
-
-// settle visits each way for pair i to hold. The bounds on its multiplier say which signs of F are violations.
-func (b *brancher) settle(program *mcp.Problem, i int) error {
-	y := b.Problem.N + i
-	set := func(bounds [4]float64) {
-		program.Lower[i], program.Upper[i], program.Lower[y], program.Upper[y] = bounds[0], bounds[1], bounds[2], bounds[3]
-	}
-	lower, upper := program.Bounds(i)
-	defer set([4]float64{lower, upper, program.Lower[y], program.Upper[y]})
-	defer func() { b.settled[i] = false }()
-	b.settled[i] = true
-	for _, way := range [...][4]float64{{lower, lower, 0, 1}, {upper, upper, -1, 0}, {lower, upper, -1, 1}} {
-		if way[0] == way[1] && math.IsInf(way[0], 0) {
-			continue
-		}
-		set(way)
-		if err := b.visit(); err != nil {
-			return err
-		}
+	if pair >= 0 {
+		b.branch(at, pair)
+	} else if err := b.finisher.Finish(nil); b.IsFinal(err) {
+		return err
 	}
 	return nil
+}
+
+// branch opens a node for each way that pair i can hold. The bounds on its multiplier say which signs of F are violations.
+func (b *Branching) branch(parent node, i int) {
+	lower, upper, y := parent.lower[i], parent.upper[i], b.Problem.N+i
+	for _, way := range [...][4]float64{{lower, upper, -1, 1}, {upper, upper, -1, 0}, {lower, lower, 0, 1}} {
+		if way[0] != way[1] || !math.IsInf(way[0], 0) {
+			c := node{slices.Clone(parent.lower), slices.Clone(parent.upper), slices.Clone(parent.settled)}
+			c.lower[i], c.upper[i], c.lower[y], c.upper[y], c.settled[i] = way[0], way[1], way[2], way[3], true
+			b.open = append(b.open, c)
+		}
+	}
 }

@@ -4,70 +4,71 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"sync/atomic"
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
-	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
-var (
-	errCertified     = &engine.Ending{Reason: "a verified Farkas vector shows that no point is feasible", Final: true}
-	errNoCertificate = engine.Stop("found no proof that the problem is infeasible")
-)
+const errNoCertificate = engine.Stop("found no proof that the problem is infeasible")
 
-// Certify looks for a Farkas vector among the iterates of the linear program
-// that minimizes the violation of the problem's sign conditions.
-func (s *Solver) Certify() error {
-	const tolerance, negligible = 1e-14, 1e-10
-	// This is about a second's work.
-	const vertexWork = 1e9
-	n, program, candidate := s.Problem.N, newFeasibilityProgram(s.Ctx, s.Problem), newProof(s)
-	inner := s.auxiliary(&program.Problem)
-	ctx := &stoppable{Context: s.Ctx}
-	var verdict error
-	inner.OnIteration = func(_ string, _, step, smoothing float64) {
-		if verdict != nil {
-			return
-		}
-		if step > 0 {
-			s.Iterations++
-			verdict = s.Notify(s.Best.Residual, step, smoothing)
-		}
-		if candidate.extract(inner.At.X[n:], program.rowScale) {
-			s.Farkas, verdict = candidate.y, errCertified
-		}
-		if verdict != nil {
-			ctx.stopped.Store(true)
-		}
-	}
-	if err := inner.Start(ctx, tolerance); err != nil {
+// Farkas looks for a Farkas vector among the iterates of the linear program that minimizes the violation of the problem's sign conditions.
+type Farkas struct {
+	*engine.Run
+	program  *feasibilityProgram
+	inner    *engine.Session
+	interior *InteriorPoint
+	proof    *proof
+	// verdict is why the outer solve has ended, once it has.
+	verdict error
+}
+
+// NewFarkas returns the search on r.
+func NewFarkas(r *engine.Run) *Farkas { return &Farkas{Run: r} }
+
+// Start implements engine.Algorithm.
+func (f *Farkas) Start() error {
+	const tolerance = 1e-14
+	f.program, f.proof, f.verdict = newFeasibilityProgram(f.Ctx(), f.Problem), newProof(f.Run), nil
+	f.inner = engine.NewSession(&f.program.Problem, f.Config, true)
+	f.interior, f.inner.OnIteration = NewInteriorPoint(f.inner.Root), f.watch
+	if err := f.inner.Start(f.Ctx(), tolerance); err != nil {
 		return err
 	}
-	_ = inner.Stage("", engine.Unlimited, inner.InteriorPoint) // Only the iterates matter, and the outer budget bounds them.
-	// A vertex is a sharper candidate than any interior point, if there is a violation to prove.
-	if verdict == nil && -vec.Dot(inner.Best.X[n:], inner.Best.F[n:]) > negligible {
-		effort := Effort{Pivots: pivot.Budget(program.N), Idle: engine.Unlimited, Work: vertexWork}
-		_ = inner.Stage("", engine.Unlimited, func() error { return inner.Lemke(effort, false) })
+	if _, verdict := f.inner.Root.Consider(&f.inner.Root.At); verdict == engine.ErrSolved {
+		return errNoCertificate
 	}
-	return cmp.Or[error](verdict, errNoCertificate)
+	return f.conclude(f.interior.Start())
 }
 
-// A stoppable passes each poll on to its parent. One from context.WithCancel would not,
-// and the C library looks for an interrupt only when its context is polled.
-type stoppable struct {
-	context.Context
-	stopped atomic.Bool
+// Iterate takes an interior-point step on the program.
+func (f *Farkas) Iterate() error { return f.conclude(f.interior.Iterate()) }
+
+// watch counts an iteration on the program as one of the solve, and tries its multipliers.
+func (f *Farkas) watch(_ string, _, step, smoothing float64) error {
+	if f.verdict == nil {
+		f.verdict = f.Pass(step, smoothing)
+		if f.proof.extract(f.inner.Root.At.X[f.Problem.N:], f.program.rowScale) {
+			f.verdict = f.Refute(f.proof.y)
+		}
+	}
+	return f.verdict
 }
 
-func (c *stoppable) Err() error {
-	if c.stopped.Load() {
-		return context.Canceled
+// conclude pivots once the interior-point method has ended with a violation to prove. A vertex is a sharper candidate than any interior point.
+func (f *Farkas) conclude(ending error) error {
+	const negligible = 1e-10
+	const budget = 1000
+	if ending == nil {
+		return nil
 	}
-	return c.Context.Err()
+	n, best, r := f.Problem.N, f.inner.Judge.Best(), f.inner.Root
+	if f.verdict == nil && -vec.Dot(best.X[n:], best.F[n:]) > negligible {
+		_ = r.Attempt(NewLemke(r), budget) // Only its iterates matter.
+	}
+	return cmp.Or[error](f.verdict, errNoCertificate)
 }
 
 // feasibilityProgram holds the optimality conditions of that program, for the

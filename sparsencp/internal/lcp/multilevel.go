@@ -7,6 +7,8 @@ import (
 	"github.com/sparsencp/ncp/internal/aggregate"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/activeset"
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
@@ -14,38 +16,37 @@ import (
 // coarsest is the order below which a level needs no coarser one.
 const coarsest = 200
 
-// A coarse level is done once its changes are at most settledFront·√n, a small part of a front in two
-// dimensions. It is only a guess, and going on would take ten times the Krylov iterations.
-const settledFront = 0.3
-
-// LooksLikeGrid reports whether the matrix is large and like a discretized diffusion in two or more dimensions.
-func (s *Solver) LooksLikeGrid() bool {
-	return s.Step.Structure(s.Problem.Linear().Matrix()).Diffusive && s.Problem.N >= coarsest
+// LooksLikeGrid reports whether r's matrix is large and like a discretized diffusion in two or more dimensions.
+func LooksLikeGrid(r *engine.Run) bool {
+	return r.Step.Structure(r.Problem.Linear().Matrix()).Diffusive && r.Problem.N >= coarsest
 }
 
 // SuitsMultilevel is LooksLikeGrid, but also takes one dimension.
-func (s *Solver) SuitsMultilevel() bool {
-	f := s.Problem.Linear()
-	m := s.Step.Structure(f.Matrix())
-	return s.Problem.N >= coarsest && (m.Diffusive || m.Narrow && m.PositiveDiagonal && linstep.IsDiffusive(f.M))
+func SuitsMultilevel(r *engine.Run) bool {
+	f := r.Problem.Linear()
+	m := r.Step.Structure(f.Matrix())
+	return r.Problem.N >= coarsest && (m.Diffusive || m.Narrow && m.PositiveDiagonal && linstep.IsDiffusive(f.M))
 }
-
-// From a good guess the steps gain quickly. A front that only creeps, as a plate's does, is left to another method.
-var stepsOnGrid = Steps{Gain: 0.5, Patience: 8, relaxed: true}
 
 // Multilevel solves a discretized obstacle problem. Active-set steps move a contact front by about one cell
 // each, so it places the front first on a smaller problem, made from the matrix alone and itself solved in this way.
-func (s *Solver) Multilevel() error {
-	s.reserve()
-	if l := coarsen(s); l != nil {
+type Multilevel struct{ *activeset.Method }
+
+// NewMultilevel returns the method on r.
+func NewMultilevel(r *engine.Run) Multilevel {
+	// From a good guess the steps gain quickly. A front that only creeps, as a plate's does, is left to another method.
+	// After a step, more than one sweep each way costs more than it saves.
+	return Multilevel{activeset.New(r, activeset.Options{Gain: 0.5, Patience: 8, StepSweeps: 2})}
+}
+
+// Start moves to the guess from the level below.
+func (s Multilevel) Start() error {
+	if l := coarsen(s.Run); l != nil {
 		if err := l.guess(s); err != nil {
 			return err
 		}
 	}
-	if err := s.Ctx.Err(); err != nil {
-		return err
-	}
-	return s.ActiveSet(stepsOnGrid)
+	return cmp.Or(s.Ctx().Err(), s.Method.Start())
 }
 
 // guess moves s to the solution of the level.
@@ -54,33 +55,37 @@ func (s *Solver) Multilevel() error {
 // shifts the front by a fixed share of the region, however fine the grid. So the
 // level is solved again with the defect of the smoothed point in its q, as in
 // Brandt and Cryer's full approximation scheme (1983), and once more if that moved the front far.
-func (l *level) guess(s *Solver) error {
-	const budget, defectPasses, fewSteps = 30, 2, 3
-	coarse, f := s.auxiliary(&l.problem), l.problem.Linear()
+func (l *level) guess(s Multilevel) error {
+	const budget = 30
+	const defectPasses = 2
+	const fewSteps = 3
+	const sweeps = 4 // A guess from the level below is rough everywhere.
+	session, f := engine.NewSession(&l.problem, s.Config, true), l.problem.Linear()
+	coarse := NewMultilevel(session.Root)
 	coarse.Step.Coarse = true
-	if err := coarse.Start(s.Ctx, math.SmallestNonzeroFloat64); err != nil {
+	if err := session.Start(s.Ctx(), math.SmallestNonzeroFloat64); err != nil {
 		return err
 	}
-	_ = coarse.Attempt(budget, coarse.Multilevel) // Any point will do as a guess.
-	for pass, steps := 0, budget; s.Ctx.Err() == nil; pass++ {
-		l.p.MulVec(s.Ctx, s.Trial.X, coarse.At.X)
-		s.Vec().Axpy(s.Trial.X, 1, l.base)
+	_ = coarse.Attempt(coarse, budget) // Any point will do as a guess.
+	for pass, steps := 0, budget; s.Ctx().Err() == nil; pass++ {
+		l.p.MulVec(s.Ctx(), s.Trial.X, coarse.At.X)
+		vec.Shared(s.Workers()).Axpy(s.Trial.X, 1, l.base)
 		s.Problem.Project(s.Trial.X, s.Trial.X)
-		s.relax(sweepsOnGuess, false)
-		if err := cmp.Or(s.Ctx.Err(), s.MoveTo(s.Trial.X)); err != nil || pass == defectPasses || steps < fewSteps {
+		s.Relax(sweeps)
+		if err := cmp.Or(s.Ctx().Err(), s.MoveTo(s.Trial.X)); err != nil || pass == defectPasses || steps < fewSteps {
 			return err
 		}
-		l.r.MulVec(s.Ctx, f.Q, s.At.F)
+		l.r.MulVec(s.Ctx(), f.Q, s.At.F)
 		f.M.MulVec(coarse.Trial.F, coarse.At.X)
 		vec.Axpy(f.Q, -1, coarse.Trial.F)
 		if err := coarse.MoveTo(coarse.At.X); err != nil {
 			return err
 		}
-		before := coarse.Iterations
-		_ = coarse.Attempt(budget, func() error { return coarse.ActiveSet(stepsOnGrid) })
-		steps = coarse.Iterations - before
+		before := session.Iterations
+		_ = coarse.Attempt(coarse.Method, budget)
+		steps = session.Iterations - before
 	}
-	return s.Ctx.Err()
+	return s.Ctx().Err()
 }
 
 // A level is the Galerkin problem (PᵀMP, PᵀF(base)) for x = base + P·y, where P
@@ -92,7 +97,7 @@ type level struct {
 }
 
 // coarsen returns the level below the problem, or nil if that would not be much smaller.
-func coarsen(s *Solver) *level {
+func coarsen(s *engine.Run) *level {
 	if s.Problem.N < coarsest {
 		return nil
 	}
@@ -105,10 +110,10 @@ func coarsen(s *Solver) *level {
 	l, count := &level{base: baseOf(s)}, c.P.Cols
 	l.p.A, l.r.A, l.p.Threads, l.r.Threads = c.P, c.R, f.Threads, f.Threads
 	q, atBase := make([]float64, count), s.Trial.F
-	if f.Value(s.Ctx, atBase, l.base) != nil {
+	if f.Value(s.Ctx(), atBase, l.base) != nil {
 		return nil
 	}
-	l.r.MulVec(s.Ctx, q, atBase)
+	l.r.MulVec(s.Ctx(), q, atBase)
 	lower, upper, members := make([]float64, count), make([]float64, count), make([]float64, count)
 	for i, a := range c.AggregateOf {
 		if a >= 0 {
@@ -125,7 +130,7 @@ func coarsen(s *Solver) *level {
 
 // baseOf returns the bounds that the net force drives x to. P cannot follow a
 // curved obstacle, so that obstacle is best made flat by measuring from it.
-func baseOf(s *Solver) []float64 {
+func baseOf(s *engine.Run) []float64 {
 	force := 0.0
 	for _, f := range s.At.F {
 		force += f
@@ -142,6 +147,3 @@ func baseOf(s *Solver) []float64 {
 	}
 	return base
 }
-
-// A guess from the level below is rough everywhere. After a step, more than one sweep each way costs more than it saves.
-const sweepsOnGuess, sweepsOnStep = 4, 2

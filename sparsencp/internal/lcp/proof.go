@@ -4,27 +4,29 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
 // proof cleans and verifies candidates for a Farkas vector.
 type proof struct {
-	*Solver
+	*engine.Run
 	// transposed is y ↦ Mᵀy.
 	transposed mcp.Affine
 	y          []float64
 }
 
-func newProof(s *Solver) *proof {
-	return &proof{s, mcp.Affine{M: s.Problem.Linear().M.Transpose(), Q: make([]float64, s.Problem.N)}, make([]float64, s.Problem.N)}
+func newProof(r *engine.Run) *proof {
+	return &proof{r, mcp.Affine{M: r.Problem.Linear().M.Transpose(), Q: make([]float64, r.Problem.N)}, make([]float64, r.Problem.N)}
 }
 
 const (
 	// A component of Mᵀy that is within exactly of the size of its terms counts as
 	// zero. So the proof is exact for a matrix that differs from M in the last digit at most.
 	exactly = 8 * mcp.Epsilon
-	nearly  = 1e-8
+	// One that is within nearly of it can be made zero by a small change in y.
+	nearly = 1e-8
 )
 
 // extract reports whether a multiplier of the feasibility program, less its negligible components, gives a proof in f.y.
@@ -86,9 +88,9 @@ func (f *proof) sharpen() bool {
 			}
 		}
 	}
-	square := linstep.LinearSolver{Config: f.Config}
-	square.Set(linstep.Restriction{J: mcp.Jacobian{Matrix: system.Matrix()}, Ridge: 1e-10})
-	if square.Solve(f.Ctx, delta, b, nearly) != nil {
+	solver := linstep.LinearSolver{Config: f.Config}
+	solver.Set(linstep.Restriction{J: mcp.Jacobian{Matrix: system.Matrix()}, Ridge: 1e-10})
+	if solver.Solve(f.Ctx(), delta, b, nearly) != nil {
 		return false
 	}
 	for i := range f.y {

@@ -113,6 +113,12 @@ func (p *Problem) Nonlinear() [2]*Nonlinear {
 	return [2]*Nonlinear{f, g}
 }
 
+// JacobianFree reports whether F or G is differentiated by products alone, with no matrix.
+func (p *Problem) JacobianFree() bool {
+	maps := p.Nonlinear()
+	return maps[0] != nil && maps[0].Free || maps[1] != nil && maps[1].Free
+}
+
 // Unfixed returns p with nonlinear maps that start afresh, and whose differences
 // also move the variables that the bounds fix.
 func (p *Problem) Unfixed() *Problem {

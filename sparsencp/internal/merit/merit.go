@@ -24,20 +24,21 @@ type Merit struct {
 	phi          smooth.Function
 	rhs, scratch []float64
 	forcing      linstep.Forcing
-	// low is the last merit value that was a clear gain, age iterations ago.
-	low float64
-	age int
+	stall        engine.Stall
 }
 
 // New returns the equation that phi makes of r's problem. The method may go on changing phi's smoothing.
 func New(r *engine.Run, phi smooth.Function) *Merit {
 	vector := func() []float64 { return make([]float64, r.Problem.N) }
 	return &Merit{
-		Run: r, phi: phi, low: math.Inf(1),
+		Run: r, phi: phi,
 		Values: smooth.Values{Phi: vector(), Da: vector(), Db: vector(), Dmu: vector()},
 		D:      vector(), rhs: vector(), scratch: vector(),
 	}
 }
+
+// Reset forgets the iterations so far.
+func (m *Merit) Reset() { m.forcing, m.stall = linstep.Forcing{}, engine.Stall{} }
 
 // Norm returns ‖Φ‖ at pt.
 func (m *Merit) Norm(pt *mcp.Point) float64 { return m.NormOf(m.scratch, pt.G, pt.F) }
@@ -58,16 +59,16 @@ func (m *Merit) Linearize() (float64, error) {
 func (m *Merit) Direction(dmu float64) error {
 	vec.Scale(m.rhs, -1, m.Phi)
 	vec.Axpy(m.rhs, -dmu, m.Dmu)
-	if err := m.Step.Newton(m.Ctx, m.System(m.Da, m.Db)); err != nil {
+	if err := m.Step.Newton(m.Ctx(), m.System(m.Da, m.Db)); err != nil {
 		return err
 	}
-	return m.Step.Direction(m.Ctx, m.D, m.rhs, m.NextForcing(vec.Norm(m.Phi)))
+	return m.Step.Direction(m.Ctx(), m.D, m.rhs, m.NextForcing(vec.Norm(m.Phi)))
 }
 
 // Damped solves (HᵀH + mu·I)·d = −HᵀΦ, and returns ΦᵀHd and ‖Hd‖².
 func (m *Merit) Damped(mu float64) (slope, curvature float64, err error) {
 	vec.Scale(m.rhs, -1, m.Phi)
-	if err := m.Step.Damped(m.Ctx, m.D, m.System(m.Da, m.Db), mu, m.rhs, m.NextForcing(vec.Norm(m.Phi))); err != nil {
+	if err := m.Step.Damped(m.Ctx(), m.D, m.System(m.Da, m.Db), mu, m.rhs, m.NextForcing(vec.Norm(m.Phi))); err != nil {
 		return 0, 0, err
 	}
 	m.Step.MulDamped(m.scratch, m.D)
@@ -76,21 +77,19 @@ func (m *Merit) Damped(mu float64) (slope, curvature float64, err error) {
 
 // NextForcing returns the tolerance of an iterative solve at a point whose merit is norm.
 func (m *Merit) NextForcing(norm float64) float64 {
-	return m.forcing.Next(norm, m.Tolerance)
+	return m.forcing.Next(norm, m.Tolerance())
 }
 
 // Accept is that of the run, for a point whose merit is value. In the place of the papers' tests
 // on a gradient, it ends a method that creeps towards a stationary point which is no solution.
 func (m *Merit) Accept(t, smoothing, value float64) error {
-	const clearGain, patience = 1e-3, 50
+	const clearGain = 1e-3
+	const patience = 50
 	if err := m.Run.Accept(t, smoothing); err != nil {
 		return err
 	}
-	m.age++
-	if value < (1-clearGain)*m.low {
-		m.low, m.age = value, 0
-	}
-	if m.age >= patience {
+	m.stall.Note(value, 1-clearGain)
+	if m.stall.Steps >= patience {
 		return engine.ErrNoProgress
 	}
 	return nil
@@ -152,8 +151,11 @@ func (m *Merit) SmoothingBound(t float64) float64 {
 // LeastSmoothing keeps a smoothing parameter, and its square, above underflow.
 const LeastSmoothing = 1e-150
 
-// Backtrack and Armijo are the usual factor and slope of a line search.
-const Backtrack, Armijo = 0.5, 1e-4
+// Backtrack is the usual factor of a line search.
+const Backtrack = 0.5
+
+// Armijo is the usual slope of a line search.
+const Armijo = 1e-4
 
 // A Window remembers as many values as it is long, for a nonmonotone search.
 type Window []float64

@@ -19,10 +19,10 @@ type side struct {
 
 func (k *side) slack(x []float64) float64 { return k.sign * (x[k.variable] - k.bound) }
 
-// barrier is the state of the interior-point method. Every slack and multiplier is positive.
+// barrier is an iterate of the interior-point method, and takes its steps. Every slack and multiplier is positive.
 type barrier struct {
 	follower
-	Course
+	Variant
 	sides []side
 	// The next step aims at mu, which never exceeds firstMu, and goes at most the share reach of the way to a bound.
 	mu, firstMu, reach float64
@@ -34,11 +34,13 @@ type barrier struct {
 // longStep is the step from which the linear model has proved good.
 const longStep = 0.5
 
-func newBarrier(r *engine.Run, c Course, finishBelow float64) *barrier {
-	n := r.Problem.N
-	b := &barrier{follower: newFollower(r, finishBelow), Course: c, weight: c.Weight, metric: make([]float64, n), dx: make([]float64, n)}
+// start takes the bounds as they now stand and moves inside them, by less if F is undefined there.
+func (b *barrier) start() (err error) {
+	const leastInset = 1e-9
+	n := b.Problem.N
+	b.weight, b.sides, b.metric, b.dx = b.Weight, b.sides[:0], vec.Resize(b.metric, n), vec.Resize(b.dx, n)
 	for i := range n {
-		lower, upper := r.Problem.Bounds(i)
+		lower, upper := b.Problem.Bounds(i)
 		if lower < upper && !math.IsInf(lower, 0) {
 			b.sides = append(b.sides, side{variable: i, sign: 1, bound: lower})
 		}
@@ -46,12 +48,6 @@ func newBarrier(r *engine.Run, c Course, finishBelow float64) *barrier {
 			b.sides = append(b.sides, side{variable: i, sign: -1, bound: upper})
 		}
 	}
-	return b
-}
-
-// start moves inside the bounds, by less if F is undefined there.
-func (b *barrier) start() (err error) {
-	const leastInset = 1e-9
 	from := slices.Clone(b.At.X)
 	for inset := b.Inset; inset >= leastInset; inset /= 10 {
 		b.Problem.Inset(b.dx, from, inset)
@@ -78,15 +74,16 @@ func (b *barrier) gap() float64 {
 
 // aim sets mu, the reach and the metric for the step after one of length t.
 func (b *barrier) aim(t float64) error {
-	// After a long step mu is centring times the gap. After a whole one it falls superlinearly, down to fastest times.
-	const centring, fastest = 0.1, 1e-3
-	const leastReach, mostReach = 0.9, 1 - 1e-6
+	const centring = 0.1 // After a long step, mu is this share of the gap.
+	const fastest = 1e-3 // After a whole one it falls superlinearly, down to this share.
+	const leastReach = 0.9
+	const mostReach = 1 - 1e-6
 	// A row without its own variable is a constraint. So light a proximal term keeps it nearly met.
 	const constraintShare = 1e-2
 	if err := b.Differentiate(); err != nil {
 		return err
 	}
-	b.units.Measure(b.JF, b.Problem.N)
+	units := b.Units().Row
 	copy(b.rhs, b.At.F)
 	for _, k := range b.sides {
 		b.rhs[k.variable] -= k.sign * k.z
@@ -94,7 +91,7 @@ func (b *barrier) aim(t float64) error {
 	infeasibility := 0.0
 	for i, x := range b.At.X {
 		lower, upper := b.Problem.Bounds(i)
-		unit := max(1, b.units.Row[i])
+		unit := max(1, units[i])
 		b.held[i], b.metric[i] = lower == upper, unit/max(1, math.Abs(x))
 		if b.Descend && b.JF.Find(i, i) < 0 {
 			b.metric[i] *= constraintShare
@@ -113,7 +110,7 @@ func (b *barrier) aim(t float64) error {
 		b.mu = gap
 	}
 	// A degenerate pair passes when both members are below the tolerance, so mu need not go far below its square.
-	b.mu = max(min(b.mu, b.firstMu), fastest*fastest*b.Tolerance*b.Tolerance)
+	b.mu = max(min(b.mu, b.firstMu), fastest*fastest*b.Tolerance()*b.Tolerance())
 	b.reach = min(max(leastReach, 1-max(b.mu, infeasibility)), mostReach)
 	return nil
 }
@@ -123,11 +120,12 @@ func (b *barrier) raise(factor float64) {
 	b.weight = max(lightest, factor*b.weight)
 }
 
-var errNoDirection = engine.Stop("no proximal term gives a usable step")
+const errNoDirection = engine.Stop("no proximal term gives a usable step")
 
 // advance leaves the next iterate in the trial point, and returns its step length.
 func (b *barrier) advance() (float64, error) {
-	const heaviest, afterFailure = 1e12, 10
+	const heaviest = 1e12
+	const afterFailure = 10
 	for b.weight <= heaviest {
 		err := b.direction()
 		if err == nil && b.Descend && !b.descends() {

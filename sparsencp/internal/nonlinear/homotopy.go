@@ -2,7 +2,6 @@ package nonlinear
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
@@ -10,10 +9,19 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
-// homotopy is H(y, λ) = N(y) − λ·N(y₀), where N(y) = F(x)/unit + y − x is Robinson's normal map and x the
+// Homotopy follows Newton's homotopy from the current point, which solves the problem with the residual
+// there taken off F. It puts that back by degrees, as a modeller phases in a shock. The steps are by arc length,
+// so they pass turning points: Allgower and Georg, Numerical Continuation Methods (1990), chapter 3.
+//
+// It is H(y, λ) = N(y) − λ·N(y₀), where N(y) = F(x)/unit + y − x is Robinson's normal map and x the
 // projection of y, with a smoothing that vanishes with λ. Vectors on the path have λ as their last entry.
-type homotopy struct {
+type Homotopy struct {
+	// Furthest is the point of the path that came nearest to its end, or is empty if none came nearer than the start.
+	Furthest []float64
+
 	follower
+	// step is the length of the next one, and least is λ at Furthest.
+	step, least float64
 	unit, first []float64
 	// byY and byLambda are the derivatives of x.
 	byY, byLambda []float64
@@ -24,73 +32,75 @@ type homotopy struct {
 	value                     []float64
 }
 
-var (
+const (
 	errLostPath  = engine.Stop("the steps along the path have become too short")
 	errPathEnds  = engine.Stop("the path ends at a point that does not pass")
 	errTurnsBack = engine.Stop("the path has turned back past its start")
 )
 
-// Homotopy follows Newton's homotopy from the current point, which solves the problem with the residual
-// there taken off F. It puts that back by degrees, as a modeller phases in a shock. The steps are by arc length,
-// so they pass turning points: Allgower and Georg, Numerical Continuation Methods (1990), chapter 3.
-// It copies each point that is nearer to the end than any before it to furthest.
-func Homotopy(r *engine.Run, furthest []float64) error {
-	// The step is doubled after so few corrections, and cut after a failure.
-	const firstStep, shortest, longest, easy, cut = 0.1, 1e-4, 10, 2, 0.25
-	// A step leaves at least this share of λ, since the smoothing has no meaning below zero.
-	const leastShare = 0.1
-	// It tries to finish from firstFinish on, and gives up once λ is outside [lowest, highest].
-	const firstFinish, lowest, highest = 1e-2, 1e-14, 2
-	n, size := r.Problem.N, vec.MaxAbs(r.At.X)
+// NewHomotopy returns the method on r.
+func NewHomotopy(r *engine.Run) *Homotopy {
+	n := r.Problem.N
 	vector := func(n int) []float64 { return make([]float64, n) }
-	h := &homotopy{
-		follower: newFollower(r, firstFinish), first: vector(n), byY: vector(n), byLambda: vector(n), value: vector(n),
-		point: append(slices.Clone(r.At.X), 1), heading: vector(n + 1), scale: vector(n + 1), tangent: vector(n + 1), correction: vector(n + 1),
+	return &Homotopy{
+		follower: newFollower(r), first: vector(n), byY: vector(n), byLambda: vector(n), value: vector(n),
+		heading: vector(n + 1), scale: vector(n + 1), tangent: vector(n + 1), correction: vector(n + 1),
 	}
-	if err := h.start(); err != nil {
-		return err
-	}
-	least := 1.0
-	for step := firstStep; step >= shortest; {
-		h.rescale()
-		if fall := -h.heading[n]; fall > 0 {
-			step = min(step, (1-leastShare)*h.point[n]/fall)
-		}
-		corrections, err := h.advance(step)
-		switch lambda := h.point[n]; {
-		case err == errLostPath:
-			step *= cut
-			continue
-		case err != nil:
-			return err
-		case lambda > highest:
-			return errTurnsBack
-		case runsOff(h.At.X, size):
-			return errRunsOff
-		case lambda < lowest:
-			return errPathEnds
-		case corrections <= easy:
-			step = min(2*step, longest)
-		}
-		if h.point[n] < least {
-			least = h.point[n]
-			copy(furthest, h.At.X)
-		}
-		if err := h.finish(h.point[n]); err != nil {
-			return err
-		}
-	}
-	return errLostPath
 }
 
-func (h *homotopy) start() error {
-	h.next = slices.Clone(h.point)
+// Iterate predicts and corrects one step along the path.
+func (h *Homotopy) Iterate() error {
+	const shortest = 1e-4
+	const longest = 10
+	const easy = 2         // The step is doubled after so few corrections.
+	const cut = 0.25       // A failure leaves this share of it.
+	const leastShare = 0.1 // A step leaves at least this share of λ, since the smoothing has no meaning below zero.
+	const lowestLambda = 1e-14
+	const highestLambda = 2
+	if h.step < shortest {
+		return errLostPath
+	}
+	n := h.Problem.N
+	h.rescale()
+	if fall := -h.heading[n]; fall > 0 {
+		h.step = min(h.step, (1-leastShare)*h.point[n]/fall)
+	}
+	corrections, err := h.advance(h.step)
+	lambda := h.point[n]
+	switch {
+	case err == errLostPath:
+		h.step *= cut
+		return nil
+	case err != nil:
+		return err
+	case lambda > highestLambda:
+		return errTurnsBack
+	case h.runsOff():
+		return errRunsOff
+	case lambda < lowestLambda:
+		return errPathEnds
+	case corrections <= easy:
+		h.step = min(2*h.step, longest)
+	}
+	if lambda < h.least {
+		h.least, h.Furthest = lambda, append(h.Furthest[:0], h.At.X...)
+	}
+	return h.finish(lambda)
+}
+
+// Start implements engine.Algorithm.
+func (h *Homotopy) Start() error {
+	const firstStep = 0.1
+	const firstFinish = 1e-2
+	h.begin(firstFinish)
+	h.step, h.least, h.Furthest = firstStep, 1, h.Furthest[:0]
+	h.point = append(append(h.point[:0], h.At.X...), 1)
+	h.next = append(h.next[:0], h.point...)
 	h.place()
 	if err := h.DifferentiateAt(h.Trial.X); err != nil {
 		return err
 	}
-	h.units.Measure(h.JF, h.Problem.N)
-	h.unit = slices.Clone(h.units.Row)
+	h.unit = append(h.unit[:0], h.Units().Row...)
 	for i, x := range h.At.X {
 		h.first[i] = h.At.F[i]/h.unit[i] + h.point[i] - x
 	}
@@ -100,7 +110,7 @@ func (h *homotopy) start() error {
 }
 
 // place sets the trial point to the projection of h.next.
-func (h *homotopy) place() {
+func (h *Homotopy) place() {
 	// At λ = 1 the smoothing is this share of 1, or of a narrower box.
 	const smoothing = 0.01
 	lambda := h.next[h.Problem.N]
@@ -113,7 +123,7 @@ func (h *homotopy) place() {
 }
 
 // rescale measures each variable against its size, and gives the heading the length 1.
-func (h *homotopy) rescale() {
+func (h *Homotopy) rescale() {
 	// The n variables together count as √n, between the mean square, which hides a few that move fast, and the sum.
 	const leastSize = 0.1
 	n := h.Problem.N
@@ -125,20 +135,23 @@ func (h *homotopy) rescale() {
 	vec.Scale(h.heading, 1/h.length(h.heading), h.heading)
 }
 
-func (h *homotopy) dot(a, b []float64) (sum float64) {
+func (h *Homotopy) dot(a, b []float64) (sum float64) {
 	for i, s := range h.scale {
 		sum += a[i] / s * b[i] / s
 	}
 	return sum
 }
 
-func (h *homotopy) length(v []float64) float64 { return math.Sqrt(h.dot(v, v)) }
+func (h *Homotopy) length(v []float64) float64 { return math.Sqrt(h.dot(v, v)) }
 
 // advance predicts along the heading, and corrects by the shortest Newton steps. It returns errLostPath
 // if those do not contract or the path bends sharply, as it seems to when they reach another branch.
-func (h *homotopy) advance(step float64) (corrections int, err error) {
+func (h *Homotopy) advance(step float64) (corrections int, err error) {
 	// The corrections end below accuracy times the step, which counts as at least shortStep and at most 1.
-	const mostCorrections, accuracy, shortStep, leastCosine = 4, 0.05, 0.1, 0.5
+	const accuracy = 0.05
+	const shortStep = 0.1
+	const mostCorrections = 4
+	const leastCosine = 0.5
 	n := h.Problem.N
 	vec.AddScaled(h.next, h.point, step, h.heading)
 	for last := max(step, 2*accuracy); last > accuracy*min(max(step, shortStep), 1); {
@@ -165,7 +178,7 @@ func (h *homotopy) advance(step float64) (corrections int, err error) {
 }
 
 // correct is one iteration. It returns the length of the correction, which is infinite where there is none.
-func (h *homotopy) correct(step float64) (float64, error) {
+func (h *Homotopy) correct(step float64) (float64, error) {
 	h.place()
 	err := h.Evaluate(&h.Trial)
 	if err == nil {
@@ -187,7 +200,7 @@ func (h *homotopy) correct(step float64) (float64, error) {
 }
 
 // linearize sets the tangent at h.next, in which λ grows by 1, and the correction that leaves λ as it is.
-func (h *homotopy) linearize() error {
+func (h *Homotopy) linearize() error {
 	if err := h.Differentiate(); err != nil {
 		return err
 	}
@@ -212,7 +225,7 @@ func (h *homotopy) linearize() error {
 }
 
 // cancel sets dy to the change that takes h.value out of H. It solves for the change in x, whose matrix is J plus a diagonal.
-func (h *homotopy) cancel(dy []float64) error {
+func (h *Homotopy) cancel(dy []float64) error {
 	for i, v := range h.value {
 		h.rhs[i] = -v * h.unit[i]
 	}

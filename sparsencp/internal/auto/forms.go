@@ -1,0 +1,121 @@
+package auto
+
+import (
+	"fmt"
+
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
+)
+
+// A form is one way to state a strategy's problem. It returns the run on that statement, at the point that stands for x.
+type form func(s *Strategy, x []float64) (*engine.Run, error)
+
+// forms holds the runs that are kept. Each is nil until a row needs it.
+type forms struct {
+	reduction  presolve.Reduction
+	reducedRun *engine.Run
+	// presolved says that those two belong to the problem as it stands, and saddlePoint that its matrix is one.
+	presolved, saddlePoint bool
+
+	view        *view
+	unscaledRun *engine.Run
+}
+
+// given is the problem itself.
+func given(s *Strategy, x []float64) (*engine.Run, error) {
+	if x == nil {
+		return s.run, nil
+	}
+	return s.run, s.run.MoveTo(x)
+}
+
+// unscaled is the problem as a method chosen by name meets it, with a linear step that has seen nothing.
+func unscaled(s *Strategy, x []float64) (*engine.Run, error) {
+	if s.unscaledRun == nil {
+		s.unscaledRun = s.run.Child(s.run.Problem, engine.Leading)
+	}
+	s.unscaledRun.Step = linstep.NewStep(s.run.Config)
+	return s.unscaledRun, s.unscaledRun.MoveTo(x)
+}
+
+// renumbered has the neighbours in a mesh near each other in memory.
+func renumbered(s *Strategy, x []float64) (*engine.Run, error) {
+	if _, err := given(s, x); err != nil || !s.run.Problem.Linear().M.Scattered() {
+		return s.run, err
+	}
+	order := presolve.Renumber(s.run.Problem)
+	r := s.run.Child(&order.Problem, order.Restore)
+	r.InheritNearNull(func(dst, v []float64) { copy(dst, order.Renumbered(v)) })
+	return r, r.MoveTo(order.Renumbered(s.run.At.X))
+}
+
+// reduced is what the row presolve has made of a linear problem.
+func reduced(s *Strategy, x []float64) (*engine.Run, error) {
+	if !s.presolved {
+		return nil, engine.Stop("presolve has failed")
+	}
+	r := s.reducedRun
+	r.Problem.Reserve(&r.At)
+	s.reduction.Reduce(r.At.X, x)
+	return r, r.MoveTo(r.At.X)
+}
+
+func reducedTo(most int) condition {
+	return func(s *Strategy) bool { return s.presolved && s.reduction.Problem.N <= most }
+}
+
+func newPresolve(s *Strategy, r *engine.Run) engine.Algorithm {
+	return once(func() error {
+		s.presolved, s.saddlePoint = false, r.Step.IsSaddlePoint(r.Problem.Linear().Matrix())
+		if err := s.reduction.Update(r.Ctx(), r.Problem); err != nil {
+			return err
+		}
+		p := &s.reduction.Problem
+		if s.reducedRun == nil || len(s.reducedRun.At.X) != p.N {
+			s.reducedRun = r.Child(p, s.reduction.Postsolve)
+			if p.N == r.Problem.N && r.Step.NearNull == nil {
+				s.reducedRun.Step = r.Step // Scaling alone keeps the pattern, and so the analysis.
+			}
+		}
+		s.reducedRun.InheritNearNull(s.reduction.Reduce)
+		s.presolved = true
+		return engine.Stop(fmt.Sprintf("scaled, with %d of %d variables left", p.N, r.Problem.N))
+	})
+}
+
+// equilibrated is defined outside the bounds too, and has its rows in the units of x. For a linear problem it is made from the reduced one.
+func equilibrated(s *Strategy, x []float64) (*engine.Run, error) {
+	base := s.run
+	if base.Problem.Linear() != nil {
+		var err error
+		if base, err = reduced(s, x); err != nil {
+			return nil, err
+		}
+		x = base.At.X
+	}
+	if s.view == nil || s.view.base != base {
+		s.view = &view{base.Child(new(mcp.Problem), base.Problem.Project), base, mcp.NewView(base.Problem)}
+	}
+	return s.view.Run, s.view.startAt(x)
+}
+
+// A view is the run on the equilibrated form of another, its base.
+type view struct {
+	*engine.Run
+	base *engine.Run
+	f    *mcp.View
+}
+
+// startAt moves both runs to the projection of x, and takes the units that F has there.
+func (v *view) startAt(x []float64) error {
+	*v.Problem = *v.base.Problem
+	v.Problem.F = v.f
+	v.Problem.Project(v.base.Trial.X, x)
+	if err := v.base.DifferentiateAt(v.base.Trial.X); err != nil {
+		return err
+	}
+	v.f.Units.MeasureAt(v.base.JF, v.base.At.F)
+	return v.MoveTo(v.base.At.X)
+}

@@ -1,0 +1,38 @@
+package auto
+
+import (
+	"github.com/sparsencp/ncp/sparsencp/internal/activeset"
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
+)
+
+// suitsActiveSet rules out two cold starts. A contact front on a grid moves by one cell a step, and a linear program's sets are nearly all singular.
+func suitsActiveSet(s *Strategy) bool {
+	return s.run.Warm() || !lcp.LooksLikeGrid(s.run) && !s.run.Step.IsLinearProgram(s.run.Problem.Linear().Matrix())
+}
+
+// newOpening returns the cheapest method, which goes on for as long as it clearly gains.
+func newOpening(_ *Strategy, r *engine.Run) engine.Algorithm {
+	m := activeset.New(r, activeset.Options{})
+	return tuned{m, func() { m.Options = openingOptions(r) }}
+}
+
+func openingOptions(r *engine.Run) activeset.Options {
+	m := r.Problem.Linear().Matrix()
+	o := activeset.Options{Gain: 0.6, Patience: 2, BreakCycles: true, Tentative: true}
+	switch structure := r.Step.Structure(m); {
+	case r.Warm() || structure.Nodes != nil:
+		// The later stages would throw a warm start away, so it gets longer. So does an elastic body, whose factors fill in.
+		o.Gain, o.Patience = 0.95, 8
+	case structure.Dense && r.Step.Symmetric(m):
+		// A dense step costs the cube of the free variables, of which the first guess has far too many. A sweep costs a square.
+		o.FirstSweeps = 6
+	case !structure.PositiveDiagonal:
+		// The interior-point method is quick on a quadratic program, whose sets can creep for dozens of steps.
+		o.Gain = 0.5
+	case r.Step.Iterating():
+		// The first sets are the worst guesses, and each costs a preconditioner, or about as much as these sweeps.
+		o.FirstSweeps, o.Damped = 14, true
+	}
+	return o
+}

@@ -1,0 +1,147 @@
+package auto
+
+import (
+	"cmp"
+	"errors"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+)
+
+// A stage is one row of a table.
+type stage struct {
+	// name is what the log and Result.Stages call it.
+	name string
+	// when is the condition for it to run. Nil means always.
+	when condition
+	// on is the problem that it works on. Nil means the strategy's own.
+	on form
+	// from is its start, in the strategy's variables. Nil means the current point.
+	from func(*Strategy) []float64
+	// budget is the most that it may cost. Nil leaves that to the algorithm.
+	budget func(*Strategy) engine.Cost
+
+	// A row has one of the next three. make returns its algorithm, which is kept for later solves.
+	make maker
+	// resumes names an earlier row, whose algorithm goes on where it stopped.
+	resumes string
+	// do hands the solve to other tables, or ends it.
+	do func(*Strategy) error
+}
+
+type (
+	table     []stage
+	condition func(*Strategy) bool
+	maker     func(*Strategy, *engine.Run) engine.Algorithm
+)
+
+// kept is what a row has left behind.
+type kept struct {
+	name      string
+	run       *engine.Run
+	algorithm engine.Algorithm
+	ending    error
+}
+
+var off = strings.Split(os.Getenv("OFF"), ",") // ABLATION
+
+func isOff(name string) bool { return slices.Contains(off, name) } // ABLATION
+
+// follow runs the rows until one ends the solve. If none does, and a map's failure ended the first, that is the likely cause and is returned.
+func (s *Strategy) follow(t table) error {
+	var first error
+	for k := range t {
+		if isOff(t[k].name) || s.session.OnStage == nil && isOff("inner-"+t[k].name) { // ABLATION
+			continue // ABLATION
+		} // ABLATION
+		if row := &t[k]; row.when == nil || row.when(s) {
+			err := s.take(row)
+			if s.run.IsFinal(err) {
+				return err
+			}
+			first = cmp.Or(first, err)
+		}
+	}
+	if errors.As(first, new(engine.EvaluationError)) {
+		return first
+	}
+	return engine.Stop("every stage has ended without a solution")
+}
+
+// take runs one row, and returns why it ended.
+func (s *Strategy) take(row *stage) error {
+	if row.do != nil {
+		return row.do(s)
+	}
+	var x []float64
+	if row.from != nil {
+		x = row.from(s)
+	}
+	on, budget := given, engine.Unlimited
+	if row.on != nil {
+		on = row.on
+	}
+	r, err := on(s, x)
+	if err != nil {
+		return err
+	}
+	if row.budget != nil {
+		budget = row.budget(s)
+	}
+	k := s.keptBy(cmp.Or(row.resumes, row.name))
+	if k.run != r {
+		k.run, k.algorithm = r, row.make(s, r)
+	}
+	k.ending = s.session.Stage(row.name, r, func() error {
+		if row.resumes != "" {
+			return r.Resume(k.algorithm, budget)
+		}
+		return r.Attempt(k.algorithm, budget)
+	})
+	return k.ending
+}
+
+// keptBy returns what the row of that name has left behind, which is nothing if it has never run.
+func (s *Strategy) keptBy(name string) *kept {
+	if i := slices.IndexFunc(s.kept, func(k *kept) bool { return k.name == name }); i >= 0 {
+		return s.kept[i]
+	}
+	s.kept = append(s.kept, &kept{name: name})
+	return s.kept[len(s.kept)-1]
+}
+
+func (t table) eachFollowedBy(rows ...stage) (longer table) {
+	for _, row := range t {
+		longer = append(append(longer, row), rows...)
+	}
+	return longer
+}
+
+func all(a, b condition) condition { return func(s *Strategy) bool { return a(s) && b(s) } }
+
+func cost(c engine.Cost) func(*Strategy) engine.Cost { return func(*Strategy) engine.Cost { return c } }
+
+// algorithm is the maker of one that needs nothing but its run.
+func algorithm[A engine.Algorithm](on func(*engine.Run) A) maker {
+	return func(_ *Strategy, r *engine.Run) engine.Algorithm { return on(r) }
+}
+
+// tuned is an algorithm whose options are set anew, for the problem as it stands, before each start.
+type tuned struct {
+	engine.Algorithm
+	tune func()
+}
+
+func (t tuned) Start() error {
+	t.tune()
+	return t.Algorithm.Start()
+}
+
+// once is an algorithm of a single step, which says why it has ended.
+type once func() error
+
+func (once) Start() error { return nil }
+
+func (f once) Iterate() error { return f() }

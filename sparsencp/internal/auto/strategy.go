@@ -1,0 +1,113 @@
+// Package auto is the default method: tables of stages, and the one loop that runs them.
+//
+// The tables are in tables.go, and what a row can say is in stage.go. To add a stage, write
+// an engine.Algorithm and give it a row.
+package auto
+
+import (
+	"slices"
+
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+)
+
+// A Strategy solves the problem of one run. It serves a series of solves, and keeps its algorithms between them.
+type Strategy struct {
+	tables  *tables
+	session *engine.Session
+	run     *engine.Run
+	kept    []*kept
+	forms
+
+	// start is where the solve began.
+	start []float64
+	// linearized is the subproblem of Josephy's method. It is nil until a row needs it.
+	linearized *subproblem
+	// patternGrown says that detecting the Jacobian's pattern again has found more entries.
+	patternGrown bool
+	// lastHeld lists the numeraires of the latest solution of the series.
+	lastHeld []int
+	polished float64
+	sub      bool
+}
+
+// New returns the strategy for the problem of a session.
+func New(session *engine.Session) *Strategy {
+	return &Strategy{tables: &defaults, session: session, run: session.Root}
+}
+
+// auxiliary returns the strategy for another problem, in a silent session of its own.
+func (s *Strategy) auxiliary(session *engine.Session) *Strategy {
+	return &Strategy{tables: s.tables, session: session, run: session.Root}
+}
+
+// child returns the strategy for a restatement of the problem, whose first variables are those of the problem.
+func (s *Strategy) child(p *mcp.Problem) *Strategy {
+	return &Strategy{tables: s.tables, session: s.session, run: s.run.Child(p, engine.Leading)}
+}
+
+func (s *Strategy) isRoot() bool { return s.run == s.session.Root }
+
+// Solve runs the stages from the current point, and returns why it stopped.
+func (s *Strategy) Solve() error {
+	r := s.run
+	if r.Problem.Linear() != nil {
+		return s.follow(s.tables.linear)
+	}
+	if _, verdict := r.Consider(&r.At); !r.IsFinal(verdict) {
+		if err := r.Differentiate(); err != nil && (r.IsFinal(err) || !s.isRoot() || !s.session.EnterDomain()) {
+			return err
+		}
+	}
+	s.start, s.patternGrown, s.polished = append(s.start[:0], r.At.X...), false, 1e-3
+	if r.Problem.G != nil {
+		return s.follow(s.tables.generalized)
+	}
+	err := s.follow(s.tables.nonlinear)
+	if s.isRoot() && s.session.Judge.Best().Solved {
+		s.lastHeld = s.session.Numeraires
+		if s.lastHeld == nil {
+			s.session.Judge.Refine(func() { _ = s.follow(s.tables.refinement) }) // The judge knows how it went.
+		}
+	}
+	return err
+}
+
+// solveWithSlacks goes on with a generalized problem as an ordinary one in (x, G(x)), which is twice the size.
+func (s *Strategy) solveWithSlacks() error {
+	if err := s.run.MoveTo(s.start); err != nil {
+		return err
+	}
+	z, ordinary := slices.Concat(s.run.At.X, s.run.At.G), s.child(mcp.WithSlacks(s.run.Problem))
+	ordinary.run.Problem.Project(z, z)
+	if err := ordinary.run.MoveTo(z); err != nil {
+		return err
+	}
+	return ordinary.Solve()
+}
+
+// start is that of a nonlinear problem, or the caller's for a linear one.
+func start(s *Strategy) []float64 {
+	switch {
+	case s.start != nil:
+		return s.start
+	case s.isRoot() && s.session.X0 != nil:
+		return s.session.X0
+	}
+	return origin(s)
+}
+
+// origin is the point within the bounds that is nearest to zero.
+func origin(s *Strategy) []float64 {
+	x := make([]float64, s.run.Problem.N)
+	s.run.Problem.Project(x, x)
+	return x
+}
+
+// best is the judge's best point. A child, whose variables are not the caller's, has only its current one.
+func best(s *Strategy) []float64 {
+	if x := s.session.Judge.Best().X; s.isRoot() && len(x) == s.run.Problem.N {
+		return x
+	}
+	return s.run.At.X
+}

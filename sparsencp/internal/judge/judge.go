@@ -1,0 +1,167 @@
+// Package judge alone decides whether a point solves the caller's problem, and keeps the best point of a solve.
+//
+// A small residual is not always enough: the data may be tiny, or the point may be running off along an asymptote.
+// A strict judge therefore has guards, one to a file, each of which refuses one kind of false solution.
+package judge
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+)
+
+// The verdicts that end a solve, and one that ends only a stage. A guard's objection does that too.
+var (
+	ErrSolved   = errors.New("solved")
+	ErrRounding = errors.New("the residual is down to the rounding error of the data")
+	ErrFarOut   = errors.New("the residual is down to rounding error, at a point far larger than the data")
+)
+
+// A Judge serves a series of solves of one problem. Reset begins each.
+type Judge struct {
+	// State is that of the caller's problem. The judge takes its Jacobians from there, and leaves At as it is.
+	State  *mcp.State
+	Config *linstep.Config
+	// Strict asks for a point within the bounds that every guard passes.
+	Strict bool
+
+	ctx       context.Context
+	x0        []float64
+	tolerance float64
+	best      Best
+	// idle counts the points at rounding level that were no clear gain.
+	idle      int
+	projected mcp.Point
+
+	linear    linearSizes
+	measures  measures
+	growth    growth
+	scale     scale
+	candidate candidate
+}
+
+// Best is the solution or, failing that, the point with the least residual.
+type Best struct {
+	// X is the point, and F its value.
+	X, F []float64
+	// Residual is +Inf until there is a point.
+	Residual float64
+	// Solved says that X is a solution, and Limited that only rounding keeps it from being one.
+	Solved, Limited bool
+}
+
+// A finding says whether a point is a solution or, if not, as near to one as rounding allows.
+type finding struct {
+	residual        float64
+	solved, limited bool
+	// objection, if not nil, says why the residual means nothing, and ends the stage.
+	objection error
+	// nearer, if not nil, may be a solution in the place of a point that has diverged.
+	nearer []float64
+}
+
+// Reset begins a solve from the caller's start x0, which may be nil.
+func (j *Judge) Reset(ctx context.Context, tolerance float64, x0 []float64) {
+	j.ctx, j.tolerance, j.x0 = ctx, tolerance, x0
+	j.scale, j.linear = scale{}, linearSizes{origin: j.linear.origin}
+	j.forget()
+}
+
+func (j *Judge) forget() {
+	j.best, j.idle = Best{X: j.best.X, F: j.best.F, Residual: math.Inf(1)}, 0
+	j.Remeasure()
+}
+
+// Remeasure makes the next point the start that the guards compare later ones with.
+func (j *Judge) Remeasure() { j.measures.started, j.growth = false, growth{} }
+
+// Tolerance bounds the residual of a solution.
+func (j *Judge) Tolerance() float64 { return j.tolerance }
+
+// Best returns the best point so far. Its slices are the judge's own.
+func (j *Judge) Best() Best { return j.best }
+
+func (j *Judge) keep(pt *mcp.Point, v finding) {
+	j.best = Best{vec.Resize(j.best.X, len(pt.X)), vec.Resize(j.best.F, len(pt.F)), v.residual, v.solved, v.limited}
+	shared := vec.Shared(j.State.Problem.Workers)
+	shared.Copy(j.best.X, pt.X)
+	shared.Copy(j.best.F, pt.F)
+}
+
+// ConsiderOnly judges the one point of a solve that takes no step, and keeps it as it is if it is no solution.
+func (j *Judge) ConsiderOnly(pt *mcp.Point) (solved bool) {
+	residual := j.State.Problem.Residual(pt)
+	if residual <= j.tolerance {
+		j.scale.settled = true
+		if _, verdict := j.Consider(pt, false); verdict == ErrSolved {
+			return true
+		}
+	}
+	j.keep(pt, finding{residual: residual})
+	return false
+}
+
+// Consider returns the residual of an evaluated point, and a reason to stop, if any. moved says that the solve has taken a step.
+func (j *Judge) Consider(pt *mcp.Point, moved bool) (residual float64, verdict error) {
+	p, best := j.State.Problem, &j.best
+	residual = p.Residual(pt)
+	if j.Strict && p.G == nil && !p.Contains(pt.X) {
+		if residual > max(best.Residual, j.tolerance) && !best.Limited {
+			return residual, nil
+		}
+		p.Reserve(&j.projected)
+		p.Project(j.projected.X, pt.X)
+		pt = &j.projected
+		if j.State.Evaluate(j.ctx, pt) != nil {
+			return residual, nil
+		}
+		residual = p.Residual(pt)
+	}
+	v := finding{residual: residual, solved: residual <= j.tolerance}
+	if f := p.Linear(); f != nil {
+		v = j.checkLinear(f, pt, residual)
+	} else if j.Strict {
+		v = j.checkNonlinear(pt, residual, moved)
+		if j.solvedNearer(pt.X, v.nearer, moved) {
+			return best.Residual, ErrSolved
+		}
+		if j.growth.diverges(vec.MaxAbs(pt.X), v) {
+			return v.residual, errDiverging
+		}
+	}
+	return v.residual, j.record(pt, v)
+}
+
+// record keeps pt if it is the best so far, and returns the verdict.
+func (j *Judge) record(pt *mcp.Point, v finding) error {
+	// The solve ends once so many points at rounding level have failed to halve the residual.
+	const roundingPatience = 4
+	if v.objection != nil {
+		return v.objection
+	}
+	best := &j.best
+	gain := v.residual < best.Residual/2
+	better := !best.Solved && (v.residual < best.Residual || best.X == nil)
+	if v.solved || better && (v.limited || !j.Strict || !j.hasDiverged(pt.X)) {
+		j.keep(pt, v)
+	}
+	if v.solved {
+		return ErrSolved
+	}
+	if !v.limited || gain {
+		return nil
+	}
+	j.idle++
+	if j.idle < roundingPatience || !best.Limited {
+		return nil
+	}
+	j.idle = 0
+	if j.State.Problem.Linear() != nil && vec.MaxAbs(pt.X) > farRatio*j.dataSize() {
+		return ErrFarOut // Later stages may find a smaller solution.
+	}
+	return ErrRounding
+}

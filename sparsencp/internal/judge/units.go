@@ -1,0 +1,51 @@
+package judge
+
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+)
+
+// leeway is how many tolerances a point may be off by in other units than the caller's.
+const leeway = 100
+
+// checkOwnUnits asks that the point still pass with each variable in its own unit: the change that moves no row by
+// more than 1, or than the size of its terms. For example, a price of 1e-10 that sets a demand is not negligible.
+func (j *Judge) checkOwnUnits(c *candidate) error {
+	p, jf, m := j.State.Problem, j.State.JF, &j.measures
+	if p.JacobianFree() {
+		return nil
+	}
+	m.own = vec.Resize(m.own, p.N)
+	own := m.own
+	for k, x := range c.X {
+		own[k] = max(1, math.Abs(x))
+	}
+	for i, f := range c.F {
+		terms := max(1, slopeOf(jf, i)*m.reach[i], math.Abs(f))
+		col, val := jf.Row(i)
+		for k, v := range col {
+			own[v] = min(own[v], terms/math.Abs(val[k]))
+		}
+	}
+	unit := func(of mcp.Jacobian, i int) (largest float64) {
+		col, val := of.Row(i)
+		for k, v := range col {
+			largest = max(largest, math.Abs(val[k])*own[v])
+		}
+		return largest
+	}
+	for i, f := range c.F {
+		unitF, unitG := unit(jf, i), own[i]
+		if p.G != nil {
+			unitG = unit(j.State.JG, i)
+		}
+		// checkSteps has judged a pair whose units are near the plain ones, or no smaller than 1.
+		shrunk := unitF < min(1, m.f.Row[i]/leeway) || unitG < min(1, m.g.Row[i]/leeway)
+		if shrunk && unitF > 0 && unitG > 0 && p.Violation(i, c.G[i], f/unitF*unitG) > leeway*j.tolerance*unitG {
+			return errRefused
+		}
+	}
+	return nil
+}
