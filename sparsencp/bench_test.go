@@ -35,3 +35,26 @@ func BenchmarkIteration(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkNonlinearResolve moves the data of a nonlinear problem a little, and solves again from the last solution.
+func BenchmarkNonlinearResolve(b *testing.B) {
+	for _, c := range []struct {
+		name    string
+		problem sparsencp.Problem
+	}{
+		{"josephy", named(b, "josephy", 0)},
+		{"arctan-200", named(b, "arctan", 200)},
+		{"chain-3000", cubic(b, named(b, "ahn", 3000))},
+		{"grid-900", cubic(b, named(b, "obstacle2d", 900))},
+		{"grid-40000", cubic(b, named(b, "obstacle2d", 40000))},
+	} {
+		for _, method := range []sparsencp.Method{sparsencp.ActiveSet{}, sparsencp.Auto{}} {
+			b.Run(fmt.Sprintf("%s/%s", c.name, method), func(b *testing.B) {
+				resolve := drifting(b, c.problem, method)
+				for b.Loop() {
+					resolve()
+				}
+			})
+		}
+	}
+}

@@ -144,8 +144,10 @@ func loaded(r *rand.Rand, m *csr.Matrix, held float64) sparsencp.Problem {
 }
 
 // cubic adds x³ to each row of a linear problem. That makes it strictly monotone, and leaves its Jacobian singular at zero.
-func cubic(t *testing.T, p sparsencp.Problem) sparsencp.Problem {
+func cubic(t testing.TB, p sparsencp.Problem) sparsencp.Problem {
 	m, q := matrixOf(t, p).WithDiagonal(), p.F.(sparsencp.Affine).Q
+	j := m.Clone()
+	jacobian := j.CSR()
 	p.F = sparsencp.Nonlinear{
 		N: m.Rows,
 		Value: func(dst, x []float64) error {
@@ -156,11 +158,11 @@ func cubic(t *testing.T, p sparsencp.Problem) sparsencp.Problem {
 			return nil
 		},
 		Jacobian: func(x []float64) (*sparse.CSR, error) {
-			j := m.Clone()
+			copy(j.Val, m.Val)
 			for i, v := range x {
 				j.Val[j.Find(i, i)] += 3 * v * v
 			}
-			return j.CSR(), nil
+			return jacobian, nil
 		},
 	}
 	return p

@@ -17,8 +17,13 @@ func suitsMultilevel(s *Strategy) bool { return lcp.SuitsMultilevel(s.run) }
 func newInteriorPoint(s *Strategy, r *engine.Run) engine.Algorithm {
 	m := lcp.NewInteriorPoint(r)
 	return tuned{m, func() {
-		m.Program, m.OnePath = s.saddlePoint, (!s.sub || isOff("subpaths")) && s.reduction.Insufficient()
+		m.Program, m.OnePath = s.saddlePoint, s.reduction.Insufficient()
 	}}
+}
+
+func newRestartingInteriorPoint(s *Strategy, r *engine.Run) engine.Algorithm {
+	m := lcp.NewInteriorPoint(r)
+	return tuned{m, func() { m.Program = s.saddlePoint }}
 }
 
 func limited(s *Strategy) bool { return s.session.Judge.Best().Limited }

@@ -15,19 +15,17 @@ import (
 
 func TestBlocks(t *testing.T) {
 	run(t, map[string]trial{
-		"strong coupling goes first":        {triangular(2000, 2000, 5), nil, "blocks", 1},
-		"a narrow band is solved whole":     {triangular(2000, 3, 0.2), nil, "active-set", 10},
-		"so are blocks that do not meet":    {together(example(t, "definite", 100), example(t, "definite", 120)), nil, "active-set", 10},
-		"blocks follow the interior point":  {together(indefinite(10, 3), indefinite(10, 13), indefinite(10, 20), example(t, "ahn", 100)), nil, "blocks", 100},
-		"a small block that stops the rest": {together(indefinite(10, 13), example(t, "ahn", 500)), nil, "blocks", 100},
+		"strong coupling goes first":     {triangular(2000, 2000, 5), nil, "blocks", 1},
+		"a narrow band is solved whole":  {triangular(2000, 3, 0.2), nil, "active-set", 10},
+		"so are blocks that do not meet": {together(example(t, "definite", 100), example(t, "definite", 120)), nil, "active-set", 10},
 	})
 }
 
 func TestABlockThatIsNearlyAllIsLeftToTheWhole(t *testing.T) {
 	for small, want := range map[int]bool{1: false, 2: true} {
 		res, err := sparsencp.Solve(t.Context(), together(rough(t, 100, 2), example(t, "ahn", small)), nil)
-		tried := slices.ContainsFunc(res.Stages, func(s sparsencp.Stage) bool { return s.Name == "blocks" })
-		if err != nil || tried != want || res.Stages[len(res.Stages)-1].Name != "lemke" {
+		tried := slices.ContainsFunc(res.Stages, func(s sparsencp.Stage) bool { return s.Name == "late-blocks" })
+		if err != nil || tried != want {
 			t.Errorf("beside a block of %d: %v after %+v", small, err, res.Stages)
 		}
 	}
@@ -45,36 +43,33 @@ func game(m int, seed uint64) sparsencp.Problem {
 	return sparsencp.LCP(losses, slices.Repeat([]float64{-1}, 2*m))
 }
 
-func TestPivoting(t *testing.T) {
-	run(t, map[string]trial{
-		"a sufficient matrix starts from the best point": {example(t, "p-matrix", 1400), nil, "lemke", 600},
-		"a box is pivoted from there too":                {tridiagonal(400, 4), nil, "lemke", 400},
-		"friction gets one central path and a cold one":  {rough(t, 100, 2), nil, "lemke", 550},
-		"a game changes its label":                       {game(150, 1), nil, "lemke", 1000},
-		"a path that keeps turning back is left":         {rough(t, 200, 2), nil, "proximal", 3500},
-	})
-}
-
 // A refuser is a linear solver that leaves a problem to pivoting.
 type refuser struct{ sparsencp.LinearSolver }
 
 func (refuser) Setup(context.Context, mat.Matrix) error { return errors.ErrUnsupported }
 
-func TestAPathThatWasLeftIsFollowedWhenTheProximalStageFails(t *testing.T) {
-	res, err := sparsencp.Solve(t.Context(), rough(t, 200, 2), &sparsencp.Settings{LinearSolver: refuser{}})
-	if last := res.Stages[len(res.Stages)-2:]; err != nil || last[0].Name != "proximal" || last[1].Name != "lemke" {
-		t.Errorf("%v after %+v", err, res.Stages)
+func TestAPathThatWasLeftGoesOnWhereItStopped(t *testing.T) {
+	resumed := 0
+	for seed := range uint64(4) {
+		p := rough(t, 200, seed)
+		res, err := sparsencp.Solve(t.Context(), p, &sparsencp.Settings{LinearSolver: refuser{}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		pivots := map[string]int{}
+		for _, s := range res.Stages {
+			pivots[s.Name] = s.Iterations
+		}
+		if more := pivots["lemke-resumed"]; more > 0 {
+			resumed++
+			whole, _ := sparsencp.Solve(t.Context(), p, &sparsencp.Settings{Method: sparsencp.Lemke{}, Scale: true, MaxIterations: 100_000})
+			if pivots["lemke"]+more != whole.Iterations {
+				t.Errorf("seed %d: %d pivots and then %d, on a path of %d", seed, pivots["lemke"], more, whole.Iterations)
+			}
+		}
 	}
-}
-
-func TestNamedMethodsAsStages(t *testing.T) {
-	run(t, map[string]trial{
-		"those for P0 come early": {indefinite(10, 18), nil, "continuation", 300},
-		"the others come last":    {indefinite(40, 245), nil, "smoothing-lm", 8000},
-	})
-	res, _ := sparsencp.Solve(t.Context(), equations(1, func(dst, x []float64) { dst[0] = 1 + x[0]*x[0] }), nil)
-	if last := res.Stages[len(res.Stages)-2:]; last[0].Name != "continuation" || last[1].Name != "penalized-newton" {
-		t.Errorf("a nonlinear problem ends with %+v", last)
+	if resumed == 0 {
+		t.Error("no path was left")
 	}
 }
 

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/judge"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
 	"github.com/sparsencp/ncp/sparsencp/internal/nonlinear"
 )
@@ -31,3 +32,12 @@ func furthest(s *Strategy) []float64 {
 }
 
 func homotopyGained(s *Strategy) bool { return len(furthest(s)) > 0 }
+
+// nearSolution reports whether a stage has left a new best point from which a few Newton steps may
+// finish, as when its budget ended one step short. From far out, the steps would follow an asymptote.
+func nearSolution(s *Strategy) bool {
+	const near = 1e-3
+	b, polished := s.session.Judge.Best(), s.polished
+	s.polished = b.Residual
+	return s.isRoot() && hasMatrix(s) && b.Residual < min(near, polished) && !judge.Outgrows(b.X, s.start)
+}

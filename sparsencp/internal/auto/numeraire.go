@@ -9,8 +9,6 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/judge"
 )
 
-var outgrows = judge.Outgrows
-
 // scaleWasOpen reports whether the series has needed a numeraire, or the start was refused for its scale.
 func scaleWasOpen(s *Strategy) bool { return s.lastHeld != nil || s.session.Judge.Suspect() != nil }
 

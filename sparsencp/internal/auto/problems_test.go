@@ -147,7 +147,7 @@ func together(parts ...sparsencp.Problem) sparsencp.Problem {
 }
 
 // rough is lcpgen's friction with the coefficient 3, which makes Lemke's path turn back often.
-func rough(t *testing.T, contacts int, seed uint64) sparsencp.Problem {
+func rough(t testing.TB, contacts int, seed uint64) sparsencp.Problem {
 	instance, err := lcpgen.Generate("friction", lcpgen.Options{N: 6 * contacts, Seed: seed})
 	if err != nil {
 		t.Fatal(err)
@@ -225,4 +225,27 @@ func shuffled(p sparsencp.Problem) (_ sparsencp.Problem, to []int) {
 		q[to[i]] = v
 	}
 	return sparsencp.LCP(b.Matrix().CSR(), q), to
+}
+
+// chebyquad asks for the nodes of Chebyshev's quadrature rule on [0, 1]: Moré, Garbow and Hillstrom (1981).
+func chebyquad(dst, x []float64) {
+	clear(dst)
+	for _, v := range x {
+		before, now := 1.0, 2*v-1
+		for k := range dst {
+			dst[k] += now / float64(len(x))
+			before, now = now, 2*(2*v-1)*now-before
+		}
+	}
+	for k := 2; k <= len(dst); k += 2 {
+		dst[k-1] += 1 / float64(k*k-1)
+	}
+}
+
+// workshop has a wage, a rent, a price, an income and an output, and no numeraire.
+func workshop(dst, x []float64) error {
+	cost := math.Sqrt(x[0] * x[1])
+	dst[0], dst[1], dst[2] = 1-x[4]*cost/(2*x[0]), 3-x[4]*cost/(2*x[1]), x[4]-x[3]/x[2]
+	dst[3], dst[4] = x[3]-x[0]-3*x[1], cost-x[2]
+	return nil
 }

@@ -39,14 +39,14 @@ func (e *restarts) Start() error {
 	copy(e.first, e.At.X)
 	e.random, e.drawn, e.tries = rand.New(rand.NewPCG(1, 2)), 0, nil
 	linear, matrix := e.base.Problem.Linear() != nil, hasMatrix(e.strategy)
-	if (linear || !matrix) && !isOff("try-newton") {
+	if linear || !matrix {
 		e.tries = append(e.tries, try{newSmoothingNewton(e.Run), 30, nil})
 	}
-	if matrix && !isOff("try-lm") {
+	if matrix {
 		e.tries = append(e.tries, try{published.SmoothingLM{}.New(e.Run), 20, nil})
 	}
 	switch {
-	case e.Problem.N > small || isOff("try-pivot"):
+	case e.Problem.N > small:
 	case linear:
 		lemke := lcp.NewLemke(e.base)
 		lemke.Random = e.random
@@ -56,12 +56,7 @@ func (e *restarts) Start() error {
 	}
 	if !linear && matrix { // A random variant also gives the first start another chance.
 		m := nonlinear.NewInteriorPoint(e.base, nonlinear.Variant{})
-		if !isOff("try-ip") {
-			e.tries = append(e.tries, try{tuned{m, func() { m.Variant = nonlinear.RandomVariant(e.random) }}, 100, e.x})
-		}
-		if !isOff("try-first") {
-			e.tries = append(e.tries, try{m, 100, e.first})
-		}
+		e.tries = append(e.tries, try{tuned{m, func() { m.Variant = nonlinear.RandomVariant(e.random) }}, 100, e.x}, try{m, 100, e.first})
 	}
 	return nil
 }

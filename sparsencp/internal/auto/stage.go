@@ -3,9 +3,7 @@ package auto
 import (
 	"cmp"
 	"errors"
-	"os"
 	"slices"
-	"strings"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 )
@@ -45,17 +43,10 @@ type kept struct {
 	ending    error
 }
 
-var off = strings.Split(os.Getenv("OFF"), ",") // ABLATION
-
-func isOff(name string) bool { return slices.Contains(off, name) } // ABLATION
-
 // follow runs the rows until one ends the solve. If none does, and a map's failure ended the first, that is the likely cause and is returned.
 func (s *Strategy) follow(t table) error {
 	var first error
 	for k := range t {
-		if isOff(t[k].name) || s.session.OnStage == nil && isOff("inner-"+t[k].name) { // ABLATION
-			continue // ABLATION
-		} // ABLATION
 		if row := &t[k]; row.when == nil || row.when(s) {
 			err := s.take(row)
 			if s.run.IsFinal(err) {

@@ -5,6 +5,7 @@
 package auto
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
@@ -27,8 +28,8 @@ type Strategy struct {
 	patternGrown bool
 	// lastHeld lists the numeraires of the latest solution of the series.
 	lastHeld []int
+	// polished is the residual of the point that was polished last.
 	polished float64
-	sub      bool
 }
 
 // New returns the strategy for the problem of a session.
@@ -59,7 +60,7 @@ func (s *Strategy) Solve() error {
 			return err
 		}
 	}
-	s.start, s.patternGrown, s.polished = append(s.start[:0], r.At.X...), false, 1e-3
+	s.start, s.patternGrown, s.polished = append(s.start[:0], r.At.X...), false, math.Inf(1)
 	if r.Problem.G != nil {
 		return s.follow(s.tables.generalized)
 	}

@@ -34,7 +34,6 @@ func (s *Strategy) subproblem() *subproblem {
 		session := engine.NewSession(&mcp.Problem{N: n, F: f, Lower: make([]float64, n), Upper: make([]float64, n)}, s.run.Config, true)
 		session.MaxIterations, session.Root.Step.NearNull = steps+pivots*n, s.run.Step.NearNull
 		s.linearized = &subproblem{Strategy: s.auxiliary(session), zeros: make([]float64, n)}
-		s.linearized.sub = true
 	}
 	return s.linearized
 }

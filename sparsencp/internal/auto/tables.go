@@ -30,7 +30,6 @@ var defaults = tables{
 			{name: "lemke-resumed", when: pivotingCutShort, on: reduced, from: best, budget: cost(pivotingBudget), resumes: "lemke"},
 			{name: "continuation", on: unscaled, from: start, budget: byName, make: algorithm(published.Continuation{}.New)},
 			{name: "penalized-newton", on: unscaled, from: start, budget: byName, make: algorithm(published.PenalizedNewton{}.New)},
-			{name: "smoothing-newton", on: equilibrated, from: best, budget: cost(100), make: algorithm(newSmoothingNewton)},
 			{name: "smoothing-lm", on: equilibrated, from: best, budget: cost(200), make: algorithm(published.SmoothingLM{}.New)},
 			{name: "restarts", on: equilibrated, from: best, budget: cost(20000), make: newRestarts},
 			{name: "branching", when: reducedTo(32), on: reduced, from: best, budget: cost(2000), make: algorithm(lcp.NewBranching)},
@@ -42,8 +41,12 @@ var defaults = tables{
 			{name: "lemke-unscaled", on: unscaled, from: start, budget: cost(pivotingBudget), make: algorithm(Lemke)},
 		},
 	),
-	monotone:   monotone,
-	subproblem: append(slices.Clip(monotone), stage{name: "vertex", on: reduced, from: best, budget: cost(30), make: algorithm(lcp.NewLemke)}),
+	monotone: monotone,
+	// A subproblem has no later stages, so it restarts its path whatever its matrix. More pivoting would cost as much as a whole solve by another stage.
+	subproblem: slices.Concat(opening, table{
+		{name: "interior-point", on: reduced, from: best, budget: cost(300), make: newRestartingInteriorPoint},
+		{name: "vertex", on: reduced, from: best, budget: cost(30), make: algorithm(lcp.NewLemke)},
+	}),
 
 	nonlinear: slices.Concat(
 		table{{name: "known-numeraire", when: scaleWasOpen, do: (*Strategy).holdNumeraires}},
@@ -69,13 +72,17 @@ var defaults = tables{
 	},
 }
 
-// monotone solves any monotone linear problem that has a solution, the cheapest way first.
-var monotone = table{
+// opening tries the cheapest methods on a linear problem, and presolves it for the others.
+var opening = table{
 	{name: "active-set", when: suitsActiveSet, budget: cost(80), make: newOpening},
 	{name: "multilevel", when: suitsMultilevel, on: renumbered, budget: cost(60), make: algorithm(lcp.NewMultilevel)},
 	{name: "presolve", make: newPresolve},
-	{name: "interior-point", on: reduced, from: best, budget: cost(300), make: newInteriorPoint},
 }
+
+// monotone solves any monotone linear problem that has a solution.
+var monotone = slices.Concat(opening, table{
+	{name: "interior-point", on: reduced, from: best, budget: cost(300), make: newInteriorPoint},
+})
 
 // rounding ends a solve whose best point is far out and as good as it can be, unless it is cheap to find a nearer solution.
 var rounding = table{
@@ -98,24 +105,16 @@ var global = table{
 	{name: "homotopy", when: hasMatrix, from: start, budget: cost(200), make: algorithm(nonlinear.NewHomotopy)},
 	{name: "interior-point-onward", when: homotopyGained, from: furthest, budget: cost(200), make: variant(nonlinear.Near)},
 	{name: "interior-point-central", when: hasMatrix, from: start, budget: cost(200), make: variant(nonlinear.Central)},
-	{name: "interior-point-plain", when: hasMatrix, from: start, budget: cost(200), make: variant(nonlinear.Plain)},
 	{name: "resumption", when: hasMatrix, from: best, budget: cost(100), make: newLinearization},
 	{name: "proximal", when: jacobianFree, on: equilibrated, from: start, budget: cost(600), make: algorithm(merit.NewProximal)},
 	{name: "restarts", on: equilibrated, from: start, budget: cost(20000), make: newRestarts},
-	{name: "n-continuation", on: equilibrated, from: start, budget: cost(100), make: algorithm(published.Continuation{}.New)},
-	{name: "n-penalized-newton", on: equilibrated, from: start, budget: cost(100), make: algorithm(published.PenalizedNewton{}.New)},
+	{name: "continuation", on: equilibrated, from: start, budget: cost(100), make: algorithm(published.Continuation{}.New)},
+	{name: "penalized-newton", on: equilibrated, from: start, budget: cost(100), make: algorithm(published.PenalizedNewton{}.New)},
 }
 
 var numeraire = stage{name: "numeraire", do: (*Strategy).holdNumeraires}
 
-var polish = stage{name: "polish", when: func(s *Strategy) bool {
-	b := s.session.Judge.Best()
-	if !s.isRoot() || !hasMatrix(s) || b.Residual >= s.polished || outgrows(b.X, s.start) {
-		return false
-	}
-	s.polished = b.Residual
-	return true
-}, from: best, budget: cost(10), make: newLinearization}
+var polish = stage{name: "polish", when: nearSolution, from: best, budget: cost(10), make: newLinearization}
 
 // BudgetByName is the iterations of a method that is chosen by name.
 const BudgetByName = 2000

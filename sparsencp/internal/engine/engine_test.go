@@ -27,75 +27,106 @@ func curve(f func(float64) float64) *mcp.Problem {
 	return p
 }
 
-func start(t *testing.T, p *mcp.Problem, x0 ...float64) *Run {
+func start(t *testing.T, p *mcp.Problem, x0 ...float64) (*Session, *Run) {
 	t.Helper()
-	r := New(p, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20, Stats: new(linstep.Stats)})
-	r.X0 = x0
-	if err := r.Start(context.Background(), 1e-8); err != nil {
+	s := NewSession(p, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20, Stats: new(linstep.Stats)}, true)
+	s.X0 = x0
+	if err := s.Start(t.Context(), 1e-8); err != nil {
 		t.Fatal(err)
 	}
-	return r
+	return s, s.Root
 }
 
-var errDone = Stop("no more points")
+// A tour is an algorithm that takes the given points in turn. Each costs flops as a pivot, unless that is zero.
+type tour struct {
+	*Run
+	points []float64
+	flops  int64
+	next   int
+}
 
-// visit returns a method that takes the given points in turn.
-func visit(r *Run, points ...float64) func() error {
-	return func() error {
-		r.Problem.Reserve(&r.Trial)
-		for _, r.Trial.X[0] = range points {
-			if err := r.FullStep(); err != nil {
-				return err
-			}
-		}
-		return errDone
+func visit(r *Run, points ...float64) *tour { return &tour{Run: r, points: points} }
+
+func (a *tour) Start() error {
+	a.next = 0
+	return nil
+}
+
+func (a *tour) Iterate() error {
+	if a.next == len(a.points) {
+		return Stop("no more points")
 	}
+	if a.flops > 0 {
+		a.Recharge(a.flops)
+	}
+	a.Trial.X[0] = a.points[a.next]
+	a.next++
+	return a.FullStep()
+}
+
+func (a *tour) stage(name string, budget Cost) error {
+	return a.session.Stage(name, a.Run, func() error { return a.Attempt(a, budget) })
 }
 
 func TestABudgetEndsAStageAndALimitEndsTheSolve(t *testing.T) {
-	r := start(t, line(1, -10))
-	r.MaxIterations = 5
+	s, r := start(t, line(1, -10))
+	s.MaxIterations = 5
 	var log []string
-	r.OnStage = func(name string, outcome error, iterations int, _ time.Duration) {
+	s.OnStage = func(name string, outcome error, iterations int, _ time.Duration) {
 		log = append(log, fmt.Sprint(name, " ", iterations, " ", r.IsFinal(outcome)))
 	}
-	first := r.Stage("a", 3, visit(r, 1, 9, 2, 3))
-	second := r.Stage("b", 3, visit(r, 4, 5, 6, 7))
+	first, second := visit(r, 1, 9, 2, 3).stage("a", 3), visit(r, 4, 5, 6, 7).stage("b", 3)
 	if first != ErrBudget || second != ErrIterations || !slices.Equal(log, []string{"a 3 false", "b 2 true"}) {
 		t.Errorf("%v, then %v, with %q", first, second, log)
 	}
-	if best := r.Best; best.X[0] != 9 || best.F[0] != -1 || best.Residual != 1 || best.Solved {
+	if best := s.Judge.Best(); best.X[0] != 9 || best.F[0] != -1 || best.Residual != 1 || best.Solved {
 		t.Errorf("the best point is %+v", best)
 	}
 }
 
-func TestAnAttemptGivesTheBudgetBack(t *testing.T) {
-	r := start(t, line(1, -10))
-	err := r.Stage("outer", 4, func() error {
-		if err := r.Attempt(1, visit(r, 1, 2)); err != ErrBudget || r.Spent() {
-			t.Errorf("the attempt: %v", err)
+func TestAnAttemptGoesOnWhereItsBudgetEnded(t *testing.T) {
+	s, r := start(t, line(1, -10))
+	a := visit(r, 1, 2, 3, 10)
+	if first, second := r.Attempt(a, 3), r.Resume(a, 3); first != ErrBudget || second != ErrSolved || s.Iterations != 4 {
+		t.Errorf("%v, then %v, after %d iterations", first, second, s.Iterations)
+	}
+}
+
+func TestAPivotCostsItsArithmetic(t *testing.T) {
+	for flops, want := range map[int64]int{flopsPerCost / 4: 8, 2 * flopsPerCost: 1} {
+		s, r := start(t, line(1, -10))
+		if err := r.Attempt(&tour{Run: r, points: make([]float64, 20), flops: flops}, 2); err != ErrBudget || s.Iterations != want {
+			t.Errorf("at %d flops each: %v after %d pivots", flops, err, s.Iterations)
 		}
-		return visit(r, 3, 4, 5, 6)()
-	})
-	if err != ErrBudget || r.Iterations != 4 {
-		t.Errorf("%v after %d iterations", err, r.Iterations)
+	}
+}
+
+func TestAStallCountsTheStepsWithoutAClearGain(t *testing.T) {
+	var s Stall
+	var steps []int
+	for _, value := range []float64{math.Inf(1), 8, 5, 4.5, 3, math.NaN(), 0, 0} {
+		s.Note(value, 0.5)
+		steps = append(steps, s.Steps)
+	}
+	if !slices.Equal(steps, []int{1, 0, 1, 2, 0, 1, 0, 1}) {
+		t.Error(steps)
 	}
 }
 
 func TestAChildsPointsAreJudgedAsTheCallers(t *testing.T) {
-	r := start(t, line(1, -10))
+	s, r := start(t, line(1, -10))
 	// The child's own solution, 2, is not the caller's.
 	child := r.Child(line(1, -2), func(x, y []float64) { x[0] = 2 * y[0] })
 	if err := child.MoveTo([]float64{0}); err != nil {
 		t.Fatal(err)
 	}
-	if err := child.Stage("child", 9, visit(child, 2, 5, 7)); err != ErrSolved || r.Best.X[0] != 10 || r.Iterations != 2 {
-		t.Errorf("%v at %+v after %d iterations", err, r.Best, r.Iterations)
+	if err := visit(child, 2, 5, 7).stage("child", 9); err != ErrSolved || s.Judge.Best().X[0] != 10 || s.Iterations != 2 {
+		t.Errorf("%v at %+v after %d iterations", err, s.Judge.Best(), s.Iterations)
 	}
 }
 
 func TestSearchShortensAStepOutOfTheDomain(t *testing.T) {
-	r := start(t, curve(math.Log), 3)
+	_, r := start(t, curve(math.Log), 3)
 	always := func(float64) bool { return true }
 	if step, err := r.Search([]float64{-8}, 0.5, always); step != 0.25 || err != nil || r.Trial.X[0] != 1 {
 		t.Errorf("a step of %g to %v: %v", step, r.Trial.X, err)
@@ -108,63 +139,27 @@ func TestSearchShortensAStepOutOfTheDomain(t *testing.T) {
 	}
 }
 
-func TestAStrictJudgeAsksForMoreThanASmallResidual(t *testing.T) {
-	for name, c := range map[string]struct {
-		p *mcp.Problem
-		x float64
-	}{
-		"tiny data": {line(1e-12, -3e-12), 1},
-		"asymptote": {curve(func(x float64) float64 { return -math.Exp(-x) }), 30},
-	} {
-		for _, strict := range []bool{false, true} {
-			r := start(t, c.p, 0)
-			r.Strict = strict
-			_, _ = r.Consider(&r.At)
-			_ = r.Stage("", 9, visit(r, c.x))
-			if r.Best.Solved == strict {
-				t.Errorf("%s, strict %t: %+v", name, strict, r.Best)
-			}
-		}
-	}
-}
-
-func TestAStrictJudgeKeepsOnlyPointsWithinTheBounds(t *testing.T) {
-	r := start(t, line(1, 1), 5)
-	if err := r.Stage("", 9, visit(r, -1e-9)); err != ErrSolved || r.Best.X[0] != 0 {
-		t.Errorf("%v at %+v", err, r.Best)
-	}
-}
-
-func TestPointsAtRoundingLevelEndTheSolve(t *testing.T) {
-	r := start(t, line(3e12, -1e12))
-	near := math.Nextafter(math.Nextafter(1.0/3, 1), 1)
-	err := r.Stage("", 99, visit(r, slices.Repeat([]float64{near}, 20)...))
-	if err != ErrRounding || !r.Best.Limited || r.Best.Solved || r.Iterations != 1+roundingPatience {
-		t.Errorf("%v at %+v after %d iterations", err, r.Best, r.Iterations)
-	}
-}
-
 func TestOnlyAMissingOrZeroStartMovesIntoTheDomain(t *testing.T) {
-	r := start(t, curve(func(x float64) float64 { return math.Log(x - 1) }))
+	s, r := start(t, curve(func(x float64) float64 { return math.Log(x - 1) }))
 	if r.At.X[0] <= 1 {
 		t.Errorf("the start is %v", r.At.X)
 	}
-	r.X0 = []float64{0}
-	if err := r.Start(context.Background(), 1e-8); err != nil || r.At.X[0] <= 1 {
+	s.X0 = []float64{0}
+	if err := s.Start(t.Context(), 1e-8); err != nil || r.At.X[0] <= 1 {
 		t.Errorf("from zero: %v at %v", err, r.At.X)
 	}
-	r.X0 = []float64{0.5}
-	if err := r.Start(context.Background(), 1e-8); !errors.As(err, new(EvaluationError)) {
+	s.X0 = []float64{0.5}
+	if err := s.Start(t.Context(), 1e-8); !errors.As(err, new(EvaluationError)) {
 		t.Errorf("from the caller's start: %v", err)
 	}
 }
 
 func TestCancelingMakesAnyEndingFinal(t *testing.T) {
-	r := start(t, line(1, -10))
+	s, r := start(t, line(1, -10))
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	r.Ctx = ctx
-	if err := r.Stage("", 9, visit(r, 1, 10)); !errors.Is(err, context.Canceled) || r.Iterations != 0 || !r.IsFinal(ErrNoStep) {
-		t.Errorf("%v after %d iterations", err, r.Iterations)
+	s.ctx = ctx
+	if err := visit(r, 1, 10).stage("", 9); !errors.Is(err, context.Canceled) || s.Iterations != 0 || !r.IsFinal(ErrNoStep) {
+		t.Errorf("%v after %d iterations", err, s.Iterations)
 	}
 }

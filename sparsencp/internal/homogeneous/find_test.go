@@ -41,7 +41,7 @@ func TestFindTellsPricesFromQuantities(t *testing.T) {
 		t.Errorf("moved to %v, at the scale %g", x, ray.Scale(x))
 	}
 	p.Lower = []float64{0, 0, 4, 0}
-	if !ray.Pinned(p, x) || ray.Scale(p, x, 0.5) {
+	if !ray.Pinned(p, x) || ray.Move(p, x, 0.5) {
 		t.Error("a bound on the wage does not set the scale")
 	}
 }

@@ -64,10 +64,14 @@ type finding struct {
 	nearer []float64
 }
 
-// Reset begins a solve from the caller's start x0, which may be nil.
-func (j *Judge) Reset(ctx context.Context, tolerance float64, x0 []float64) {
+// Reset begins a solve from the caller's start x0, which may be nil. resumed says that it solved the previous problem of a series.
+func (j *Judge) Reset(ctx context.Context, tolerance float64, x0 []float64, resumed bool) {
 	j.ctx, j.tolerance, j.x0 = ctx, tolerance, x0
+	last := j.scale
 	j.scale, j.linear = scale{}, linearSizes{origin: j.linear.origin}
+	if resumed {
+		j.scale.earlier, j.scale.ruledOut = last.rays, last.rays == nil && (last.ruledOut || j.candidate.moved)
+	}
 	j.forget()
 }
 

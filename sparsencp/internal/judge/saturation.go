@@ -20,17 +20,18 @@ func (j *Judge) saturates(pt *mcp.Point, jf mcp.Jacobian) bool {
 	const flat = 1e-6
 	m := &j.measures
 	// Far from the start, differences of rounding errors can pass for a slope.
-	slopesCount := jf != mcp.Jacobian{} && !j.growth.isFar(vec.MaxAbs(pt.X))
+	measured := jf != mcp.Jacobian{}
+	slopesCount := measured && !j.growth.isFar(vec.MaxAbs(pt.X))
 	var likely, others []int
 	for i, f := range pt.F {
 		if f != 0 && j.boundAllows(pt, i, f) {
 			continue
 		}
 		first := math.Abs(m.start.F[i])
-		switch slope := slopeOf(jf, i); {
-		case slopesCount && !m.asymptotic[i] && slope*max(1, m.reach[i]) > flat*max(1, first):
+		switch {
+		case slopesCount && !m.asymptotic[i] && m.f.Slope[i]*max(1, m.reach[i]) > flat*max(1, first):
 		case first <= math.Abs(f): // It has not fallen, so there is nothing to follow.
-			if m.asymptotic[i] && slope == 0 && f == 0 {
+			if m.asymptotic[i] && measured && m.f.Slope[i] == 0 && f == 0 {
 				return true
 			}
 		case m.asymptotic[i]:

@@ -18,6 +18,9 @@ type scale struct {
 	suspect []float64
 	// settled says that the method has tried to fix the scale. From then on only a collapse is refused.
 	settled bool
+	// earlier holds the rays of the previous solve of a series. ruledOut says that one has taken steps, and met none.
+	earlier  []*homogeneous.Ray
+	ruledOut bool
 }
 
 var (
@@ -47,7 +50,10 @@ func (j *Judge) findRays() []*homogeneous.Ray {
 		f.WithTwin(func(m mcp.Map) { // The Jacobian in use stays as it is.
 			twin := *p
 			twin.F = m
-			s.rays = homogeneous.Find(j.ctx, j.Config, &twin, j.measures.start.X)
+			s.rays = homogeneous.Holding(j.ctx, &twin, s.earlier, j.measures.start.X)
+			if s.rays == nil || len(s.rays) < len(s.earlier) {
+				s.rays = homogeneous.Find(j.ctx, j.Config, &twin, j.measures.start.X)
+			}
 		})
 	}
 	return s.rays
@@ -97,21 +103,19 @@ func (j *Judge) checkRoundingScale(c *candidate) error {
 // scaleIsInDoubt spares most solves the search for rays. It asks for a row that passes only because its terms
 // are tiny, or for steps that have led to a point where the terms balance as they do on a ray.
 func (j *Judge) scaleIsInDoubt(c *candidate) bool {
-	start, jf := j.measures.start.X, j.State.JF.Matrix
+	s, start, jf := &j.scale, j.measures.start.X, j.State.JF.Matrix
 	shrunk := func(v int) bool { return start[v] != 0 && math.Abs(c.X[v]) < tiny }
-	switch {
-	case j.scale.rays != nil:
-		return true
-	case jf == nil:
+	if jf == nil {
 		for v, x := range c.X {
 			if x != 0 && shrunk(v) {
 				return true
 			}
 		}
-		return false
-	case j.scale.searched:
-		return false
+		return s.rays != nil
 	}
 	_, found := j.tinyRows(c.Point, shrunk)
-	return found || c.moved && homogeneous.Balances(j.State.Problem, jf, c.Point, start, j.tolerance)
+	if found && s.earlier != nil { // F may have gained a ray since then.
+		s.earlier, s.searched = nil, false
+	}
+	return s.rays != nil || !s.searched && (found || c.moved && !s.ruledOut && homogeneous.Balances(j.State.Problem, jf, c.Point, start, j.tolerance))
 }

@@ -11,19 +11,20 @@ func (j *Judge) checkSteps(c *candidate) error {
 		precision = 0 // Far from the start, rounding excuses only a residual that has all but gone.
 	}
 	c.limited = !c.solved
+	longest := max(math.Sqrt(tol), tol)
 	for i, f := range c.F {
 		unit, g, reach := m.f.Row[i], m.g.Row[i], m.reach[i]
 		if p.G != nil {
-			reach = max(reach, reachOf(s.JG, i, c.X))
+			reach = max(reach, reachOf(s.JG, m.g.Slope[i], i, c.X))
 		}
 		step := p.Violation(i, c.G[i], f/unit*g) / g
-		short := step <= max(math.Sqrt(tol), tol)*max(1, reach)
+		short := step <= longest || step <= longest*reach
 		m.asymptotic[i] = m.asymptotic[i] || !short && c.solved
 		if s.JF.Matrix == nil {
 			reach = c.size
 		}
 		noise := precision * reach
-		if !short || step > max(tol, noise) {
+		if !short || step > tol && step > noise {
 			if !j.isNoise(i, f) {
 				return errRefused
 			}

@@ -13,7 +13,7 @@ const tiny = 1e-2
 // Refine asks more of a solution whose variables are tiny and were started so, as prices are beside a tiny numeraire.
 // It calls solve with the tolerance tightened to their size, and goes back to the solution in hand if that is too much.
 func (j *Judge) Refine(solve func()) {
-	if !j.best.Solved || !j.measures.started {
+	if !j.best.Solved || j.measures.f.Slope == nil {
 		return
 	}
 	x, start := j.best.X, j.measures.start.X
@@ -40,7 +40,7 @@ func (j *Judge) tinyRows(pt *mcp.Point, counts func(variable int) bool) (size fl
 	for i := 0; i < len(pt.F) && jf.Matrix != nil; i++ {
 		f, reach := math.Abs(pt.F[i]), j.measures.reach[i]
 		// A row beyond the tolerance passes by its variable, unless that is near its bound only because it is tiny.
-		if f > tol && (!counts(i) || j.State.Problem.Violation(i, pt.G[i], pt.F[i]) <= leeway*tol*math.Abs(pt.X[i])) || f < leeway*tol*slopeOf(jf, i)*reach {
+		if f > tol && (!counts(i) || j.State.Problem.Violation(i, pt.G[i], pt.F[i]) <= leeway*tol*math.Abs(pt.X[i])) || f < leeway*tol*j.measures.f.Slope[i]*reach {
 			continue
 		}
 		col, _ := jf.Row(i)

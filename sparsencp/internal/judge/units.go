@@ -3,6 +3,8 @@ package judge
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
@@ -23,11 +25,16 @@ func (j *Judge) checkOwnUnits(c *candidate) error {
 		own[k] = max(1, math.Abs(x))
 	}
 	for i, f := range c.F {
-		terms := max(1, slopeOf(jf, i)*m.reach[i], math.Abs(f))
+		terms := max(1, m.f.Slope[i]*m.reach[i], math.Abs(f))
 		col, val := jf.Row(i)
 		for k, v := range col {
-			own[v] = min(own[v], terms/math.Abs(val[k]))
+			if slope := math.Abs(val[k]); slope*own[v] > terms {
+				own[v] = terms / slope
+			}
 		}
+	}
+	if floats.Min(own) >= 1.0/leeway {
+		return nil
 	}
 	unit := func(of mcp.Jacobian, i int) (largest float64) {
 		col, val := of.Row(i)

@@ -16,6 +16,8 @@ import (
 type Units struct {
 	Row               []float64 // The unit of each row.
 	Smallest, Largest float64   // Of those.
+	// Slope is Row, but zero for a flat row.
+	Slope []float64
 	// Flat lists the rows that are all zero.
 	Flat []int
 
@@ -59,6 +61,7 @@ func (u *Units) measureRows(j Jacobian, n int) {
 	m := cmp.Or(j.Matrix, j.Sketch)
 	if m == nil {
 		vec.Fill(u.Row, 1)
+		u.Slope = u.Row
 		return
 	}
 	for i := range u.Row {
@@ -72,6 +75,10 @@ func (u *Units) measureRows(j Jacobian, n int) {
 		if unit > u.largest {
 			u.largest = unit
 		}
+	}
+	u.Slope = u.Row
+	if len(u.Flat) > 0 {
+		u.Slope = slices.Clone(u.Row)
 	}
 }
 

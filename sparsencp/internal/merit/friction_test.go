@@ -19,14 +19,14 @@ func iterations(t *testing.T, m *csr.Matrix, q []float64, budget int) int {
 	if err := scaled.Update(t.Context(), &mcp.Problem{N: m.Rows, F: &mcp.Affine{M: m, Q: q, Threads: 1}}); err != nil {
 		t.Fatal(err)
 	}
-	r := engine.New(&scaled.Problem, &linstep.Config{Threads: 1, MemoryLimit: 1 << 30, Stats: new(linstep.Stats)})
-	if err := r.Start(t.Context(), 1e-8); err != nil {
+	s := engine.NewSession(&scaled.Problem, &linstep.Config{Threads: 1, MemoryLimit: 1 << 30, Stats: new(linstep.Stats)}, true)
+	if err := s.Start(t.Context(), 1e-8); err != nil {
 		t.Fatal(err)
 	}
-	if r.Stage("", budget, func() error { return merit.Proximal(r) }) != engine.ErrSolved {
+	if s.Root.Attempt(merit.NewProximal(s.Root), engine.Cost(budget)) != engine.ErrSolved {
 		return budget
 	}
-	return r.Iterations
+	return s.Iterations
 }
 
 // The iterates are chaotic, so the bound is on the sum over many problems.

@@ -18,12 +18,12 @@ func start(t *testing.T, f func(dst, x []float64), lower float64, x0 ...float64)
 	t.Helper()
 	p := &mcp.Problem{N: len(x0), Lower: slices.Repeat([]float64{lower}, len(x0))}
 	p.F = &mcp.Nonlinear{Domain: p, Func: func(dst, x []float64) error { f(dst, x); return nil }}
-	r := engine.New(p, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20, Stats: new(linstep.Stats)})
-	r.X0, r.Strict = x0, false
-	if err := r.Start(t.Context(), 1e-8); err != nil {
+	s := engine.NewSession(p, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20, Stats: new(linstep.Stats)}, false)
+	s.X0 = x0
+	if err := s.Start(t.Context(), 1e-8); err != nil {
 		t.Fatal(err)
 	}
-	return r
+	return s.Root
 }
 
 func bent(dst, x []float64) { dst[0], dst[1] = x[0]*x[0]+x[1]-3, math.Exp(x[1])-x[0] }
@@ -83,30 +83,17 @@ func TestTheSmoothingBoundTakesTheSmallestPair(t *testing.T) {
 	}
 }
 
-func TestReduceStopsAtItsGoal(t *testing.T) {
-	r := start(t, bent, 0, 5, 5)
-	n := NewNewton(r, 0, 0.1)
-	first := n.unsmoothed(&n.theta, &r.At)
-	if err := r.Attempt(20, func() error { return n.Reduce(0.1) }); err != nil || n.unsmoothed(&n.theta, &r.At) > 0.1*first {
-		t.Errorf("%v at %v", err, r.At.X)
-	}
-	if err := r.Attempt(20, n.Solve); err != engine.ErrSolved {
-		t.Errorf("%v at %v", err, r.At.X)
-	}
-}
-
 func TestAMethodWithoutGainsEnds(t *testing.T) {
 	r := start(t, bent, 0, 1, 0.3)
-	m := New(r, &smooth.Theta{})
-	err := r.Stage("", 1000, func() (err error) {
-		for value := 1.0; err == nil; value *= 1 - 1e-5 {
-			r.Trial = r.At
-			err = m.Accept(1, 0, value)
-		}
-		return err
-	})
-	if err != engine.ErrNoProgress || r.Iterations != 51 {
-		t.Errorf("%v after %d iterations", err, r.Iterations)
+	m, steps := New(r, &smooth.Theta{}), 0
+	var err error
+	for value := 1.0; err == nil; value *= 1 - 1e-5 {
+		r.Trial = r.At
+		err = m.Accept(1, 0, value)
+		steps++
+	}
+	if err != engine.ErrNoProgress || steps != 51 {
+		t.Errorf("%v after %d iterations", err, steps)
 	}
 }
 

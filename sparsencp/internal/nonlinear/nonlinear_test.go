@@ -17,7 +17,7 @@ import (
 var inf = math.Inf(1)
 
 // solve runs method from x0, and fails the test if it evaluates f outside the bounds.
-func solve(t *testing.T, method func(*engine.Run) error, f func(dst, x []float64), lower, upper []float64, x0 ...float64) (*engine.Run, error) {
+func solve(t *testing.T, method maker, f func(dst, x []float64), lower, upper []float64, x0 ...float64) (*engine.Session, error) {
 	t.Helper()
 	p := &mcp.Problem{N: len(x0), Lower: lower, Upper: upper}
 	p.F = &mcp.Nonlinear{Domain: p, Func: func(dst, x []float64) error {
@@ -27,24 +27,27 @@ func solve(t *testing.T, method func(*engine.Run) error, f func(dst, x []float64
 		f(dst, x)
 		return nil
 	}}
-	r := engine.New(p, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20, Stats: new(linstep.Stats)})
-	r.X0 = x0
-	if err := r.Start(t.Context(), 1e-8); err != nil {
+	s := engine.NewSession(p, &linstep.Config{Threads: 1, MemoryLimit: 1 << 20, Stats: new(linstep.Stats)}, true)
+	s.X0 = x0
+	if err := s.Start(t.Context(), 1e-8); err != nil {
 		t.Fatal(err)
 	}
-	return r, r.Stage("test", 200, func() error { return method(r) })
+	a, budget := method(s.Root)
+	return s, s.Stage("test", s.Root, func() error { return s.Root.Attempt(a, budget) })
 }
 
-func along(c Course) func(*engine.Run) error {
-	return func(r *engine.Run) error { return InteriorPoint(r, c) }
+type maker func(*engine.Run) (engine.Algorithm, engine.Cost)
+
+func along(v Variant) maker {
+	return func(r *engine.Run) (engine.Algorithm, engine.Cost) { return NewInteriorPoint(r, v), 200 }
 }
 
-func homotopyAlone(r *engine.Run) error { return Homotopy(r, make([]float64, r.Problem.N)) }
+func homotopyAlone(r *engine.Run) (engine.Algorithm, engine.Cost) { return NewHomotopy(r), 200 }
 
 func TestMonotoneProblemsEndExactlyOnTheirBounds(t *testing.T) {
 	const n = 15
 	lower, upper := slices.Repeat([]float64{0, -inf, -1, -inf, 0.5}, n/5), slices.Repeat([]float64{inf, 1, 2, inf, 0.5}, n/5)
-	methods := map[string]func(*engine.Run) error{"near": along(Near), "downhill": along(Downhill), "central": along(Central), "plain": along(Plain), "homotopy": homotopyAlone}
+	methods := map[string]maker{"near": along(Near), "downhill": along(Downhill), "central": along(Central), "plain": along(Plain), "homotopy": homotopyAlone}
 	for seed := range uint64(20) {
 		random, want, slack, x0 := rand.New(rand.NewPCG(1, seed)), make([]float64, n), make([]float64, n), make([]float64, n)
 		for i := range want {
@@ -60,10 +63,10 @@ func TestMonotoneProblemsEndExactlyOnTheirBounds(t *testing.T) {
 		}
 		for name, method := range methods {
 			r, err := solve(t, method, f, lower, upper, x0...)
-			if err != engine.ErrSolved || !floats.EqualApprox(r.Best.X, want, 1e-7) {
-				t.Fatalf("%s, seed %d: %v at %v, want %v", name, seed, err, r.Best.X, want)
+			if err != engine.ErrSolved || !floats.EqualApprox(r.Judge.Best().X, want, 1e-7) {
+				t.Fatalf("%s, seed %d: %v at %v, want %v", name, seed, err, r.Judge.Best().X, want)
 			}
-			for i, x := range r.Best.X {
+			for i, x := range r.Judge.Best().X {
 				if slack[i] != 0 && x != want[i] {
 					t.Errorf("%s, seed %d: x[%d] is %g off its bound", name, seed, i, x-want[i])
 				}
@@ -74,10 +77,10 @@ func TestMonotoneProblemsEndExactlyOnTheirBounds(t *testing.T) {
 
 func TestDownhillKeepsOffAMaximum(t *testing.T) {
 	doubleWell := func(dst, x []float64) { dst[0] = x[0]*x[0]*x[0] - x[0] }
-	for c, want := range map[Course]float64{{Weight: 0.1}: 0, {Weight: 0.1, Descend: true}: 1} {
+	for c, want := range map[Variant]float64{{Weight: 0.1}: 0, {Weight: 0.1, Descend: true}: 1} {
 		c.Inset = 0.1
-		if r, err := solve(t, along(c), doubleWell, []float64{-inf}, nil, 0.1); err != engine.ErrSolved || math.Abs(r.Best.X[0]-want) > 1e-7 {
-			t.Errorf("%+v: %v at %v, want %v", c, err, r.Best.X, want)
+		if r, err := solve(t, along(c), doubleWell, []float64{-inf}, nil, 0.1); err != engine.ErrSolved || math.Abs(r.Judge.Best().X[0]-want) > 1e-7 {
+			t.Errorf("%+v: %v at %v, want %v", c, err, r.Judge.Best().X, want)
 		}
 	}
 }
@@ -85,32 +88,36 @@ func TestDownhillKeepsOffAMaximum(t *testing.T) {
 func TestDownhillNearlyMeetsAConstraintAtOnce(t *testing.T) {
 	// These are the conditions for the least x² with x = 1.
 	f := func(dst, x []float64) { dst[0], dst[1] = 2*x[0]-x[1], x[0]-1 }
-	oneStep := func(r *engine.Run) error { return r.Attempt(1, func() error { return InteriorPoint(r, Downhill) }) }
-	if r, _ := solve(t, oneStep, f, []float64{-inf, -inf}, nil, 0, 0); math.Abs(r.At.F[1]) > 0.05 {
-		t.Errorf("it is off by %g", r.At.F[1])
+	oneStep := func(r *engine.Run) (engine.Algorithm, engine.Cost) { return NewInteriorPoint(r, Downhill), 1 }
+	if r, _ := solve(t, oneStep, f, []float64{-inf, -inf}, nil, 0, 0); math.Abs(r.Root.At.F[1]) > 0.05 {
+		t.Errorf("it is off by %g", r.Root.At.F[1])
 	}
 }
 
 func TestTheStartMovesInNoFurtherThanFIsDefined(t *testing.T) {
 	f := func(dst, x []float64) { dst[0] = 0.1 - math.Sqrt(0.02-x[0]) }
-	if r, err := solve(t, along(Near), f, nil, nil, 0); err != engine.ErrSolved || math.Abs(r.Best.X[0]-0.01) > 1e-7 {
-		t.Errorf("%v at %v", err, r.Best.X)
+	if r, err := solve(t, along(Near), f, nil, nil, 0); err != engine.ErrSolved || math.Abs(r.Judge.Best().X[0]-0.01) > 1e-7 {
+		t.Errorf("%v at %v", err, r.Judge.Best().X)
 	}
 }
 
 func TestTheHomotopyPassesTurningPoints(t *testing.T) {
 	// |F| has a local minimum at 1 and a maximum at −1, on the way to the only root.
 	f := func(dst, x []float64) { dst[0] = x[0]*x[0]*x[0] - 3*x[0] + 18 }
-	if r, err := solve(t, homotopyAlone, f, []float64{-inf}, nil, 2.5); err != engine.ErrSolved || math.Abs(r.Best.X[0]+3) > 1e-7 {
-		t.Errorf("%v at %v", err, r.Best.X)
+	if r, err := solve(t, homotopyAlone, f, []float64{-inf}, nil, 2.5); err != engine.ErrSolved || math.Abs(r.Judge.Best().X[0]+3) > 1e-7 {
+		t.Errorf("%v at %v", err, r.Judge.Best().X)
 	}
 }
 
 func TestAHomotopyThatTurnsBackKeepsItsFurthestPoint(t *testing.T) {
-	furthest := []float64{3}
-	_, err := solve(t, func(r *engine.Run) error { return Homotopy(r, furthest) }, func(dst, x []float64) { dst[0] = x[0]*x[0] + 1 }, []float64{-inf}, nil, 3)
-	if !errors.Is(err, errTurnsBack) || math.Abs(furthest[0]) > 0.5 {
-		t.Errorf("%v, with %v", err, furthest)
+	var h *Homotopy
+	keep := func(r *engine.Run) (engine.Algorithm, engine.Cost) {
+		h = NewHomotopy(r)
+		return h, 200
+	}
+	_, err := solve(t, keep, func(dst, x []float64) { dst[0] = x[0]*x[0] + 1 }, []float64{-inf}, nil, 3)
+	if !errors.Is(err, errTurnsBack) || math.Abs(h.Furthest[0]) > 0.5 {
+		t.Errorf("%v, with %v", err, h.Furthest)
 	}
 }
 
