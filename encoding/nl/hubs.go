@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sparsencp/ncp/encoding/nl/internal/tape"
+	"github.com/sparsencp/ncp/internal/algebra/tape"
 	"github.com/sparsencp/ncp/internal/csr"
 )
 

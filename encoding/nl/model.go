@@ -12,7 +12,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/sparsencp/ncp/encoding/nl/internal/tape"
+	"github.com/sparsencp/ncp/internal/algebra/tape"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/sparsencp"
 )

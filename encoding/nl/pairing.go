@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sparsencp/ncp/encoding/nl/internal/match"
+	"github.com/sparsencp/ncp/internal/algebra/match"
 	"github.com/sparsencp/ncp/internal/csr"
 )
 

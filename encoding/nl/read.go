@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/encoding/nl/internal/tape"
+	"github.com/sparsencp/ncp/internal/algebra/tape"
 	"github.com/sparsencp/ncp/internal/csr"
 )
 

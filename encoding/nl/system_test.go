@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/encoding/nl/internal/tape"
+	"github.com/sparsencp/ncp/internal/algebra/tape"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
