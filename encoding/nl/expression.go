@@ -189,7 +189,7 @@ func (r *reader) readPiecewise() tape.Node {
 func (r *reader) owner() string {
 	switch r.segment {
 	case 'C':
-		return "row " + r.rowName(r.subject)
+		return "row " + r.names.Row(r.subject)
 	case 'O':
 		return "objective " + r.objectiveName(r.subject)
 	}

@@ -4,8 +4,13 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sparsencp/ncp/sparsencp"
 )
 
 // formulas gives the value of each operator at v0 = 0.5, v1 = 3.
@@ -53,6 +58,24 @@ func TestOperators(t *testing.T) {
 	}
 }
 
+func TestLinearTermsWrittenAsExpressions(t *testing.T) {
+	f, err := bodies(t, mustRead(t, text(2, 2, `V2 1 0|0 2|o3|v1|n4|C0|o54|3|o2|o39|n9|v2|o5|v0|n1|o5|v1|n0
+		C1|o35|o22|n1|n2|o1|v1|o16|v2|o44|v0|r|5 1 1|5 3 2|b|2 0|0 -1 1`))).Map()
+	a, ok := f.(sparsencp.Affine)
+	if !ok || !mat.Equal(a.M, mat.NewDense(2, 2, []float64{7, 0.75, 2, 1.25})) || !slices.Equal(a.Q, []float64{1, 0}) {
+		t.Errorf("got %+v, %v", f, err)
+	}
+}
+
+func TestNonlinearIsNotTakenForLinear(t *testing.T) {
+	for _, expression := range []string{"o2|v0|v0", "o3|n1|v0", "o15|v0", "o5|n2|v0", "o35|v0|n1|n2", "o64|2|n1|n0|n2|v0", "o2|n2|o41|v0"} {
+		f, err := bodies(t, mustRead(t, text(1, 1, "C0|"+expression+"|r|5 1 1|b|2 0"))).Map()
+		if _, ok := f.(sparsencp.Nonlinear); !ok {
+			t.Errorf("%s: got a %T, %v", expression, f, err)
+		}
+	}
+}
+
 func TestShortOpcodes(t *testing.T) {
 	file := packed(formula("o2|v0|v1"), binary.LittleEndian)
 	file = "z" + strings.Replace(file[1:], "o\x02\x00\x00\x00", "o\x02\x00", 1)
@@ -67,7 +90,7 @@ func TestDomainErrorsAreNeverHidden(t *testing.T) {
 		"o44|o43|v0", "o3|n1|o3|n1|v0", "o37|o47|v1", "o5|o39|v1|n0", "o5|n1|o39|v1",
 		"o11|2|n-inf|o39|v1", "o35|o22|o39|v1|n1|n2|n3", "o35|o34|o22|o39|v1|n1|n2|n3", "o2|n0|o43|v1",
 	} {
-		err := bodies(t, mustRead(t, formula(expression))).values(make([]float64, 1), []float64{0, -1})
+		err := bodies(t, mustRead(t, formula(expression))).Values(make([]float64, 1), []float64{0, -1})
 		if err == nil || err.Error() != "row c0 is undefined" {
 			t.Errorf("%s: got %v", expression, err)
 		}
@@ -122,7 +145,7 @@ func TestSharedExpressionsAreVisitedOnce(t *testing.T) {
 
 func TestEvaluationDoesNotAllocate(t *testing.T) {
 	s, dst, x := bodies(t, mustRead(t, everything)), make([]float64, 3), []float64{1, 2, 3}
-	if n := testing.AllocsPerRun(10, func() { _ = s.values(dst, x); s.differentiate(x) }); n != 0 {
+	if n := testing.AllocsPerRun(10, func() { _ = s.Values(dst, x); s.Jacobian(x) }); n != 0 {
 		t.Errorf("%v allocations", n)
 	}
 }

@@ -4,11 +4,13 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/algebra"
 	"github.com/sparsencp/ncp/internal/csr"
 )
 
@@ -121,17 +123,17 @@ func mustRead(t testing.TB, file string) *Model {
 }
 
 // bodies returns the system of all the rows in all the variables.
-func bodies(t testing.TB, m *Model) *system {
+func bodies(t testing.TB, m *Model) *algebra.System {
 	t.Helper()
-	functions, unknowns := make([]function, m.rows), make([]int, m.variables)
+	functions, unknowns := make([]algebra.Function, m.rows), make([]int, m.variables)
 	for i := range functions {
-		functions[i] = function{i, 1, 0}
+		functions[i] = algebra.Body(i)
 	}
 	for j := range unknowns {
 		unknowns[j] = j
 	}
-	s := newSystem(m, functions, unknowns, m.start)
-	if err := s.findPattern(); err != nil {
+	s := algebra.NewSystem(m.content, functions, unknowns, m.content.Start)
+	if err := s.FindPattern(); err != nil {
 		t.Fatal(err)
 	}
 	return s
@@ -141,15 +143,18 @@ func bodies(t testing.TB, m *Model) *system {
 func evaluate(t testing.TB, m *Model, x []float64) ([]float64, *csr.Matrix) {
 	t.Helper()
 	s, values := bodies(t, m), make([]float64, m.rows)
-	_ = s.values(values, x)
-	s.differentiate(x)
-	return values, s.jacobian
+	_ = s.Values(values, x)
+	return values, s.Jacobian(x)
 }
 
 // near compares absolutely, or relatively beyond 1. NaN is near only NaN.
 func near(got, want, tolerance float64) bool {
 	return got == want || math.IsNaN(got) && math.IsNaN(want) ||
 		!math.IsInf(want, 0) && math.Abs(got-want) <= tolerance*max(1, math.Abs(want))
+}
+
+func allNear(got, want []float64, tolerance float64) bool {
+	return slices.EqualFunc(got, want, func(a, b float64) bool { return near(a, b, tolerance) })
 }
 
 // checkDifferences compares the Jacobian with central differences in every row
@@ -161,9 +166,9 @@ func checkDifferences(t *testing.T, m *Model, x []float64) (compared int) {
 	for j, xj := range x {
 		h := 1e-6 * max(1, math.Abs(xj))
 		x[j] = xj + h
-		_ = s.values(above, x)
+		_ = s.Values(above, x)
 		x[j] = xj - h
-		_ = s.values(below, x)
+		_ = s.Values(below, x)
 		x[j] = xj
 		for i := range above {
 			slope, noise := (above[i]-below[i])/(2*h), 1e-14*math.Abs(above[i])/h

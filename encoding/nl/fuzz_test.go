@@ -3,7 +3,9 @@ package nl
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"io"
+	"math/rand/v2"
 	"os"
 	"runtime"
 	"testing"
@@ -12,7 +14,7 @@ import (
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
-// FuzzRead takes any bytes through everything short of the solver.
+// FuzzRead takes any bytes through the reader, the presolve, the forms and a few steps of the solver.
 func FuzzRead(f *testing.F) {
 	market, err := os.ReadFile("testdata/market.nl")
 	if err != nil {
@@ -25,8 +27,10 @@ func FuzzRead(f *testing.F) {
 	for expression := range formulas {
 		f.Add([]byte(formula(expression)))
 	}
-	for _, c := range solveCases {
-		f.Add([]byte(c.file))
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 20 {
+		file, _ := plantedModel(rng)
+		f.Add([]byte(file))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var before, after runtime.MemStats
@@ -42,15 +46,11 @@ func FuzzRead(f *testing.F) {
 		if err != nil {
 			return
 		}
-		evaluate(t, m, m.start)
-		p, err := m.pairUp(m.start)
-		if err != nil {
-			return
-		}
-		for _, form := range p.forms() {
-			s := newSystem(m, form.functions, form.unknowns, p.withoutHelpers(m.start))
-			_, _ = s.solverMap()
-			p.judge(s, make([]float64, len(form.unknowns)), sparsencp.DefaultTolerance)
+		evaluate(t, m, m.content.Start)
+		for _, settings := range []sparsencp.Settings{{EvaluateOnly: true}, {MaxIterations: 10}} {
+			if res, err := m.Solve(t.Context(), &settings); (res == nil) != errors.Is(err, sparsencp.ErrInput) {
+				t.Fatalf("got %+v, %v", res, err)
+			}
 		}
 	})
 }

@@ -9,101 +9,76 @@
 package nl
 
 import (
-	"math"
-	"sync"
+	"context"
+	"errors"
+	"slices"
 
-	"github.com/sparsencp/ncp/internal/algebra/tape"
-	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/algebra"
+	"github.com/sparsencp/ncp/internal/algebra/forms"
+	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
 // A Model is the content of an .nl file. It never changes, so goroutines may share it.
 type Model struct {
 	header
-	// The body of row i is row i of linear times x, plus expression[i].
-	linear      *csr.Matrix
-	expression  []tape.Node
-	tape        *tape.Tape
-	constraints []constraint
-	compiled    *compiled
+	names names
+	// content holds the variables and the rows.
+	content *algebra.Model
 
-	bounds []interval
-	// start is zero for the variables that are not started.
-	start   []float64
-	started []bool
-	hubs    *hubs // nil for a model as its file states it
-
-	varying     []bool // for each objective, whether it depends on the variables
+	// varying marks the objectives that depend on the variables.
+	varying []bool
+	// orderedSets says that the file has special ordered sets.
 	orderedSets bool
-	maxNonzeros int
-
-	variableNames, rowNames []string
-}
-
-// compiled holds the program that all systems and solves of a model share.
-type compiled struct {
-	once    sync.Once
-	program *tape.Program
-}
-
-// program computes the expressions, by row. It is compiled at its first use, since
-// that of a file with hubs would be out of proportion to the file, and is never needed.
-func (m *Model) program() *tape.Program {
-	c := m.compiled
-	c.once.Do(func() { c.program = m.tape.Compile(m.expression) })
-	return c.program
 }
 
 // Dims returns the numbers of rows and of variables in the file.
 func (m *Model) Dims() (rows, variables int) { return m.rows, m.variables }
 
-// none stands for no row or no variable.
-const none = -1
-
-// infinity is the magnitude from which the solver takes a bound as absent.
-const infinity = sparsencp.InfiniteBound
-
-type interval struct{ lower, upper float64 }
-
-func unbounded() interval { return interval{math.Inf(-1), math.Inf(1)} }
-
-func (b interval) hasLower() bool { return !math.IsInf(b.lower, -1) }
-func (b interval) hasUpper() bool { return !math.IsInf(b.upper, 1) }
-func (b interval) point() bool    { return b.lower == b.upper }
-func (b interval) empty() bool    { return b.lower > b.upper }
-
-func (b interval) intersect(c interval) interval {
-	return interval{max(b.lower, c.lower), min(b.upper, c.upper)}
-}
-
-func (b interval) clamp(x float64) float64 { return max(b.lower, min(x, b.upper)) }
-
-func (b interval) distance(x float64) float64 { return math.Abs(x - b.clamp(x)) }
-
-// A constraint keeps the body of a row within an interval. With a partner, the
-// body may be positive only while that variable is at its lower bound, and
-// negative only at its upper bound; each end of the interval is then 0 or infinite.
-type constraint struct {
-	interval
-	partner int
-}
-
-func (c constraint) equation() bool { return c.partner == none && c.point() }
-
-// inequality reports whether c is a plain row with one bound or a range.
-func (c constraint) inequality() bool {
-	return c.partner == none && !c.point() && c.interval != unbounded()
-}
-
-// pairBounds returns those bounds of its partner that a row complements. The
-// partner has to keep any other bound too, but that does not release the row.
-func (m *Model) pairBounds(row int) interval {
-	c, b := m.constraints[row], unbounded()
-	if c.upper > 0 {
-		b.lower = m.bounds[c.partner].lower
+// Solve solves the model with [sparsencp.Solve], and like it returns a nil error
+// only for a solution. A model that is not square, or has an objective or integer
+// variables, gets a [sparsencp.ErrInput] that names the cause.
+//
+// Vectors follow the file's order. Settings.X0, if not nil, replaces the file's
+// initial values. Variables without one, or with the value zero, start nearest to zero or,
+// if a row is undefined there, where the solver finds all rows defined.
+//
+// Result.X holds every variable, and Result.F the body of every
+// row. Result.Residual is the worst violation of any row or bound, and a
+// violation of a row that complements no variable has the Index −1. Result.Farkas
+// is nil: for an infeasible model, Result.Advice names the rows in conflict.
+func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*sparsencp.Result, error) {
+	if m == nil || m.content == nil {
+		return nil, algebra.Refuse("the Model is empty: make it with Read or ReadFile")
 	}
-	if c.lower < 0 {
-		b.upper = m.bounds[c.partner].upper
+	if err := m.checkKind(); err != nil {
+		return nil, err
 	}
-	return b
+	res, err := forms.Solve(ctx, m.content, settings)
+	if errors.Is(err, algebra.ErrTooLarge) {
+		err = algebra.Refuse("%w: the Jacobian has more than %d nonzeros", encoding.ErrLimit, m.content.MaxNonzeros)
+	}
+	return res, err
+}
+
+// checkKind refuses what the format can state but a complementarity model cannot hold.
+func (m *Model) checkKind() error {
+	var integers []int
+	for _, span := range m.integers {
+		for j := span[0]; j < span[1]; j++ {
+			integers = append(integers, j)
+		}
+	}
+	if len(integers) > 0 {
+		return algebra.Refuse("integer variables are not supported: %s. Make them continuous, or use a mixed-integer solver", phrase.List(integers, algebra.Listed, m.Name))
+	}
+	if k := slices.Index(m.varying, true); k >= 0 {
+		return algebra.Refuse("objective %s is not constant: that is a job for an optimizer, such as Ipopt. "+
+			"To solve the model here, remove the objective, or state its optimality (KKT) conditions as complementarity pairs", m.objectiveName(k))
+	}
+	if m.orderedSets {
+		return algebra.Refuse("special ordered sets (the suffixes sos and sosno) are not supported: state the choice as complementarity pairs, or use a mixed-integer solver")
+	}
+	return nil
 }

@@ -7,22 +7,29 @@ import (
 	"io/fs"
 	"os"
 	"strconv"
-	"strings"
 
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/internal/usertext"
 )
+
+// names holds the lines of the .col and .row files, if there are any. It implements [algebra.Names].
+type names struct{ variables, rows []string }
+
+func (n *names) Variable(j int) string { return nameAt(n.variables, j, "v", j) }
+func (n *names) Row(i int) string      { return nameAt(n.rows, i, "c", i) }
 
 // readNames reads stub.col and stub.row. Names of defined variables may follow
 // those of the variables, and names of objectives those of the rows.
 func (m *Model) readNames(stub string, limits encoding.Limits) (err error) {
-	if m.variableNames, err = readNameFile(stub+".col", m.variables, m.defined, "variable", limits); err != nil {
+	if m.names.variables, err = readNameFile(stub+".col", m.variables, m.defined, "variable", limits); err != nil {
 		return err
 	}
-	m.rowNames, err = readNameFile(stub+".row", m.rows, m.logicalRows+m.objectives, "row", limits)
+	m.names.rows, err = readNameFile(stub+".row", m.rows, m.logicalRows+m.objectives, "row", limits)
 	return err
 }
 
+// readNameFile returns at least need names and at most extra more, or nil if there is no such file.
 func readNameFile(path string, need, extra int, thing string, limits encoding.Limits) ([]string, error) {
 	f, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -43,11 +50,11 @@ func readNameFile(path string, need, extra int, thing string, limits encoding.Li
 		}
 		names = append(names, usertext.Printable(string(name)))
 		if len(names)-need > extra {
-			s.fail("more names than the model's %s: write the file again or remove it", counted(need, thing))
+			s.fail("more names than the model's %s: write the file again or remove it", phrase.Plural(need, thing))
 		}
 	}
 	if len(names) < need {
-		s.fail("%s for the model's %s: write the file again or remove it", counted(len(names), "name"), counted(need, thing))
+		s.fail("%s for the model's %s: write the file again or remove it", phrase.Plural(len(names), "name"), phrase.Plural(need, thing))
 	}
 	if s.err != nil {
 		return nil, fmt.Errorf("%s: %w", path, s.err)
@@ -55,39 +62,18 @@ func readNameFile(path string, need, extra int, thing string, limits encoding.Li
 	return names, nil
 }
 
-// Name returns the name of variable j, counted from 0. Without a .col file it
+// Name returns the name of variable j, phrase.Plural from 0. Without a .col file it
 // is v0, v1 and so on, as in the .nl file.
-func (m *Model) Name(j int) string { return nameAt(m.variableNames, j, "v", j) }
-
-func (m *Model) rowName(i int) string { return nameAt(m.rowNames, i, "c", i) }
+func (m *Model) Name(j int) string { return m.names.Variable(j) }
 
 func (m *Model) objectiveName(k int) string {
-	return nameAt(m.rowNames, m.rows+m.logicalRows+k, "o", k)
+	return nameAt(m.names.rows, m.rows+m.logicalRows+k, "o", k)
 }
 
+// nameAt returns names[k] or, if there is none, the prefix and number by which the .nl file knows the thing.
 func nameAt(names []string, k int, prefix string, number int) string {
 	if 0 <= k && k < len(names) {
 		return names[k]
 	}
 	return prefix + strconv.Itoa(number)
-}
-
-// list names the first few of indices.
-func list(indices []int, name func(int) string) string {
-	const shown = 5
-	var names []string
-	for _, i := range indices[:min(len(indices), shown)] {
-		names = append(names, name(i))
-	}
-	if len(indices) > shown {
-		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), len(indices)-shown)
-	}
-	return strings.Join(names, ", ")
-}
-
-func counted(n int, thing string) string {
-	if n != 1 {
-		thing += "s"
-	}
-	return fmt.Sprint(n, " ", thing)
 }

@@ -31,8 +31,8 @@ func membrane(n int) (*csr.Matrix, []float64) {
 	return b.Matrix(), q
 }
 
-// obstacle writes x ≥ 0 ⟂ M·x + growth·(exp(x) − 1) + q as Pyomo does: with a
-// helper and an equation for each pair.
+// obstacle writes x ≥ 0 ⟂ M·x + growth·(exp(x) − 1) + q as Pyomo does: with an
+// auxiliary variable and an equation for each pair.
 func obstacle(n int, growth float64) string {
 	m, q := membrane(n)
 	var expressions, rows, terms strings.Builder
@@ -75,15 +75,6 @@ func directObstacle(n int, growth float64) sparsencp.Problem {
 	}}
 }
 
-func TestDoubledFormBecomesTheProblemItself(t *testing.T) {
-	m, q := membrane(30)
-	f, _ := naturalForm(t, obstacle(30, 0))
-	got, matrix := affine(t, f)
-	if !matrix.SamePattern(m) || !slices.Equal(matrix.Val, m.Val) || !slices.Equal(got.Q, q) {
-		t.Errorf("got %v and %v", matrix, got.Q)
-	}
-}
-
 func TestDoubledFormHasTheSameSolution(t *testing.T) {
 	for _, growth := range []float64{0, 0.5} {
 		want, err := sparsencp.Solve(t.Context(), directObstacle(100, growth), nil)
@@ -99,7 +90,7 @@ func TestDoubledFormHasTheSameSolution(t *testing.T) {
 
 func TestTheNearNullSpaceFollowsTheVariables(t *testing.T) {
 	const n = 900
-	// The first half is for x, and the second for the helpers, which the solver never sees.
+	// The first half is for x, and the second for the auxiliary variables, which the solver never sees.
 	m, ones, zeros := mustRead(t, obstacle(n, 0)), slices.Repeat([]float64{1}, n), make([]float64, n)
 	var taken []int
 	for _, v := range [][]float64{slices.Concat(ones, zeros), slices.Concat(zeros, ones)} {

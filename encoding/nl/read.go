@@ -10,8 +10,10 @@ import (
 	"strings"
 
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/algebra"
 	"github.com/sparsencp/ncp/internal/algebra/tape"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/sparsencp"
 )
 
 // Read reads a model in the text or the binary form, perhaps with gzip. An error
@@ -50,6 +52,7 @@ func ReadFile(path string, limits encoding.Limits) (*Model, error) {
 type reader struct {
 	*scanner
 	*Model
+	tape  *tape.Tape
 	terms *csr.Builder
 	// seen marks, for each kind of segment, the indices that have had one.
 	seen                             map[byte][]bool
@@ -69,14 +72,13 @@ func readBody(s *scanner, m *Model) (*Model, error) {
 	if s.err != nil {
 		return nil, s.err
 	}
-	m.maxNonzeros = s.limits.Nonzeros
-	m.tape, m.compiled = tape.New(m.variables), new(compiled)
-	m.expression = make([]tape.Node, m.rows)
-	m.constraints = make([]constraint, m.rows)
-	m.bounds = make([]interval, m.variables)
-	m.start, m.started = make([]float64, m.variables), make([]bool, m.variables)
+	m.content = &algebra.Model{
+		Tape: tape.New(m.variables), Expression: make([]tape.Node, m.rows), Rows: make([]algebra.Row, m.rows),
+		Bounds: make([]algebra.Interval, m.variables), Start: make([]float64, m.variables), Started: make([]bool, m.variables),
+		Names: &m.names, MaxNonzeros: s.limits.Nonzeros,
+	}
 	m.varying = make([]bool, m.objectives)
-	r := reader{scanner: s, Model: m, terms: csr.NewBuilder(m.rows, m.variables),
+	r := reader{scanner: s, Model: m, tape: m.content.Tape, terms: csr.NewBuilder(m.rows, m.variables),
 		seen: map[byte][]bool{}, definitions: map[int]tape.Node{}, functionNames: map[int]string{}}
 	for r.more() {
 		r.readSegment()
@@ -85,7 +87,7 @@ func readBody(s *scanner, m *Model) (*Model, error) {
 	if s.err != nil {
 		return nil, s.err
 	}
-	m.linear = r.terms.Matrix()
+	m.content.Linear = r.terms.Matrix()
 	return m, nil
 }
 
@@ -94,7 +96,7 @@ func (r *reader) readSegment() {
 	switch r.segment {
 	case 'C':
 		if r.open(r.rows, "row") {
-			r.expression[r.subject] = r.readExpression()
+			r.content.Expression[r.subject] = r.readExpression()
 		}
 	case 'J':
 		if r.open(r.rows, "row") {
@@ -116,11 +118,11 @@ func (r *reader) readSegment() {
 	case 'r':
 		r.readRecords(r.rows, r.readConstraint)
 	case 'b':
-		r.readRecords(r.variables, func(j int) { r.bounds[j] = r.readInterval(r.key()) })
+		r.readRecords(r.variables, func(j int) { r.content.Bounds[j] = r.readInterval(r.key()) })
 	case 'x':
 		r.readRecords(r.count(), func(int) {
 			if j, ok := r.index(r.variables, "variable"); ok {
-				r.start[j], r.started[j] = r.finite(), true
+				r.content.Start[j], r.content.Started[j] = r.finite(), true
 			}
 		})
 	case 'd': // initial duals
@@ -137,7 +139,7 @@ func (r *reader) readSegment() {
 		r.skip(nil)
 	case 'L':
 		i, _ := r.index(r.logicalRows, "logical row")
-		r.fail("row %s is a logical constraint, which is not supported", r.rowName(r.rows+i))
+		r.fail("row %s is a logical constraint, which is not supported", r.names.Row(r.rows+i))
 	default:
 		r.fail("no segment starts with %q", r.segment)
 	}
@@ -189,6 +191,7 @@ func (r *reader) readTerms(room int, add func(j int, coefficient float64)) int {
 	return n
 }
 
+// readDefinition reads a defined variable, which names an expression that later ones may share.
 func (r *reader) readDefinition() {
 	r.subject = r.integer()
 	if r.subject < r.variables || r.subject-r.variables >= r.defined {
@@ -208,51 +211,53 @@ func (r *reader) readDefinition() {
 	r.definitions[r.subject] = r.tape.Binary(tape.Add, sum, r.readExpression())
 }
 
+// readConstraint reads the condition on row i. Kind 5 is a pair, whose flags say which bounds of its variable it complements.
 func (r *reader) readConstraint(i int) {
 	kind := r.key()
 	if kind != '5' {
-		r.constraints[i] = constraint{r.readInterval(kind), none}
+		r.content.Rows[i] = algebra.Row{Interval: r.readInterval(kind), Partner: algebra.None}
 		return
 	}
 	flags, j := r.integer(), r.integer()
 	if flags < 0 || flags > 3 {
-		r.fail("row %s has the complementarity flag %d: want 0 to 3", r.rowName(i), flags)
+		r.fail("row %s has the complementarity flag %d: want 0 to 3", r.names.Row(i), flags)
 	}
 	if j < 1 || j > r.variables {
-		r.fail("row %s complements variable %d, counted from 1: the header declares %d", r.rowName(i), j, r.variables)
+		r.fail("row %s complements variable %d, counted from 1: the header declares %d", r.names.Row(i), j, r.variables)
 	}
-	c := constraint{partner: j - 1}
+	c := algebra.Row{Partner: j - 1}
 	if flags&1 != 0 {
-		c.upper = math.Inf(1)
+		c.Upper = math.Inf(1)
 	}
 	if flags&2 != 0 {
-		c.lower = math.Inf(-1)
+		c.Lower = math.Inf(-1)
 	}
-	r.constraints[i] = c
+	r.content.Rows[i] = c
 }
 
-func (r *reader) readInterval(kind byte) interval {
-	b := unbounded()
+// readInterval reads bounds. The kinds 0 to 4 are a range, an upper bound, a lower bound, no bound and one value.
+func (r *reader) readInterval(kind byte) algebra.Interval {
+	b := algebra.Unbounded()
 	switch kind {
 	case '0':
-		b.lower = r.number()
-		b.upper = r.number()
+		b.Lower = r.number()
+		b.Upper = r.number()
 	case '1':
-		b.upper = r.number()
+		b.Upper = r.number()
 	case '2':
-		b.lower = r.number()
+		b.Lower = r.number()
 	case '3':
 	case '4':
 		c := r.finite()
-		return interval{c, c}
+		return algebra.Interval{Lower: c, Upper: c}
 	default:
 		r.fail("no bound in the %c segment starts with %q", r.segment, kind)
 	}
-	if b.lower <= -infinity {
-		b.lower = math.Inf(-1)
+	if b.Lower <= -sparsencp.InfiniteBound {
+		b.Lower = math.Inf(-1)
 	}
-	if b.upper >= infinity {
-		b.upper = math.Inf(1)
+	if b.Upper >= sparsencp.InfiniteBound {
+		b.Upper = math.Inf(1)
 	}
 	return b
 }
@@ -260,7 +265,7 @@ func (r *reader) readInterval(kind byte) interval {
 func (r *reader) skipSuffix() {
 	const realValued = 4
 	kind, n, name := r.integer(), r.count(), r.name()
-	// These two suffixes are conditions, not hints.
+	// Other suffixes are hints, which a solver may ignore. These two state conditions.
 	if n > 0 && (name == "sosno" || name == "sos") {
 		r.orderedSets = true
 	}

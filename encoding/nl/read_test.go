@@ -16,24 +16,39 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/algebra"
 )
+
+func between(lower, upper float64) algebra.Interval {
+	return algebra.Interval{Lower: lower, Upper: upper}
+}
 
 func TestReadSegments(t *testing.T) {
 	m, inf := mustRead(t, everything), math.Inf(1)
-	if want := []interval{{0, inf}, {-inf, 5}, {-inf, inf}}; !slices.Equal(m.bounds, want) {
-		t.Errorf("bounds: got %v", m.bounds)
+	if want := []algebra.Interval{between(0, inf), between(-inf, 5), between(-inf, inf)}; !slices.Equal(m.content.Bounds, want) {
+		t.Errorf("bounds: got %v", m.content.Bounds)
 	}
-	if want := []constraint{{interval{0, inf}, 0}, {interval{-1, 9}, none}, {interval{2, 2}, none}}; !slices.Equal(m.constraints, want) {
-		t.Errorf("rows: got %v", m.constraints)
+	want := []algebra.Row{{Interval: between(0, inf)}, {Interval: between(-1, 9), Partner: algebra.None}, {Interval: between(2, 2), Partner: algebra.None}}
+	if !slices.Equal(m.content.Rows, want) {
+		t.Errorf("rows: got %v", m.content.Rows)
 	}
-	if !slices.Equal(m.start, []float64{0.25, 0, -1}) {
-		t.Errorf("start: got %v", m.start)
+	if !slices.Equal(m.content.Start, []float64{0.25, 0, -1}) || !slices.Equal(m.content.Started, []bool{true, false, true}) {
+		t.Errorf("start: got %v for %v", m.content.Start, m.content.Started)
 	}
 	// v3 = 0 and v4 = 1 at this point.
 	if got, _ := evaluate(t, m, []float64{1, 5, 3}); !slices.Equal(got, []float64{-5, 2, 3}) {
 		t.Errorf("bodies: got %v", got)
 	}
 	checkDifferences(t, m, []float64{1, 5, 3})
+}
+
+func TestTheFlagsOfAPairNameItsBounds(t *testing.T) {
+	m, inf := mustRead(t, text(4, 4, "r|5 0 4|5 1 3|5 2 2|5 3 1|b"+strings.Repeat("|0 -1 1", 4))), math.Inf(1)
+	for i, want := range []algebra.Interval{between(-inf, inf), between(-1, inf), between(-inf, 1), between(-1, 1)} {
+		if got, partner := m.content.PairBounds(i), m.content.Rows[i].Partner; got != want || partner != 3-i {
+			t.Errorf("flag %d: got %v of variable %d", i, got, partner)
+		}
+	}
 }
 
 func TestSpellingsGiveTheSameModel(t *testing.T) {
@@ -153,7 +168,7 @@ func TestNames(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := []string{m.Name(0), m.Name(1), m.Name(2), m.rowName(2), m.objectiveName(0)}
+	got := []string{m.Name(0), m.Name(1), m.Name(2), m.names.Row(2), m.objectiveName(0)}
 	if want := []string{"p['a #1']", `caf\xe9`, "ü", "h", "cost"}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}

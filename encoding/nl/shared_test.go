@@ -54,7 +54,7 @@ func TestSharedModelsMatchTheirAnswers(t *testing.T) {
 			t.Fatal(err)
 		}
 		for name, value := range want {
-			if x := res.X[slices.Index(m.variableNames, name)]; !(math.Abs(x-value) <= 1e-6) {
+			if x := res.X[slices.Index(m.names.variables, name)]; !(math.Abs(x-value) <= 1e-6) {
 				t.Errorf("%s is %v, want %v", name, x, value)
 			}
 		}
@@ -73,7 +73,7 @@ func TestSharedProblemsAreSolved(t *testing.T) {
 func pointsNearStart(m *Model) (points [][]float64) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for _, side := range []float64{1, 1, -1} {
-		x := slices.Clone(m.start)
+		x := slices.Clone(m.content.Start)
 		for j := range x {
 			x[j] += side * (0.01 + 0.2*rng.Float64())
 		}

@@ -34,18 +34,18 @@ func Complete(a *csr.Matrix, partner []int) (sign []float64) {
 		// The pattern looks symmetric, so a row and its column have one shape.
 		m.joinLargest(func(i, j int) bool { return rows[i] == cols[j] })
 	}
-	// Values come late: in a nonsymmetric stencil, a row has those of another's column.
+	// Values are compared only now, because in a nonsymmetric stencil a row has the values of another row's column.
 	m.joinMirrors(byPattern, byValue, byMagnitude)
 	settled := slices.Clone(m.owner)
 	m.joinLargest(func(int, int) bool { return true })
 	for m.augment(settled) {
 	}
-	// The rows still open touch only pairs, so look-alikes can trade places.
+	// The rows that are still open have entries only in matched columns, so those with the same image are interchangeable.
 	for _, d := range []detail{byValue, byMagnitude, byPattern} {
 		m.joinImages(d, a.Rows+a.Cols)
 	}
 	m.joinRest()
-	// The steps above are greedy. Where they find constraints, the order of the file may pair more of them.
+	// The steps above are greedy. If they found constraints, the order of the rows may pair more of them with their multipliers.
 	if found := m.mirrored(); found > 0 && asWritten.mirrored() > found {
 		copy(m.partner, asWritten.partner)
 		m.owner = asWritten.owner

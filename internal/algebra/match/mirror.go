@@ -7,8 +7,8 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 )
 
-// A detail is what two entries must share to be images of each other. Single
-// precision forgives rounding.
+// A detail is what two entries must share to be mirror images of each other.
+// Values are compared in single precision, so that rounding does not tell them apart.
 type detail func(v float64) uint32
 
 func byPattern(float64) uint32     { return 0 }
@@ -25,7 +25,7 @@ func byValue(v float64) uint32 {
 // the pairs made so far. That is how a constraint finds its multiplier, which it
 // does not contain. Each detail serves where those before it cannot decide.
 func (m *matching) joinMirrors(details ...detail) {
-	// Each round can uncover more, but a long chain is joinLargest's work.
+	// Each round can uncover more pairs. A few rounds are enough, because joinLargest handles a long chain.
 	const rounds = 4
 	for range rounds {
 		gained := false

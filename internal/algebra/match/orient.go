@@ -8,9 +8,10 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// orient fills in the signs that are still zero, as optimality conditions have them. A row with a zero
-// on the diagonal is minus its column, which ties rows into groups. A group that no given sign
-// settles makes its diagonal mostly positive. One entry cannot decide that: a Hessian may be indefinite.
+// orient fills in the signs that are still zero, as optimality conditions would have them. There, a row with
+// a zero on the diagonal is minus its column. That ties the signs of rows together in groups. A group that holds
+// no given sign takes the one that makes its diagonal mostly positive. The whole group votes, because a Hessian
+// may be indefinite.
 func (m *matching) orient(sign []float64) {
 	given := len(sign)
 	g := newGroups(given + 1)
@@ -46,8 +47,9 @@ type link struct {
 	sign, size float64
 }
 
-// links returns those of the rows with a zero diagonal. Some are false, since mixed second derivatives are
-// symmetric. Those ask to turn a row and are mostly small, so links that agree as written come first, then large ones.
+// links returns those of the rows with a zero diagonal, the most trusted first. Some links are false, because
+// mixed second derivatives are symmetric too. The false ones ask to negate a row, and are mostly small. So
+// links that agree with the rows as written come first, and among those the large ones.
 func (m *matching) links() (links []link) {
 	m.eachConstraintEntry(func(i, k int, entry, image float64) {
 		if image != 0 {

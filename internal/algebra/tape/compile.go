@@ -61,7 +61,7 @@ func (op Op) additive() bool { return op == Add || op == Sub }
 
 func (c *compiler) constant(v float64) multiple { return multiple{v, c.unit()} }
 
-// scaled returns scale·x. Two scales merge only if one is a sign, which rounds nothing.
+// scaled returns scale·x. Two scales are merged only if one is ±1, because any other product would round.
 func (c *compiler) scaled(scale float64, x Node) multiple {
 	if v := c.value[x]; math.Abs(scale) == 1 || math.Abs(v.scale) == 1 {
 		return multiple{scale * v.scale, v.of}

@@ -6,9 +6,9 @@ import "math"
 // have finite derivatives too. If not, it lists the variables of the operations at fault.
 func (t *Tape) Defined(value []float64, roots []Node, smooth bool) (defined bool, suspects []int) {
 	const (
-		live    = 1 // moves a root
-		failing = 2 // makes a root undefined
-		behind  = 3 // is part of the first operation that fails
+		live    = 1 // The node has an effect on a root.
+		failing = 2 // The node is not finite, and makes a root undefined.
+		suspect = 3 // The node feeds an operation at which a failure begins.
 	)
 	finite := func(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 	state, defined := make([]uint8, len(value)), true
@@ -32,8 +32,8 @@ func (t *Tape) Defined(value []float64, roots []Node, smooth bool) (defined bool
 		for side, x := range [2]Node{n.a, n.b} {
 			switch {
 			case t.nodes[x].degree == constant:
-			case state[k] == behind, state[k] == failing && origin, !finite(partial[side]):
-				state[x], defined = behind, false
+			case state[k] == suspect, state[k] == failing && origin, !finite(partial[side]):
+				state[x], defined = suspect, false
 			case state[k] == failing && !finite(value[x]):
 				state[x] = max(state[x], failing)
 			case partial[side] != 0:
@@ -42,7 +42,7 @@ func (t *Tape) Defined(value []float64, roots []Node, smooth bool) (defined bool
 		}
 	}
 	for j, s := range state[:t.variables] {
-		if s == behind {
+		if s == suspect {
 			suspects = append(suspects, j)
 		}
 	}

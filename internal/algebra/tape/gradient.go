@@ -1,7 +1,7 @@
 package tape
 
-// A differentiator does the sweeps of reverse-mode differentiation once, on registers in
-// place of numbers. What is constant in the chain rule, it multiplies out on the way.
+// A differentiator runs reverse-mode differentiation once, at compile time, on registers in
+// place of numbers. It multiplies out the constant factors of the chain rule as it goes.
 type differentiator struct {
 	*compiler
 

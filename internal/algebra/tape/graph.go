@@ -6,8 +6,8 @@ import "slices"
 // one shared node. A node is shared if two parts use it. Its gradient is worth keeping, and no
 // operation is then visited twice in a Jacobian.
 //
-// Only what the file itself shares counts. To keep the gradient of every expression that it
-// merely repeats could take memory out of proportion to the tape.
+// Only a node that the tape itself shares counts. To keep the gradient of every expression that is
+// merely repeated could take memory out of proportion to the tape.
 type graph struct {
 	*Tape
 	// uses counts how often a node is a root, or an operand of an operation that is needed.

@@ -1,12 +1,18 @@
 package tape
 
-// Hubs returns shared nodes that are better made variables, since the rows that use them would each
-// take all their many variables. It returns none unless the Jacobian would be out of proportion to the tape.
+const (
+	// A Jacobian may have baseEntries entries, and entriesPerNode more for each node of the tape, before it needs hubs.
+	baseEntries    = 1 << 21
+	entriesPerNode = 16
+	// A shared node becomes a hub if it depends on more than maxSharedVariables variables.
+	maxSharedVariables = 32
+)
+
+// Hubs returns the shared nodes that should become variables, because each row that uses one would get an
+// entry for each of its many variables. It returns none unless the Jacobian would be out of proportion to the tape.
 func (t *Tape) Hubs(roots []Node) (hubs []Node) {
-	// A Jacobian may have floor entries, and perNode more for each node. A hub has more than widest.
-	const floor, perNode, widest = 1 << 21, 16, 32
-	// No operand or root brings in more than all the variables.
-	if (2*int64(t.Len())+int64(len(roots)))*int64(t.variables) <= floor {
+	// A small tape stays within the allowance even if each operand and root depends on every variable.
+	if (2*int64(t.Len())+int64(len(roots)))*int64(t.variables) <= baseEntries {
 		return nil
 	}
 	g := newGraph(t, roots)
@@ -14,7 +20,7 @@ func (t *Tape) Hubs(roots []Node) (hubs []Node) {
 		return nil
 	}
 	p := patterns{graph: g, of: make([][]Node, len(g.shared)), seen: make([]bool, t.Len())}
-	room := floor + perNode*int64(t.Len())
+	room := baseEntries + entriesPerNode*int64(t.Len())
 	for k := 0; k < len(g.shared) && room >= 0; k++ {
 		room -= p.find(k)
 	}
@@ -27,7 +33,7 @@ func (t *Tape) Hubs(roots []Node) (hubs []Node) {
 	}
 	for k, x := range g.shared {
 		p.find(k)
-		if len(p.of[k]) > widest {
+		if len(p.of[k]) > maxSharedVariables {
 			hubs, p.of[k] = append(hubs, x), []Node{x}
 		}
 	}
@@ -75,8 +81,8 @@ func (p *patterns) find(k int) int64 {
 	return p.parts(ends)
 }
 
-// Cut returns a tape with one more variable for each of the hubs, which are in order, and the
-// place on it of each node of t. That of a hub is its variable, and definitions holds its expression.
+// Cut returns a copy of t with a new variable for each of the hubs, which must be in order. Node k of t
+// becomes place[k] on the copy. A hub becomes its variable, and definitions holds its expression.
 func (t *Tape) Cut(hubs []Node) (cut *Tape, place, definitions []Node) {
 	cut, place = New(t.variables+len(hubs)), make([]Node, len(t.nodes))
 	for k, n := range t.nodes {

@@ -111,56 +111,11 @@ func (op Op) value(a, b float64) float64 {
 		return truth(b != 0)
 	case when, unless:
 		return b
-	case Neg:
-		return -a
-	case Not:
-		return truth(a == 0)
-	case Abs:
-		return math.Abs(a)
-	case Floor:
-		return math.Floor(a)
-	case Ceil:
-		return math.Ceil(a)
-	case Square:
-		return a * a
-	case Sqrt:
-		return math.Sqrt(a)
-	case Exp:
-		return math.Exp(a)
-	case Log:
-		return math.Log(a)
-	case Log10:
-		return math.Log10(a)
-	case Sin:
-		return math.Sin(a)
-	case Cos:
-		return math.Cos(a)
-	case Tan:
-		return math.Tan(a)
-	case Asin:
-		return math.Asin(a)
-	case Acos:
-		return math.Acos(a)
-	case Atan:
-		return math.Atan(a)
-	case Sinh:
-		return math.Sinh(a)
-	case Cosh:
-		return math.Cosh(a)
-	case Tanh:
-		return math.Tanh(a)
-	case Asinh:
-		return math.Asinh(a)
-	case Acosh:
-		return math.Acosh(a)
-	case Atanh:
-		return math.Atanh(a)
-	case Logistic:
-		return logistic(a)
 	}
-	return math.NaN()
+	return unary[op].value(a)
 }
 
+// pole reports whether op is infinite at exactly these operands.
 func (op Op) pole(a, b float64) bool {
 	switch op {
 	case Div, IntDiv:
@@ -174,8 +129,6 @@ func (op Op) pole(a, b float64) bool {
 	}
 	return false
 }
-
-func logistic(a float64) float64 { return 1 / (1 + math.Exp(-a)) }
 
 func truth(b bool) float64 {
 	if b {

@@ -46,7 +46,7 @@ type term struct {
 	a, b  register
 }
 
-// A multiple of a register costs no instruction. A constant is a multiple of the unit.
+// A multiple is scale times a register, which takes no instruction to compute. A constant is a multiple of the unit.
 type multiple struct {
 	scale float64
 	of    register
@@ -59,7 +59,7 @@ type summand struct {
 	variable Node
 }
 
-// A link adds a multiple of a kept gradient. Left to run time, that costs a dense Jacobian no code.
+// A link adds a multiple of a kept gradient. It is expanded at run time, so that a dense Jacobian needs no code for each entry.
 type link struct {
 	scale  float64
 	of     register
@@ -103,8 +103,8 @@ func (p *Program) AppendVariables(variables []int32, i int) []int32 {
 	return variables
 }
 
-// Compile returns the program for the roots, to which it then refers by their indices. It takes
-// time and memory in proportion to the tape, unless that has [Tape.Hubs].
+// Compile returns the program for the roots. The program knows a root by its index in roots.
+// Compiling takes time and memory in proportion to the tape, unless the tape has [Tape.Hubs].
 func (t *Tape) Compile(roots []Node) *Program {
 	c := newCompiler(newGraph(t, roots))
 	c.compileValues(roots)

@@ -206,7 +206,7 @@ func TestOnlyANewPointIsEvaluated(t *testing.T) {
 }
 
 func TestOnlyWideLevelsRunInParallel(t *testing.T) {
-	for n, want := range map[int]int{1000: 1, FewestBlocks * blockCost / callCost: FewestBlocks} {
+	for n, want := range map[int]int{1000: 1, MinParallelBlocks * blockCost / callCost: MinParallelBlocks} {
 		tape, roots := New(n), []Node{}
 		for j := range Node(n) {
 			roots = append(roots, tape.Unary(Sin, j))

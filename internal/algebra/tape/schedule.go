@@ -5,10 +5,12 @@ package tape
 type stage [][]register
 
 const (
-	// blockCost is the work in a block, in terms of a sum, and callCost that of any other instruction.
-	blockCost, callCost = 1 << 13, 4
-	// FewestBlocks of that size are worth waking other goroutines for.
-	FewestBlocks = 16
+	// blockCost is the work in a block, counted in terms of a sum.
+	blockCost = 1 << 13
+	// callCost is the work of an instruction that is no sum, in the same unit.
+	callCost = 4
+	// MinParallelBlocks is the fewest blocks that are worth waking other goroutines for.
+	MinParallelBlocks = 16
 )
 
 // schedule returns stages for the instructions from first up to end, given the earlier ones.
@@ -17,7 +19,7 @@ func (p *Program) schedule(first, end int) (stages []stage) {
 	order, levelEnds := p.byLevel(first, end)
 	staged, begin := 0, 0
 	for _, levelEnd := range levelEnds {
-		if blocks := p.cut(order[begin:levelEnd]); len(blocks) >= FewestBlocks {
+		if blocks := p.cut(order[begin:levelEnd]); len(blocks) >= MinParallelBlocks {
 			stages, staged = append(stages, stage{order[staged:begin]}, blocks), levelEnd
 		}
 		begin = levelEnd

@@ -2,8 +2,8 @@ package tape
 
 import "math"
 
-// slopeByA returns the derivative of v = op(a, b) by a. At a kink, it and slopeByB
-// are those of one side: Min and Max follow a.
+// slopeByA returns the derivative of v = op(a, b) by a. At a kink, this derivative and that of
+// slopeByB belong to the same side. At a tie, Min and Max take the side of a.
 func (op Op) slopeByA(a, b, v float64) float64 {
 	switch op {
 	case Add, Sub, Rem:
@@ -23,47 +23,9 @@ func (op Op) slopeByA(a, b, v float64) float64 {
 	case Atan2:
 		r := math.Hypot(a, b)
 		return b / r / r
-	case Neg:
-		return -1
-	case Abs:
-		return 2*truth(a >= 0) - 1
-	case Square:
-		return 2 * a
-	case Sqrt:
-		return 0.5 / math.Abs(v)
-	case Exp:
-		return v
-	case Log:
-		return 1 / a
-	case Log10:
-		return math.Log10E / a
-	case Sin:
-		return math.Cos(a)
-	case Cos:
-		return -math.Sin(a)
-	case Tan:
-		return 1 + v*v
-	case Asin:
-		return 1 / math.Sqrt((1-a)*(1+a))
-	case Acos:
-		return -1 / math.Sqrt((1-a)*(1+a))
-	case Atan:
-		return 1 / (1 + a*a)
-	case Sinh:
-		return math.Cosh(a)
-	case Cosh:
-		return math.Sinh(a)
-	case Tanh:
-		c := math.Cosh(a)
-		return 1 / c / c
-	case Asinh:
-		return 1 / math.Hypot(a, 1)
-	case Acosh:
-		return 1 / math.Sqrt((a-1)*(a+1))
-	case Atanh:
-		return 1 / ((1 - a) * (1 + a))
-	case Logistic:
-		return v * logistic(-a)
+	}
+	if op.Unary() {
+		return unary[op].slope(a, v)
 	}
 	return 0
 }

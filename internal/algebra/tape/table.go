@@ -2,8 +2,8 @@ package tape
 
 import "math/bits"
 
-// A table finds instructions by their hashes. It may forget one, which costs only a repeated
-// instruction. In return it never grows, and no input can make a search long.
+// A table finds instructions by their hashes. It may forget one, and the compiler then emits that
+// instruction again. In return the table never grows, and no input can make a search long.
 type table []slot
 
 type slot struct {

@@ -155,7 +155,7 @@ func (t *Tape) record(n node, c float64) Node {
 	return Node(len(t.nodes) - 1)
 }
 
-// push appends x, and doubles a slice that is full. In growing a long one, append copies it four times over.
+// push appends x, and doubles a slice that is full. Append grows a long slice by a quarter, and so copies it far more often.
 func push[T any](s []T, x T) []T {
 	const least = 16
 	if len(s) == cap(s) {

@@ -1,51 +1,54 @@
-package nl
+package algebra
 
 import (
-	"fmt"
+	"cmp"
+	"errors"
+	"math"
 	"slices"
 
-	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/internal/csr"
-	"github.com/sparsencp/ncp/sparsencp"
 )
+
+// ErrTooLarge says that a Jacobian would have more than Model.MaxNonzeros entries.
+var ErrTooLarge = errors.New("the Jacobian has too many nonzeros")
 
 // blockParts is the number of parts in a block of the parallel loop that fills the Jacobian.
 const blockParts = 1 << 13
 
 // parts returns the number of linear terms and parts of gradients that sum to the Jacobian.
-func (s *system) parts() int { return s.firstPlace[len(s.functions)] }
+func (s *System) parts() int { return s.firstPlace[len(s.functions)] }
 
-// findPattern has to come before differentiate.
-func (s *system) findPattern() error {
-	linear, program := s.model.linear, s.model.program()
+// FindPattern lays out the Jacobian. It has to come before [System.Jacobian].
+func (s *System) FindPattern() error {
+	linear, program, limit := s.model.Linear, s.model.program(), cmp.Or(s.model.MaxNonzeros, math.MaxInt)
 	s.firstPlace = make([]int, len(s.functions)+1)
 	for i, f := range s.functions {
-		variables, _ := linear.Row(f.row)
-		s.firstPlace[i+1] = s.firstPlace[i] + len(variables) + program.Parts(f.row)
+		variables, _ := linear.Row(f.Row)
+		s.firstPlace[i+1] = s.firstPlace[i] + len(variables) + program.Parts(f.Row)
 	}
-	s.places = make([]int32, 0, min(s.parts(), s.model.maxNonzeros))
+	s.places = make([]int32, 0, min(s.parts(), limit))
 	a := &csr.Matrix{Rows: len(s.functions), Cols: len(s.unknowns), Start: make([]int, len(s.functions)+1)}
 	a.Col = make([]int, 0, cap(s.places))
 	// Within a row, placeOf is 1 + the place of a column that has come up. Between rows it is zero.
 	placeOf := make([]int32, a.Cols)
 	for i, f := range s.functions {
-		// The places hold variables, and then columns, until the row is sorted.
-		variables, _ := linear.Row(f.row)
+		// The row's places first hold variables, then their columns, and their places only once the row is sorted.
+		variables, _ := linear.Row(f.Row)
 		for _, j := range variables {
 			s.places = append(s.places, int32(j))
 		}
-		s.places = program.AppendVariables(s.places, f.row)
+		s.places = program.AppendVariables(s.places, f.Row)
 		places := s.places[s.firstPlace[i]:]
 		for p, j := range places {
 			k := s.column[j]
 			places[p] = int32(k)
-			if k != none && placeOf[k] == 0 {
+			if k != None && placeOf[k] == 0 {
 				a.Col, placeOf[k] = append(a.Col, k), 1
 			}
 		}
 		a.Start[i+1] = len(a.Col)
-		if len(a.Col) > s.model.maxNonzeros {
-			return fmt.Errorf("%w: %w: the Jacobian has more than %d nonzeros", sparsencp.ErrInput, encoding.ErrLimit, s.model.maxNonzeros)
+		if len(a.Col) > limit {
+			return Refuse("%w", ErrTooLarge)
 		}
 		row := a.Col[a.Start[i]:]
 		slices.Sort(row)
@@ -53,7 +56,7 @@ func (s *system) findPattern() error {
 			placeOf[k] = int32(place + 1)
 		}
 		for p, k := range places {
-			if k != none {
+			if k != None {
 				places[p] = placeOf[k] - 1
 			}
 		}
@@ -66,14 +69,15 @@ func (s *system) findPattern() error {
 	return nil
 }
 
-// differentiate fills in the Jacobian at x.
-func (s *system) differentiate(x []float64) {
-	s.moveTo(x)
+// Jacobian returns the derivative of the functions at x. The next call overwrites it.
+func (s *System) Jacobian(x []float64) *csr.Matrix {
+	s.evaluator.Evaluate(&s.team, s.threads, s.Point(x))
 	s.evaluator.Differentiate(&s.team, s.threads)
 	s.loop(s.parts(), blockParts, (*jacobianTask)(s))
+	return s.jacobian
 }
 
-type jacobianTask system
+type jacobianTask System
 
 // Run fills the rows whose first part is in the block.
 func (s *jacobianTask) Run(block, _ int) {
@@ -82,12 +86,12 @@ func (s *jacobianTask) Run(block, _ int) {
 		f, places := s.functions[i], s.places[s.firstPlace[i]:]
 		_, row := s.jacobian.Row(i)
 		clear(row)
-		_, coefficients := s.model.linear.Row(f.row)
+		_, coefficients := s.model.Linear.Row(f.Row)
 		for k, c := range coefficients {
-			if places[k] != none {
-				row[places[k]] += f.weight * c
+			if places[k] != None {
+				row[places[k]] += f.Weight * c
 			}
 		}
-		s.evaluator.AddGradient(row, places[len(coefficients):], f.row, f.weight)
+		s.evaluator.AddGradient(row, places[len(coefficients):], f.Row, f.Weight)
 	}
 }

@@ -1,0 +1,3 @@
+package algebra
+
+const BlockRows = blockRows

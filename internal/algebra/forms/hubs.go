@@ -1,0 +1,71 @@
+package forms
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sparsencp/ncp/internal/algebra"
+	"github.com/sparsencp/ncp/internal/algebra/tape"
+)
+
+// hubs are the shared expressions of a model that become variables, each with its own equation. A total
+// that every row uses makes the Jacobian dense, but as a variable it adds only one row and one column.
+type hubs struct {
+	original *algebra.Model
+	nodes    []tape.Node // They are on the original's tape. Most models have none.
+}
+
+func findHubs(m *algebra.Model) hubs { return hubs{m, m.Tape.Hubs(m.Expression)} }
+
+// model returns the original with a free variable and an equation for each hub, after its own. It has no start.
+func (h hubs) model() *algebra.Model {
+	m, count := h.original, len(h.nodes)
+	if count == 0 {
+		return m
+	}
+	cut, place, definitions := m.Tape.Cut(h.nodes)
+	w := &algebra.Model{
+		Linear: m.Linear.Clone(), Tape: cut, Names: h, MaxNonzeros: m.MaxNonzeros,
+		Rows:   slices.Concat(m.Rows, slices.Repeat([]algebra.Row{{Partner: none}}, count)),
+		Bounds: slices.Concat(m.Bounds, slices.Repeat([]algebra.Interval{algebra.Unbounded()}, count)),
+	}
+	for _, x := range m.Expression {
+		w.Expression = append(w.Expression, place[x])
+	}
+	a := w.Linear
+	a.Rows, a.Cols = len(w.Rows), len(w.Bounds)
+	for k, definition := range definitions { // The new row is hub − definition = 0.
+		w.Expression = append(w.Expression, cut.Unary(tape.Neg, definition))
+		a.Col, a.Val = append(a.Col, len(m.Bounds)+k), append(a.Val, 1)
+		a.Start = append(a.Start, len(a.Col))
+	}
+	return w
+}
+
+// Variable and Row implement [algebra.Names] for the model with hubs.
+func (h hubs) Variable(j int) string {
+	return hubName(j, len(h.original.Bounds), h.original.Names.Variable)
+}
+func (h hubs) Row(i int) string { return hubName(i, len(h.original.Rows), h.original.Names.Row) }
+
+func hubName(k, first int, original func(int) string) string {
+	if k < first {
+		return original(k)
+	}
+	return fmt.Sprintf("(shared expression %d)", k-first)
+}
+
+// complete returns a copy of the original's variables in x, followed by the values that the hubs have there.
+// A hub that is undefined is NaN, and so are the rows that use it.
+func (h hubs) complete(x []float64) []float64 {
+	x = slices.Clone(x[:len(h.original.Bounds)])
+	if h.nodes == nil {
+		return x
+	}
+	values := make([]float64, h.original.Tape.Len())
+	h.original.Tape.Evaluate(values, x)
+	for _, node := range h.nodes {
+		x = append(x, values[node])
+	}
+	return x
+}

@@ -1,0 +1,103 @@
+package forms
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/sparsencp/ncp/internal/algebra"
+	"github.com/sparsencp/ncp/sparsencp"
+)
+
+// firstTryIterations is the budget that each form of a nonlinear model gets before any form gets more.
+// The solver's expensive stages can spend thousands of iterations on a form whose successor needs five.
+const firstTryIterations = 30
+
+// tryForms pairs up m, and solves its forms in order until one settles the outcome.
+func (r *run) tryForms(ctx context.Context, m *algebra.Model, start []float64) {
+	if r.pairing, r.err = pairUp(m, start); r.err != nil {
+		return
+	}
+	forms, budget := r.forms(), 0
+	if len(forms) > 1 && !r.Affine(forms[len(forms)-1].functions) {
+		budget = firstTryIterations
+	}
+	for ; len(forms) > 0; budget = 0 {
+		var cutShort []*form
+		for _, f := range forms {
+			status, done := r.attempt(ctx, f, budget)
+			if done {
+				return
+			}
+			if budget > 0 && status == sparsencp.IterationLimit {
+				cutShort = append(cutShort, f)
+			}
+		}
+		forms = cutShort
+	}
+}
+
+// attempt solves one form, and keeps the result if it is the best so far. It reports how the
+// attempt ended, and whether that settles the outcome. A budget of zero sets no limit of its own.
+func (r *run) attempt(ctx context.Context, f *form, budget int) (status sparsencp.Status, done bool) {
+	res, err := r.solveAndCheck(ctx, f, r.start, budget)
+	// The rows magnify the error that the solver leaves in a hub. One more step removes it.
+	if res != nil && r.hubs.nodes != nil && res.Status == sparsencp.Solved && res.Violations != nil && !r.outOfIterations() {
+		res, err = r.solveAndCheck(ctx, f, r.withoutAuxiliaries(res.X), budget)
+	}
+	if res == nil {
+		if r.result == nil {
+			r.err = err
+		}
+		return "", true
+	}
+	switch res.Status {
+	case sparsencp.Solved:
+		done = len(res.Violations) == 0
+		if !done {
+			err = reject(res, f.exact)
+		}
+	case sparsencp.Infeasible:
+		res.Advice, res.Farkas, done = r.conflict(f, res.Farkas), nil, true
+	case sparsencp.IterationLimit:
+		done = r.outOfIterations()
+	case sparsencp.TimeLimit, sparsencp.Canceled:
+		done = true
+	}
+	if moreToTry := !f.exact || budget > 0; !done && moreToTry && r.outOfIterations() {
+		res.Status, res.Advice, err, done = sparsencp.IterationLimit, "Raise the iteration limit.", sparsencp.ErrIterationLimit, true
+	}
+	provisional := budget > 0 && res.Status == sparsencp.IterationLimit
+	switch best := r.result; {
+	case best == nil || err == nil || res.Residual < best.Residual:
+		r.result, r.err, r.provisional = res, err, provisional
+	case done || r.provisional: // The earlier point is better, but this attempt says why the run ends.
+		best.Status, best.Advice, r.err, r.provisional = res.Status, res.Advice, err, provisional
+	}
+	return res.Status, done
+}
+
+// solveAndCheck solves a form, and restates the result for the model.
+func (r *run) solveAndCheck(ctx context.Context, f *form, start []float64, budget int) (*sparsencp.Result, error) {
+	s := algebra.NewSystem(r.Model, f.functions, f.unknowns, start)
+	res, err := r.solveForm(ctx, s, f, start, budget)
+	if res == nil {
+		return nil, err
+	}
+	r.check(res, s, s.Point(res.X), r.tolerance())
+	for k := range res.Numeraires {
+		res.Numeraires[k].Index = f.unknowns[res.Numeraires[k].Index]
+	}
+	return res, err
+}
+
+// reject withdraws the status of a point that solves a form but not the model.
+func reject(res *sparsencp.Result, exact bool) error {
+	worst, cause := res.Violations[0], sparsencp.ErrStalled
+	res.Numeraires = nil
+	res.Status, res.Advice = sparsencp.Stalled, "The pairs have a solution that breaks another condition of the model. Check that condition, or try other initial values."
+	if exact {
+		cause = sparsencp.ErrRoundingLimited
+		res.Status, res.Advice = sparsencp.RoundingLimited, "Rescale the model, or raise the tolerance."
+	}
+	return fmt.Errorf("%w: %s is violated by %.3g", cause, worst.Name, worst.Residual)
+}

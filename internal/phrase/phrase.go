@@ -1,0 +1,27 @@
+// Package phrase words the counts and lists in messages.
+package phrase
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Plural puts a count before a regular noun.
+func Plural(count int, noun string) string {
+	if count != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(count, " ", noun)
+}
+
+// List names up to most of the indices, and counts the rest.
+func List(indices []int, most int, name func(int) string) string {
+	var names []string
+	for _, i := range indices[:min(len(indices), most)] {
+		names = append(names, name(i))
+	}
+	if len(indices) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), len(indices)-most)
+	}
+	return strings.Join(names, ", ")
+}
