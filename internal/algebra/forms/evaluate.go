@@ -20,8 +20,8 @@ func (r *run) evaluateOnly(ctx context.Context, m *algebra.Model, start []float6
 		return
 	}
 	f := r.forms()[0]
-	s := algebra.NewSystem(r.Model, f.functions, f.unknowns, r.start)
-	if r.result, r.err = r.solveForm(ctx, s, f, r.start, 0); r.result == nil {
+	s := algebra.NewSystem(r.Model, f.functions, f.unknowns, f.start)
+	if r.result, r.err = r.solveForm(ctx, s, f, 0); r.result == nil {
 		return
 	}
 	given := slices.Clone(r.start) // Unlike r.start, it may be outside the bounds.

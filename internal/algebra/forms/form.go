@@ -7,14 +7,16 @@ import (
 )
 
 // A form is a complementarity problem that stands for a model. Every solution of the model solves
-// each form, so a form without a solution proves the model infeasible. The converse holds only for
-// an exact form.
+// each form, so a form without a solution proves the model infeasible.
 type form struct {
 	functions []algebra.Function
 	// unknowns holds the model's variable for each function, or none for a variable that only the form has.
 	unknowns     []int
 	lower, upper []float64
-	exact        bool
+	// exact says that each solution of the form solves the model.
+	exact bool
+	// start holds all the model's variables, where the next attempt on the form begins.
+	start []float64
 }
 
 // forms returns the forms to try, in order. Most models have no side conditions, and so only the first.
@@ -54,7 +56,7 @@ func (p *pairing) relaxedBounds(j int) algebra.Interval {
 func (p *pairing) newForm(bounds func(variable int) algebra.Interval, sides []pair) *form {
 	variables := p.having(paired)
 	n := len(variables) + len(sides)
-	f := &form{functions: make([]algebra.Function, 0, n), unknowns: make([]int, 0, n), lower: make([]float64, 0, n), upper: make([]float64, 0, n)}
+	f := &form{start: p.start, functions: make([]algebra.Function, 0, n), unknowns: make([]int, 0, n), lower: make([]float64, 0, n), upper: make([]float64, 0, n)}
 	for _, j := range variables {
 		f.add(p.pairs[j].function, j, bounds(j))
 	}

@@ -15,7 +15,7 @@ type pairing struct {
 	// Model is the caller's, with its hubs as variables.
 	*algebra.Model
 	hubs hubs
-	// start is where each attempt begins: within the bounds, and with the auxiliary variables at zero.
+	// start is where the first attempt on each form begins.
 	start []float64
 
 	// roles and pairs are indexed by variable. Only a variable that is paired has a pair.
@@ -53,13 +53,8 @@ type pair struct {
 // derivatives, it takes them near start.
 func pairUp(original *algebra.Model, start []float64) (*pairing, error) {
 	hubs := findHubs(original)
-	m, start := hubs.model(), hubs.complete(start)
-	for j, v := range start {
-		if math.IsNaN(v) || math.IsInf(v, 0) {
-			start[j] = 0 // This is a hub, and its own row will be reported as undefined.
-		}
-	}
-	p := &pairing{Model: m, hubs: hubs, roles: make([]role, len(start)), pairs: make([]pair, len(start)), used: make([]bool, len(m.Rows)),
+	m := hubs.model()
+	p := &pairing{Model: m, hubs: hubs, roles: make([]role, len(m.Bounds)), pairs: make([]pair, len(m.Bounds)), used: make([]bool, len(m.Rows)),
 		columns: m.Linear.Transpose(), inExpression: m.Tape.Used(m.Expression)}
 	for i, c := range m.Rows {
 		if c.Partner != none {
@@ -72,9 +67,23 @@ func pairUp(original *algebra.Model, start []float64) (*pairing, error) {
 		}
 	}
 	p.substituteAuxiliaries()
-	p.start = p.withoutAuxiliaries(start)
+	p.start = p.startFrom(hubs.complete(start))
 	return p, p.matchEquations()
 }
+
+// startFrom returns x within the bounds, and with each auxiliary variable at zero, which leaves it out of
+// every function. A hub that is undefined is zero too: its own row will report the fault.
+func (p *pairing) startFrom(x []float64) []float64 {
+	start := make([]float64, len(x))
+	for j, b := range p.Bounds {
+		if p.roles[j] != substituted && finite(x[j]) {
+			start[j] = b.Clamp(x[j])
+		}
+	}
+	return start
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // having returns the variables with any of the roles, in order.
 func (p *pairing) having(roles ...role) []int {

@@ -122,7 +122,7 @@ func (r *run) outcome(m *algebra.Model) (*sparsencp.Result, error) {
 func (r *run) tolerance() float64 { return cmp.Or(r.settings.Tolerance, sparsencp.DefaultTolerance) }
 
 // solveForm hands the form f, whose system is s, to the solver. A budget above zero limits its iterations.
-func (r *run) solveForm(ctx context.Context, s *algebra.System, f *form, start []float64, budget int) (*sparsencp.Result, error) {
+func (r *run) solveForm(ctx context.Context, s *algebra.System, f *form, budget int) (*sparsencp.Result, error) {
 	if len(f.unknowns) == 0 {
 		method := cmp.Or[sparsencp.Method](r.settings.Method, sparsencp.Auto{})
 		return &sparsencp.Result{Status: sparsencp.Solved, Method: method.String()}, nil
@@ -133,7 +133,7 @@ func (r *run) solveForm(ctx context.Context, s *algebra.System, f *form, start [
 		return nil, err
 	}
 	problem := sparsencp.Problem{F: solverMap, Lower: f.lower, Upper: f.upper, Names: make([]string, len(f.unknowns))}
-	settings, x0 := r.remaining(budget), f.pick(start)
+	settings, x0 := r.remaining(budget), f.pick(f.start)
 	for k, j := range f.unknowns {
 		if j == none {
 			problem.Names[k] = "row " + r.Names.Row(f.functions[k].Row)

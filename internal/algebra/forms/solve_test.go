@@ -92,8 +92,9 @@ func TestEachFormGetsAShortTryFirst(t *testing.T) {
 	}
 	// Each of Newton's steps gains 1 here, so no first try is enough.
 	slow := build("x ≥ -5 := 60", "exp(x) = 1")
-	if res, err := Solve(t.Context(), slow, nil); err != nil || math.Abs(res.X[0]) > 1e-7 {
-		t.Errorf("%v at %v", err, res.X)
+	// The second round goes on from where the first try ended. From the start, it would take over 60 steps.
+	if res, err := Solve(t.Context(), slow, nil); err != nil || math.Abs(res.X[0]) > 1e-7 || res.Iterations > 3*firstTryIterations+50 {
+		t.Errorf("%v at %v after %d iterations", err, res.X, res.Iterations)
 	}
 	for _, limit := range []int{firstTryIterations, 2*firstTryIterations + 5, 3 * firstTryIterations, 3*firstTryIterations + 5} {
 		if res, _ := Solve(t.Context(), slow, &sparsencp.Settings{MaxIterations: limit}); res.Status != sparsencp.IterationLimit || res.Iterations != limit {

@@ -13,6 +13,7 @@ import (
 const firstTryIterations = 30
 
 // tryForms pairs up m, and solves its forms in order until one settles the outcome.
+// In a second round, the forms whose first try was cut short go on without a budget.
 func (r *run) tryForms(ctx context.Context, m *algebra.Model, start []float64) {
 	if r.pairing, r.err = pairUp(m, start); r.err != nil {
 		return
@@ -39,10 +40,10 @@ func (r *run) tryForms(ctx context.Context, m *algebra.Model, start []float64) {
 // attempt solves one form, and keeps the result if it is the best so far. It reports how the
 // attempt ended, and whether that settles the outcome. A budget of zero sets no limit of its own.
 func (r *run) attempt(ctx context.Context, f *form, budget int) (status sparsencp.Status, done bool) {
-	res, err := r.solveAndCheck(ctx, f, r.start, budget)
+	res, err := r.solveAndCheck(ctx, f, budget)
 	// The rows magnify the error that the solver leaves in a hub. One more step removes it.
 	if res != nil && r.hubs.nodes != nil && res.Status == sparsencp.Solved && res.Violations != nil && !r.outOfIterations() {
-		res, err = r.solveAndCheck(ctx, f, r.withoutAuxiliaries(res.X), budget)
+		res, err = r.solveAndCheck(ctx, f, budget)
 	}
 	if res == nil {
 		if r.result == nil {
@@ -76,14 +77,15 @@ func (r *run) attempt(ctx context.Context, f *form, budget int) (status sparsenc
 	return res.Status, done
 }
 
-// solveAndCheck solves a form, and restates the result for the model.
-func (r *run) solveAndCheck(ctx context.Context, f *form, start []float64, budget int) (*sparsencp.Result, error) {
-	s := algebra.NewSystem(r.Model, f.functions, f.unknowns, start)
-	res, err := r.solveForm(ctx, s, f, start, budget)
+// solveAndCheck solves a form, and restates the result for the model. Another call goes on from the point that it reached.
+func (r *run) solveAndCheck(ctx context.Context, f *form, budget int) (*sparsencp.Result, error) {
+	s := algebra.NewSystem(r.Model, f.functions, f.unknowns, f.start)
+	res, err := r.solveForm(ctx, s, f, budget)
 	if res == nil {
 		return nil, err
 	}
 	r.check(res, s, s.Point(res.X), r.tolerance())
+	f.start = r.startFrom(res.X)
 	for k := range res.Numeraires {
 		res.Numeraires[k].Index = f.unknowns[res.Numeraires[k].Index]
 	}

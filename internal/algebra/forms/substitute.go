@@ -115,18 +115,6 @@ func (p *pairing) definition(h, except int) (value algebra.Function, ok bool) {
 	return value, ok
 }
 
-// withoutAuxiliaries returns x within the bounds, and with each auxiliary variable at zero.
-// That leaves these variables out of every function.
-func (p *pairing) withoutAuxiliaries(x []float64) []float64 {
-	point := make([]float64, len(x))
-	for j, b := range p.Bounds {
-		if p.roles[j] != substituted {
-			point[j] = b.Clamp(x[j])
-		}
-	}
-	return point
-}
-
 // restoreAuxiliaries gives the auxiliary variables their values in x, where they are zero, and adds their
 // terms to the bodies. It also returns the gaps, which are the bodies less the right sides of the equations.
 // A gap gets these terms last, so that a large one cancels exactly.
@@ -139,7 +127,7 @@ func (p *pairing) restoreAuxiliaries(x, bodies []float64) (gaps []float64) {
 	}
 	for _, h := range p.auxiliaries {
 		value := h.value.Weight*bodies[h.value.Row] + h.value.Shift
-		if math.IsNaN(value) || math.IsInf(value, 0) {
+		if !finite(value) {
 			continue // Its equation then counts as violated, and x stays fit to be written.
 		}
 		x[h.variable] = value
