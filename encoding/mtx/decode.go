@@ -9,9 +9,19 @@ import (
 	"github.com/sparsencp/ncp/internal/usertext"
 )
 
+// A foreignFormat is one that the package cannot read. As an error, it says how to convert any such file.
+type foreignFormat struct{ signature, name, advice string }
+
+func (f foreignFormat) Error() string { return f.explain("FILE", "NEW.mtx") }
+
+// explain says how to convert the named file to the target.
+func (f foreignFormat) explain(file, target string) string {
+	return fmt.Sprintf("the file is %s; %s", f.name, strings.NewReplacer("FILE", file, "NEW.mtx", target).Replace(f.advice))
+}
+
 // foreign lists the signatures of formats that get mistaken for text.
 // The commands in the advice are run by the tests.
-var foreign = []struct{ signature, name, advice string }{
+var foreign = []foreignFormat{
 	{"PK\x03\x04", "a zip archive, a spreadsheet or NumPy's .npz", "save a spreadsheet as CSV; convert a sparse .npz in Python with " +
 		"`scipy.io.mmwrite('NEW.mtx', scipy.sparse.load_npz('FILE'))`, and any other with `numpy.savetxt('NEW.mtx', numpy.load('FILE')['NAME'])`"},
 	{"BZh", "compressed with bzip2", unpack},
@@ -41,7 +51,7 @@ func decode(r io.Reader) (io.Reader, error) {
 	}
 	for _, f := range foreign {
 		if strings.HasPrefix(string(head), f.signature) {
-			return nil, fmt.Errorf("the file is %s; %s", f.name, f.advice)
+			return nil, f
 		}
 	}
 	return in, nil

@@ -1,6 +1,7 @@
 package mtx
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -85,8 +86,11 @@ var textSuffix = regexp.MustCompile(`(?i)^[^.]*(\.(mtx|mm|txt|text|csv|tsv|tab|d
 func conversion(path, part string) string {
 	if file, err := os.Open(path); err == nil {
 		defer file.Close()
-		if _, err := decode(file); err != nil {
-			return strings.NewReplacer("NEW.mtx", part+".mtx", "FILE", filepath.Base(path)).Replace(fmt.Sprintf("make %s.mtx of it: %v", part, err))
+		var format foreignFormat
+		if _, err := decode(file); errors.As(err, &format) {
+			return fmt.Sprintf("make %s.mtx of it: %s", part, format.explain(filepath.Base(path), part+".mtx"))
+		} else if err != nil {
+			return fmt.Sprintf("make %s.mtx of it: %v", part, err)
 		}
 	}
 	if textSuffix.MatchString(filepath.Base(path)) {
