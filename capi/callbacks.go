@@ -36,18 +36,18 @@ func (c *callbacks) derivative(x []float64) (*sparse.CSR, error) {
 	if err := c.returned(C.ncp_call_jacobian(c.c, c.jacobian, c.user, address(x), &m)); err != nil {
 		return nil, err
 	}
-	a, err := c.reader.read("the Jacobian", &m, len(x))
+	a, err := c.reader.read(c.jacobianName, &m, len(x))
 	switch {
 	case err == nil:
 		return a.CSR(), nil
 	case errors.Is(err, csr.ErrNotFinite):
 		return nil, errors.Unwrap(err) // The solver names the Jacobian, and shortens its step.
 	}
-	c.watch.fail(err) // No shorter step mends a wrong index.
+	c.watch.fail(err) // A shorter step cannot mend a wrong index, so the solve ends.
 	return nil, err
 }
 
-// returned judges a callback's code. One that cancels need not have written anything.
+// returned turns a callback's code into an error. A callback that has canceled the solve may have written nothing.
 func (c *callbacks) returned(code C.int) error {
 	if err := c.watch.canceled(); err != nil || code == 0 {
 		return err

@@ -109,6 +109,12 @@ int sparsencp_set_monitor(sparsencp_solver *s, sparsencp_monitor *monitor, void 
     return leave(s, SPARSENCP_OK);
 }
 
+void ncp_name_matrices(sparsencp_solver *s, const char *jacobian, const char *pattern) {
+    if (enter(s) != SPARSENCP_OK) return;
+    ncpNameMatrices(s, jacobian, pattern);
+    leave(s, SPARSENCP_OK);
+}
+
 int sparsencp_set_linear(sparsencp_solver *s, int64_t n, const sparsencp_matrix *M, const double *q) {
     int code = enter(s);
     sparsencp_matrix copy;

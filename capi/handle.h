@@ -44,6 +44,10 @@ int ncp_long_call(sparsencp_solver *s, int (*body)(sparsencp_solver *s, const vo
 /* Empty arrays get NULL, for the same reason: Rust, for one, points them at a small number. */
 void ncp_drop_placeholders(sparsencp_matrix *m);
 
+/* Sets what messages call the Jacobian and the pattern. It is for the Python package, which is built with its own copy of the library. */
+void ncp_name_matrices(sparsencp_solver *s, const char *jacobian, const char *pattern);
+
+/* Is 1 in a child that was forked after the library was loaded. The Python package reads it too. */
 extern int ncp_forked;
 #define NCP_AFTER_FORK "sparsencp cannot run in a process that was forked after the library was loaded"
 

@@ -46,6 +46,9 @@ func example(t *testing.T, language string) (path, want string) {
 }
 
 func TestTheLibraryFromOtherLanguages(t *testing.T) {
+	if _, err := exec.LookPath("cc"); err != nil {
+		t.Skip(err)
+	}
 	folder := t.TempDir()
 	// With the flags of python/setup.py, the two builds share Go's cache.
 	run(t, "go", "build", "-buildmode=c-shared", "-buildvcs=false", "-trimpath", "-o", filepath.Join(folder, "libsparsencp.so"), ".")

@@ -4,8 +4,8 @@
 //
 // It only translates: entry.c guards each call, route.c keeps Go safe from
 // coroutines, and the Go files turn arrays, callbacks and errors into those of
-// package sparsencp and back. Every file needs cgo, so that without it ./...
-// leaves the package out.
+// package sparsencp and back. Every file needs cgo, so that a build without
+// cgo leaves the package out.
 package main
 
 // #include "handle.h"
@@ -16,7 +16,6 @@ import (
 	"fmt"
 	"runtime/cgo"
 	"runtime/debug"
-	"strings"
 	"sync/atomic"
 	"unsafe"
 
@@ -31,28 +30,36 @@ type handle struct {
 	c       *C.sparsencp_solver
 	options options
 	watch   watch
-	// log is that of the running solve, if it is verbose.
+	// log is the running solve's log, or nil unless that solve is verbose.
 	log *progress.Log
 
 	// solver is nil until there is a problem.
 	solver *sparsencp.Solver
 	n      int
 	linear bool
-	// sensitivity, if not nil, is that of the problem as it stands.
+	// sensitivity is nil until a derivative is asked for, and again after each change to the problem.
 	sensitivity *sparsencp.Sensitivity
 	// reader has room for the matrices of repeated calls.
 	reader matrixReader
+	// jacobianName and patternName are what messages call those two matrices.
+	jacobianName, patternName string
 }
 
 //export ncpNew
 func ncpNew(s *C.sparsencp_solver) {
-	s.state = C.uintptr_t(cgo.NewHandle(&handle{c: s}))
+	s.state = C.uintptr_t(cgo.NewHandle(&handle{c: s, jacobianName: "the Jacobian", patternName: "pattern"}))
 }
 
 //export ncpFree
 func ncpFree(s *C.sparsencp_solver) { cgo.Handle(s.state).Delete() }
 
-// ncpAbandon follows a long call that cannot go on, because a callback has returned on another thread.
+//export ncpNameMatrices
+func ncpNameMatrices(s *C.sparsencp_solver, jacobian, pattern *C.input_char) {
+	h := cgo.Handle(s.state).Value().(*handle)
+	h.jacobianName, h.patternName = C.GoString(jacobian), C.GoString(pattern)
+}
+
+// ncpAbandon cleans up after a long call that cannot go on, because a callback has returned on another thread.
 //
 //export ncpAbandon
 func ncpAbandon(s *C.sparsencp_solver) C.int {
@@ -67,20 +74,6 @@ func ncpAbandon(s *C.sparsencp_solver) C.int {
 	})
 }
 
-// An outcome is an error with a code other than SPARSENCP_BAD_INPUT.
-type outcome struct {
-	code    C.int
-	message string
-}
-
-func (o outcome) Error() string { return o.message }
-
-// respell replaces the names in errors that were written for Go or for the command.
-var respell = strings.NewReplacer(
-	sparsencp.ErrInput.Error()+": ", "", "F.Q", "q", "SetQ", "q", "SetX0", "x0", "SetBounds: ", "",
-	"change in F", "change in q", "Lower", "lower", "Upper", "upper", "--opt", "opt",
-)
-
 // call runs body, and turns its error or its panic into a code and a message.
 func call(s *C.sparsencp_solver, body func(*handle) error) C.int {
 	h := cgo.Handle(s.state).Value().(*handle)
@@ -88,10 +81,7 @@ func call(s *C.sparsencp_solver, body func(*handle) error) C.int {
 	if err == nil {
 		return C.SPARSENCP_OK
 	}
-	o, ok := err.(outcome)
-	if !ok {
-		o = outcome{C.SPARSENCP_BAD_INPUT, respell.Replace(err.Error())}
-	}
+	o := outcomeOf(err)
 	setText(s.message[:], o.message)
 	return o.code
 }

@@ -54,7 +54,7 @@ func ncpSetNonlinear(s *C.sparsencp_solver, n C.int64_t, function *C.sparsencp_f
 			f.Jacobian = c.derivative
 		}
 		if pattern != nil {
-			f.Pattern, err = (&matrixReader{patternOnly: true}).read("pattern", pattern, n)
+			f.Pattern, err = (&matrixReader{patternOnly: true}).read(h.patternName, pattern, n)
 		}
 		return f, err
 	})
@@ -75,7 +75,7 @@ func setProblem(s *C.sparsencp_solver, n C.int64_t, read func(h *handle, n int) 
 		if err != nil {
 			return err
 		}
-		settings.TimeLimit = 0 // The watch keeps it: a context with a deadline would hide the polls.
+		settings.TimeLimit = 0 // The watch enforces it. The solver would wrap the watch in a context with a deadline, and stop polling it.
 		if h.options.verbose {
 			settings.OnIteration = func(it sparsencp.Iteration) { h.log.Iteration(it) }
 			settings.OnStage = func(stage sparsencp.Stage) { h.log.Stage(stage) }

@@ -6,10 +6,12 @@ import "C"
 import (
 	"context"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/sparsencp/ncp/internal/app/cli"
 	"github.com/sparsencp/ncp/internal/app/progress"
+	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -52,7 +54,7 @@ func (h *handle) solve(ctx context.Context) (result *sparsencp.Result, message s
 	return result, describe(result, err)
 }
 
-// describe puts in one line all of a result that C has no other way to get.
+// describe returns one line with those parts of a result that C has no function to read.
 func describe(r *sparsencp.Result, err error) string {
 	switch {
 	case err != nil:
@@ -84,15 +86,8 @@ func culprits(r *sparsencp.Result) string {
 	return ""
 }
 
-// listIndices shows the first few.
+// listIndices shows the first few indices, and counts the rest.
 func listIndices(indices []int) string {
 	const most = 10
-	var words []string
-	for _, i := range indices[:min(len(indices), most)] {
-		words = append(words, fmt.Sprint(i))
-	}
-	if len(indices) > most {
-		return fmt.Sprintf("%s and %d more", cli.List(words), len(indices)-most)
-	}
-	return cli.List(words)
+	return phrase.List(indices, most, strconv.Itoa)
 }

@@ -13,8 +13,8 @@ import (
 	"unsafe"
 )
 
-// period is the time between two calls of the monitor. Python's may wait 5 ms for the interpreter.
-const period = 100 * time.Millisecond
+// monitorPeriod is the time between two calls of the monitor. It is long, because Python's monitor may wait 5 ms for the interpreter.
+const monitorPeriod = 100 * time.Millisecond
 
 // A watch is the context of a long call. The solver only ever polls Err, so that is where the
 // monitor runs. Python looks for Ctrl-C only on the calling thread, and handing each solve
@@ -25,9 +25,10 @@ type watch struct {
 	began time.Time
 	// limit is the time allowed, unless it is zero.
 	limit time.Duration
-	// monitored says that there is a monitor or a log, and due when it is next served.
+	// monitored says that there is a monitor or a log.
 	monitored bool
-	due       atomic.Int64
+	// due is the time after began at which the monitor is next called.
+	due atomic.Int64
 	// failure is the bad input from a callback that ended the call.
 	failure error
 
@@ -36,12 +37,12 @@ type watch struct {
 	unshown strings.Builder
 }
 
-// watched runs body with a watch as its context, and uses up the request to cancel.
+// watched runs body with a watch as its context, and afterwards clears any request to cancel.
 func (h *handle) watched(limit time.Duration, body func(context.Context) error) error {
 	w := &h.watch
 	w.Context, w.c, w.began, w.limit = context.Background(), h.c, time.Now(), limit
 	w.monitored, w.failure = h.c.monitor != nil || h.options.verbose, nil
-	w.due.Store(int64(period))
+	w.due.Store(int64(monitorPeriod))
 	defer atomic.StoreInt32(w.request(), 0)
 	err := body(w)
 	if text := w.takeLog(); text != "" {
@@ -64,7 +65,7 @@ func (w *watch) Err() error {
 	}
 	if w.monitored && int64(now) >= w.due.Load() && C.ncp_on_calling_thread(w.c) != 0 {
 		w.show(w.takeLog())
-		w.due.Store(int64(time.Since(w.began) + period))
+		w.due.Store(int64(time.Since(w.began) + monitorPeriod))
 	}
 	return w.canceled()
 }

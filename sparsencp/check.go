@@ -11,12 +11,14 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/input"
 	"github.com/sparsencp/ncp/internal/nodal"
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
-func badInput(err error) error { return fmt.Errorf("%w: %w", ErrInput, err) }
+// badInput returns an error that wraps both ErrInput and its cause.
+func badInput(cause error) error { return &input.Error{Class: ErrInput, Cause: cause} }
 
 // load checks p and makes it the solver's problem.
 func (s *Solver) load(p Problem) (err error) {
@@ -62,7 +64,7 @@ func (s *Solver) loadMap(name string, m Map) (mcp.Map, error) {
 			return nil, fmt.Errorf("%s.M: %w", name, err)
 		}
 		if err := s.checkVector(m.Q); err != nil {
-			return nil, fmt.Errorf("%s.Q: %w", name, err)
+			return nil, &input.ArgumentError{Argument: input.Q, Place: name + ".Q", Cause: err}
 		}
 		return &mcp.Affine{M: matrix, Q: m.Q, Threads: s.settings.Threads}, nil
 	case Nonlinear:
@@ -86,7 +88,7 @@ func (s *Solver) loadNonlinear(name string, m Nonlinear) (mcp.Map, error) {
 	return f, nil
 }
 
-// checkMatrix returns m in checked form, in room.
+// checkMatrix checks that m is a sound n×n matrix, loads it into room, and returns room.
 func checkMatrix(room *csr.Matrix, m mat.Matrix, n int) (*csr.Matrix, error) {
 	if isNil(m) {
 		return nil, errors.New("the matrix is nil")
@@ -122,7 +124,7 @@ func (s *Solver) loadBounds(lower, upper []float64) error {
 	for i := range max(len(lower), len(upper)) {
 		l, u := given.Bounds(i)
 		if !(l <= u) || math.IsInf(widen(l), 1) || math.IsInf(widen(u), -1) {
-			return fmt.Errorf("no number lies between Lower %v and Upper %v of variable %s", l, u, p.Names.InError(i))
+			return &input.BoundsError{Variable: p.Names.InError(i), Lower: l, Upper: u}
 		}
 	}
 	p.Lower, p.Upper = copyBounds(p.Lower, lower), copyBounds(p.Upper, upper)
@@ -132,13 +134,13 @@ func (s *Solver) loadBounds(lower, upper []float64) error {
 func (s *Solver) checkStart() error {
 	if x0 := s.settings.X0; x0 != nil {
 		if err := s.checkVector(x0); err != nil {
-			return fmt.Errorf("Settings.X0: %w", err)
+			return &input.ArgumentError{Argument: input.Start, Place: "Settings.X0", Cause: err}
 		}
 	}
 	return nil
 }
 
-// loadNearNullSpace hands a copy of the caller's to the linear step.
+// loadNearNullSpace checks the caller's vectors, and hands copies of them to the linear step.
 func (s *Solver) loadNearNullSpace() error {
 	vectors := s.settings.NearNullSpace
 	if len(vectors) > nodal.MaxVectors {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/input"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
@@ -152,11 +153,12 @@ func (d *Sensitivity) Derivative(ctx context.Context, change Change) ([]float64,
 		return nil, badInput(errors.New("there is a Change.G, but the problem has no G"))
 	}
 	names := [...]string{"F", "G", "Lower", "Upper"}
+	arguments := [...]input.Argument{input.ChangeInF, input.ChangeInG, input.ChangeInLower, input.ChangeInUpper}
 	for k, v := range [...]*[]float64{&change.F, &change.G, &change.Lower, &change.Upper} {
 		if *v == nil {
 			*v = make([]float64, n)
 		} else if err := checkVector(*v, n, nil); err != nil {
-			return nil, badInput(fmt.Errorf("the change in %s: %w", names[k], err))
+			return nil, badInput(&input.ArgumentError{Argument: arguments[k], Place: "the change in " + names[k], Cause: err})
 		}
 	}
 	for i, side := range d.side {

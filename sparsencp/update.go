@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sparsencp/ncp/internal/input"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
@@ -19,7 +20,7 @@ func (s *Solver) SetQ(q []float64) error {
 		return badInput(errors.New("SetQ: F is not Affine"))
 	}
 	if err := s.checkVector(q); err != nil {
-		return badInput(fmt.Errorf("SetQ: %w", err))
+		return badInput(&input.ArgumentError{Argument: input.Q, Place: "SetQ", Cause: err})
 	}
 	copy(f.Q, q)
 	s.current = false
@@ -72,7 +73,7 @@ func (s *Solver) SetX0(x0 []float64) error {
 		return nil
 	}
 	if err := s.checkVector(x0); err != nil {
-		return badInput(fmt.Errorf("SetX0: %w", err))
+		return badInput(&input.ArgumentError{Argument: input.Start, Place: "SetX0", Cause: err})
 	}
 	s.run.X0, s.run.Resumed = append(s.run.X0[:0], x0...), false
 	return nil

@@ -100,6 +100,9 @@ func buildOracle(t *testing.T) func(t *testing.T, x []float64, args ...string) [
 	if _, err := os.Stat(headers); err != nil || os.Getenv("SPARSENCP_SHARED") == "" {
 		t.Skip("needs SPARSENCP_SHARED and Debian's libamplsolver-dev")
 	}
+	if _, err := exec.LookPath("cc"); err != nil {
+		t.Skip(err)
+	}
 	program := filepath.Join(t.TempDir(), "asl")
 	if out, err := exec.Command("cc", "-I", headers, "-o", program, "testdata/asl.c", "-lamplsolver", "-lm").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)

@@ -180,6 +180,7 @@ def broken(**parts):
     (dict(x0=np.ones((3, 3))), "x0 has shape"),
     (dict(x0=[0, 0, np.inf]), r"x0: component 2 is \+Inf"),
     (dict(tolerance=1), 'unknown option "tolerance"; .* max_iter, .* tol'),
+    (dict(Upper=1), 'unknown option "Upper"'),
     (dict(tol=0), 'option tol is "0": want a number above 0'),
     (dict(max_iter=1.5), "option max_iter .* whole number"),
     (dict(max_iter=1, maxiter=2), "maxiter and max_iter"),

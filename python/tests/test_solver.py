@@ -83,6 +83,9 @@ def test_only_a_current_solution_has_a_derivative():
     solver.solve()
     with pytest.raises(ValueError, match="change in q: component 0 is NaN"):
         solver.derivative(q=np.nan)
+    for bound in ["lower", "upper"]:
+        with pytest.raises(ValueError, match=f"^the change in {bound}: comp"):
+            solver.derivative(**{bound: np.nan})
     solver.set_q(-Q)
     with pytest.raises(ValueError, match="has not been solved"):
         solver.gradient([1, 1, 1])

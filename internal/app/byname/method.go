@@ -11,11 +11,11 @@ import (
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
-// methods is all that this package knows of them: names, parameters and
-// defaults come from the types.
+// methods is all that this package knows of the methods. It finds their names,
+// parameters and defaults by reflection.
 var methods = sparsencp.Methods()
 
-// MethodNames lists them as they are spelled.
+// MethodNames lists the methods as users spell them.
 func MethodNames() (names []string) {
 	for _, m := range methods {
 		names = append(names, m.String())
@@ -23,12 +23,23 @@ func MethodNames() (names []string) {
 	return names
 }
 
-// newMethod takes one of MethodNames, and KEY=VALUE pairs. The library checks the ranges.
+// A ParameterError says why a method cannot take a parameter. Its text names the command's flag.
+type ParameterError struct {
+	// Pair is the KEY=VALUE that was given.
+	Pair string
+	// Cause says what is wrong with it.
+	Cause error
+}
+
+func (e *ParameterError) Error() string { return fmt.Sprintf("--opt %s: %v", e.Pair, e.Cause) }
+
+// newMethod returns the method with one of MethodNames, and sets its parameters from KEY=VALUE pairs.
+// The library checks their ranges.
 func newMethod(name string, pairs []string) (sparsencp.Method, error) {
 	m := reflect.New(reflect.TypeOf(methods[slices.Index(MethodNames(), name)])).Elem()
 	for _, pair := range pairs {
 		if err := setParameter(m, name, pair); err != nil {
-			return nil, fmt.Errorf("--opt %s: %w", pair, err)
+			return nil, &ParameterError{pair, err}
 		}
 	}
 	return m.Interface().(sparsencp.Method), nil

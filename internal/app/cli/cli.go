@@ -68,7 +68,8 @@ func Fail(stderr io.Writer, command string, err error) int {
 	return BadInput
 }
 
-// SurviveClosedPipes makes a write to a closed standard output or error fail, where it would end the process and lose its files.
+// SurviveClosedPipes makes a write to a closed standard output or error return an error.
+// Such a write would otherwise end the process before it has written its files.
 func SurviveClosedPipes() { signal.Ignore(syscall.SIGPIPE) }
 
 // Version returns the release that was installed, as a dotted number.

@@ -7,9 +7,6 @@ from collections.abc import Mapping
 from . import _library
 from ._callbacks import Callbacks
 
-# The arguments that the library's messages know by other names.
-_NAMES = {"the Jacobian:": "jac(x):", "pattern:": "jac_sparsity:"}
-
 
 class Handle:
     def __init__(self) -> None:
@@ -41,10 +38,8 @@ class Handle:
             return code
         message = self.message()
         if code == _library.BAD_INPUT:
-            for theirs, ours in _NAMES.items():
-                message = message.replace(theirs, ours)
             raise ValueError(message)
-        if "forked" in message:
+        if _library.forked():
             message += (": start processes with multiprocessing.get_context("
                         "'spawn'), or fork before the first problem is set")
         raise RuntimeError(message)

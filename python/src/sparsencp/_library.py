@@ -1,4 +1,4 @@
-"""sparsencp.h, as ctypes sees it."""
+"""sparsencp.h and two private names of handle.h, as ctypes sees them."""
 
 import ctypes
 import functools
@@ -60,4 +60,11 @@ def load() -> ctypes.CDLL:
     declare("message", c_char_p, solver)
     declare("derivative", c_int, solver, MatrixPointer, *[vector] * 4)
     declare("gradient", c_int, solver, *[vector] * 4)
+    library.ncp_name_matrices.restype = None
+    library.ncp_name_matrices.argtypes = [solver, c_char_p, c_char_p]
     return library
+
+
+def forked() -> bool:
+    """Return whether this process was forked after the library was loaded."""
+    return bool(c_int.in_dll(load(), "ncp_forked").value)

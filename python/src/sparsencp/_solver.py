@@ -32,7 +32,7 @@ class Result:
     message : str
         How the solve ended and, if it failed, what to try.
     iterations : int
-        Those of all stages together.
+        The iterations of all stages together.
     """
 
     x: Vector
@@ -162,6 +162,8 @@ class Solver:
         labels.adopt("x0", x0)
         self = cls.__new__(cls)
         self._open(start.size, labels, options)
+        self._handle.library.ncp_name_matrices(
+            self._handle.pointer, b"jac(x)", b"jac_sparsity")
         pattern = self._matrix("jac_sparsity", jac_sparsity)
         callbacks = self._handle.callbacks
         callbacks.fun = lambda x: labels.vector("fun(x)", fun(x))
@@ -206,7 +208,7 @@ class Solver:
     def derivative(self, *, M: MatrixLike = None, q: ArrayLike | None = None,
                    lower: ArrayLike | None = None,
                    upper: ArrayLike | None = None) -> Vector:
-        """Return that of the solution along the given changes in the data.
+        """Return the change in x for the given changes in the data.
 
         For a nonlinear problem, q is the change in F at the solution.
 
@@ -222,7 +224,7 @@ class Solver:
         return dx
 
     def gradient(self, loss: ArrayLike) -> Gradient:
-        """Return that of a loss in the data, given its gradient in x.
+        """Return a loss's gradient in the data, given its gradient in x.
 
         It fails and warns as `derivative` does.
         """
