@@ -45,6 +45,8 @@ type handle struct {
 	jacobianName, patternName string
 }
 
+func handleOf(s *C.sparsencp_solver) *handle { return cgo.Handle(s.state).Value().(*handle) }
+
 //export ncpNew
 func ncpNew(s *C.sparsencp_solver) {
 	s.state = C.uintptr_t(cgo.NewHandle(&handle{c: s, jacobianName: "the Jacobian", patternName: "pattern"}))
@@ -55,7 +57,7 @@ func ncpFree(s *C.sparsencp_solver) { cgo.Handle(s.state).Delete() }
 
 //export ncpNameMatrices
 func ncpNameMatrices(s *C.sparsencp_solver, jacobian, pattern *C.input_char) {
-	h := cgo.Handle(s.state).Value().(*handle)
+	h := handleOf(s)
 	h.jacobianName, h.patternName = C.GoString(jacobian), C.GoString(pattern)
 }
 
@@ -76,8 +78,7 @@ func ncpAbandon(s *C.sparsencp_solver) C.int {
 
 // call runs body, and turns its error or its panic into a code and a message.
 func call(s *C.sparsencp_solver, body func(*handle) error) C.int {
-	h := cgo.Handle(s.state).Value().(*handle)
-	err := h.guard(body)
+	err := handleOf(s).guard(body)
 	if err == nil {
 		return C.SPARSENCP_OK
 	}

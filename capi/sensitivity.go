@@ -6,7 +6,9 @@ import "C"
 import (
 	"context"
 	"errors"
+	"strconv"
 
+	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -67,11 +69,11 @@ func differentiate(s *C.sparsencp_solver, body func(context.Context, *handle) er
 			return err
 		}
 		return outcome{C.SPARSENCP_DEGENERATE, "the solution is degenerate, so its derivative holds only for changes that keep " +
-			"these variables at their bounds: " + listIndices(h.sensitivity.Degenerate)}
+			"these variables at their bounds: " + phrase.List(h.sensitivity.Degenerate, maxListed, strconv.Itoa)}
 	})
 }
 
-// noDerivative gives its code to an error that is not the input's.
+// noDerivative gives the code SPARSENCP_UNSOLVED to any error but bad input.
 func noDerivative(err error) error {
 	if err == nil || errors.Is(err, sparsencp.ErrInput) {
 		return err

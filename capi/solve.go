@@ -74,7 +74,7 @@ func culprits(r *sparsencp.Result) string {
 		}
 	}
 	if proof != nil {
-		return " Nonzero at: " + listIndices(proof) + "."
+		return " Nonzero at: " + phrase.List(proof, maxListed, strconv.Itoa) + "."
 	}
 	var worst []string
 	for _, v := range r.Violations {
@@ -86,8 +86,5 @@ func culprits(r *sparsencp.Result) string {
 	return ""
 }
 
-// listIndices shows the first few indices, and counts the rest.
-func listIndices(indices []int) string {
-	const most = 10
-	return phrase.List(indices, most, strconv.Itoa)
-}
+// maxListed is the most indices that a message shows.
+const maxListed = 10

@@ -28,6 +28,7 @@ var (
 	}
 )
 
+// These two opcodes take operands of their own kinds.
 const (
 	ifOpcode        = 35
 	piecewiseOpcode = 64
@@ -37,10 +38,10 @@ const (
 type operation struct {
 	op     tape.Op
 	choice bool // if-then-else, in place of op
-	// Of the operands, need are wanted and have are read. held keeps the first
-	// two of a choice, and otherwise the result so far.
+	// need is the number of its operands, and have the number that have been read.
 	need, have int
-	held       [2]tape.Node
+	// held keeps the first two operands of a choice, and otherwise the result so far.
+	held [2]tape.Node
 }
 
 // take gives o its next operand, and returns its result if that was the last.
@@ -80,6 +81,7 @@ func (r *reader) readExpression() tape.Node {
 	return r.tape.Zero()
 }
 
+// limitTape fails once the expressions hold more operations than the limits allow.
 func (r *reader) limitTape() {
 	r.within(r.tape.Len()-r.variables-1+len(r.pending), min(r.limits.Nonzeros, maxCount/2), "operations")
 }

@@ -23,7 +23,7 @@ type scanner struct {
 
 	order          binary.ByteOrder // nil while the input is text
 	shortOpcodes   bool             // in the binary forms that start with z and h
-	longIntegers   bool             // in the latter
+	longIntegers   bool             // in the binary form that starts with h
 	line           int
 	offset, record int64  // bytes read, and where the binary record began
 	rest           []byte // what is unread of the line
@@ -227,7 +227,7 @@ func (s *scanner) integer() int {
 	return int(n)
 }
 
-// integer32 reads one that takes four bytes in every binary form, as a constant and the length of a name do.
+// integer32 reads an integer that takes four bytes in every binary form, such as a constant or the length of a name.
 func (s *scanner) integer32() int {
 	if s.order != nil {
 		return int(int32(s.order.Uint32(s.packed(4))))
@@ -272,8 +272,9 @@ func (s *scanner) opcode() int {
 	return s.integer()
 }
 
-func (s *scanner) count() int {
-	n := s.integer()
+func (s *scanner) count() int { return s.nonnegative(s.integer()) }
+
+func (s *scanner) nonnegative(n int) int {
 	if n < 0 {
 		s.fail("the count %d is negative", n)
 	}
@@ -319,10 +320,7 @@ func (s *scanner) name() string {
 	if s.order == nil {
 		return string(s.word())
 	}
-	n := s.integer32()
-	if n < 0 {
-		s.fail("the count %d is negative", n)
-	}
+	n := s.nonnegative(s.integer32())
 	s.within(n, s.limits.LineLength, "bytes in a name")
 	var name []byte
 	for len(name) < n && s.err == nil {

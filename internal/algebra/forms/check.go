@@ -38,7 +38,7 @@ func (p *pairing) check(res *sparsencp.Result, s *algebra.System, point []float6
 		}
 	}
 	for j, b := range p.Bounds {
-		if b != algebra.Unbounded() {
+		if b != algebra.Unbounded() { // A hub may be NaN, and its row reports that.
 			note(j, none, b.Distance(x[j]))
 		}
 	}

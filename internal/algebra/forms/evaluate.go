@@ -30,9 +30,8 @@ func (r *run) evaluateOnly(ctx context.Context, m *algebra.Model, start []float6
 			given[j] = v
 		}
 	}
-	res := r.result
-	r.check(res, s, given, r.tolerance())
-	if res.Violations != nil && res.Status != sparsencp.EvaluationError {
+	r.check(r.result, s, given, r.tolerance())
+	if res := r.result; res.Violations != nil && res.Status != sparsencp.EvaluationError {
 		res.Status, res.Advice = sparsencp.IterationLimit, "If the start should be a solution, as a calibrated model's is, check the listed rows and their data."
 		r.err = fmt.Errorf("%w at residual %.3g: the start is no solution, and no step was allowed", sparsencp.ErrIterationLimit, res.Residual)
 	}

@@ -11,15 +11,15 @@ import (
 // hubs are the shared expressions of a model that become variables, each with its own equation. A total
 // that every row uses makes the Jacobian dense, but as a variable it adds only one row and one column.
 type hubs struct {
-	original *algebra.Model
-	nodes    []tape.Node // They are on the original's tape. Most models have none.
+	base  *algebra.Model // It is the caller's model.
+	nodes []tape.Node    // They are on the base model's tape. Most models have none.
 }
 
 func findHubs(m *algebra.Model) hubs { return hubs{m, m.Tape.Hubs(m.Expression)} }
 
-// model returns the original with a free variable and an equation for each hub, after its own. It has no start.
+// model returns the base model with a free variable and an equation for each hub, after its own. It has no start.
 func (h hubs) model() *algebra.Model {
-	m, count := h.original, len(h.nodes)
+	m, count := h.base, len(h.nodes)
 	if count == 0 {
 		return m
 	}
@@ -43,27 +43,25 @@ func (h hubs) model() *algebra.Model {
 }
 
 // Variable and Row implement [algebra.Names] for the model with hubs.
-func (h hubs) Variable(j int) string {
-	return hubName(j, len(h.original.Bounds), h.original.Names.Variable)
-}
-func (h hubs) Row(i int) string { return hubName(i, len(h.original.Rows), h.original.Names.Row) }
+func (h hubs) Variable(j int) string { return hubName(j, len(h.base.Bounds), h.base.Names.Variable) }
+func (h hubs) Row(i int) string      { return hubName(i, len(h.base.Rows), h.base.Names.Row) }
 
-func hubName(k, first int, original func(int) string) string {
-	if k < first {
-		return original(k)
+func hubName(k, firstHub int, baseName func(int) string) string {
+	if k < firstHub {
+		return baseName(k)
 	}
-	return fmt.Sprintf("(shared expression %d)", k-first)
+	return fmt.Sprintf("(shared expression %d)", k-firstHub)
 }
 
-// complete returns a copy of the original's variables in x, followed by the values that the hubs have there.
+// complete returns a copy of the base model's variables in x, followed by the values that the hubs have there.
 // A hub that is undefined is NaN, and so are the rows that use it.
 func (h hubs) complete(x []float64) []float64 {
-	x = slices.Clone(x[:len(h.original.Bounds)])
+	x = slices.Clone(x[:len(h.base.Bounds)])
 	if h.nodes == nil {
 		return x
 	}
-	values := make([]float64, h.original.Tape.Len())
-	h.original.Tape.Evaluate(values, x)
+	values := make([]float64, h.base.Tape.Len())
+	h.base.Tape.Evaluate(values, x)
 	for _, node := range h.nodes {
 		x = append(x, values[node])
 	}

@@ -51,8 +51,8 @@ type pair struct {
 
 // pairUp returns the pairing of a model, or refuses it as not square. Where the matching depends on
 // derivatives, it takes them near start.
-func pairUp(original *algebra.Model, start []float64) (*pairing, error) {
-	hubs := findHubs(original)
+func pairUp(base *algebra.Model, start []float64) (*pairing, error) {
+	hubs := findHubs(base)
 	m := hubs.model()
 	p := &pairing{Model: m, hubs: hubs, roles: make([]role, len(m.Bounds)), pairs: make([]pair, len(m.Bounds)), used: make([]bool, len(m.Rows)),
 		columns: m.Linear.Transpose(), inExpression: m.Tape.Used(m.Expression)}

@@ -110,11 +110,6 @@ func (r *run) outcome(m *algebra.Model) (*sparsencp.Result, error) {
 		res.Iterations, res.LinearIterations, res.Evaluations = r.total.Iterations, r.total.LinearIterations, r.total.Evaluations
 		res.Stages, res.Times = r.total.Stages, r.total.Times
 		res.X, res.F = res.X[:len(m.Bounds)], res.F[:len(m.Rows)]
-		for k, held := range res.Numeraires {
-			if held.Index >= len(m.Bounds) {
-				res.Numeraires[k].Index = none
-			}
-		}
 	}
 	return r.result, r.err
 }

@@ -86,8 +86,11 @@ func (r *run) solveAndCheck(ctx context.Context, f *form, budget int) (*sparsenc
 	}
 	r.check(res, s, s.Point(res.X), r.tolerance())
 	f.start = r.startFrom(res.X)
-	for k := range res.Numeraires {
-		res.Numeraires[k].Index = f.unknowns[res.Numeraires[k].Index]
+	for k, held := range res.Numeraires {
+		res.Numeraires[k].Index = none // A hub is no variable of the caller's.
+		if j := f.unknowns[held.Index]; j < len(r.hubs.base.Bounds) {
+			res.Numeraires[k].Index = j
+		}
 	}
 	return res, err
 }

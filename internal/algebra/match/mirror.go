@@ -149,14 +149,7 @@ func refine(a *csr.Matrix, partner []int, own, across []uint64) []uint64 {
 
 // sameShapes reports whether each shape is as common among rows as among columns.
 func sameShapes(rows, cols []uint64) bool {
-	var balance uint64
-	for _, shape := range rows {
-		balance += mix(shape)
-	}
-	for _, shape := range cols {
-		balance -= mix(shape)
-	}
-	return balance == 0
+	return slices.Equal(slices.Sorted(slices.Values(rows)), slices.Sorted(slices.Values(cols)))
 }
 
 // mix is one step of the SplitMix64 generator.

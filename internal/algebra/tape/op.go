@@ -5,7 +5,7 @@ import "math"
 // An Op is an operation on one or two operands. A truth value is 0 or 1.
 type Op uint8
 
-// The operations. Those from Neg on take one operand.
+// The operations. Those from Neg on take one operand. Each has a row in the table binary or unary.
 const (
 	leaf Op = iota // a variable or a constant
 	Add
@@ -69,50 +69,26 @@ func (op Op) value(a, b float64) float64 {
 		return 1
 	case math.IsNaN(a) || math.IsNaN(b) || op.pole(a, b):
 		return math.NaN()
+	case op.Unary():
+		return unary[op].value(a)
 	}
-	switch op {
-	case Add:
-		return a + b
-	case Sub:
-		return a - b
-	case Mul:
-		return a * b
-	case Div:
-		return a / b
-	case Pow:
-		return power(a, b)
-	case Rem:
-		return math.Mod(a, b)
-	case IntDiv:
-		return math.Trunc(a / b)
-	case Excess:
-		return max(a-b, 0)
-	case Min:
-		return min(a, b)
-	case Max:
-		return max(a, b)
-	case Atan2:
-		return math.Atan2(a, b)
-	case SignPow:
-		return math.Copysign(power(math.Abs(a), b), a) * truth(a != 0)
-	case Less:
-		return truth(a < b)
-	case LessEqual:
-		return truth(a <= b)
-	case Equal:
-		return truth(a == b)
-	case GreaterEqual:
-		return truth(a >= b)
-	case Greater:
-		return truth(a > b)
-	case NotEqual:
-		return truth(a != b)
-	case And, Or:
-		return truth(b != 0)
-	case when, unless:
-		return b
+	return binary[op].value(a, b)
+}
+
+// slopeByA returns the derivative of v = op(a, b) by a.
+func (op Op) slopeByA(a, b, v float64) float64 {
+	if op.Unary() {
+		return unary[op].slope(a, v)
 	}
-	return unary[op].value(a)
+	return binary[op].byA(a, b, v)
+}
+
+// slopeByB returns the derivative of v = op(a, b) by b.
+func (op Op) slopeByB(a, b, v float64) float64 {
+	if op.Unary() {
+		return 0
+	}
+	return binary[op].byB(a, b, v)
 }
 
 // pole reports whether op is infinite at exactly these operands.

@@ -48,7 +48,7 @@ func powerSlope(a, b, v float64) float64 {
 }
 
 // exponentSlope returns the derivative of v = a^b by b.
-func exponentSlope(a, v float64) float64 {
+func exponentSlope(a, _, v float64) float64 {
 	if v == 0 {
 		return 0
 	}

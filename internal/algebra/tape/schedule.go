@@ -16,20 +16,20 @@ const (
 // schedule returns stages for the instructions from first up to end, given the earlier ones.
 // Each wide level is a stage, and the levels between two of those are one block.
 func (p *Program) schedule(first, end int) (stages []stage) {
-	order, levelEnds := p.byLevel(first, end)
-	staged, begin := 0, 0
-	for _, levelEnd := range levelEnds {
-		if blocks := p.cut(order[begin:levelEnd]); len(blocks) >= MinParallelBlocks {
-			stages, staged = append(stages, stage{order[staged:begin]}, blocks), levelEnd
+	var narrow []register
+	for _, level := range p.levels(first, end) {
+		if blocks := p.cut(level); len(blocks) >= MinParallelBlocks {
+			stages, narrow = append(stages, stage{narrow}, blocks), nil
+		} else {
+			narrow = append(narrow, level...)
 		}
-		begin = levelEnd
 	}
-	return append(stages, stage{order[staged:]})
+	return append(stages, stage{narrow})
 }
 
-// byLevel sorts instructions by the longest path to them, and returns where each level ends.
-func (p *Program) byLevel(first, end int) (order []register, ends []int) {
-	level, ends := make([]int32, end), []int{0}
+// levels groups the instructions by the length of the longest path to them.
+func (p *Program) levels(first, end int) (levels [][]register) {
+	level := make([]int32, end) // It counts from 1. Inputs and earlier instructions have 0.
 	for r := first; r < end; r++ {
 		var deepest int32
 		switch in := p.code[r]; in.kind {
@@ -43,25 +43,12 @@ func (p *Program) byLevel(first, end int) (order []register, ends []int) {
 			deepest = max(level[in.a], level[in.b])
 		}
 		level[r] = deepest + 1
-		if int(level[r]) == len(ends) {
-			ends = append(ends, 0)
+		if int(deepest) == len(levels) {
+			levels = push(levels, nil)
 		}
-		ends[level[r]]++
+		levels[deepest] = push(levels[deepest], register(r))
 	}
-	// Each count becomes the start of its level, and moves on to the end as that fills.
-	total := 0
-	for l, count := range ends {
-		ends[l] = total
-		total += count
-	}
-	order = make([]register, total)
-	for r := first; r < end; r++ {
-		if l := level[r]; l > 0 {
-			order[ends[l]] = register(r)
-			ends[l]++
-		}
-	}
-	return order, ends
+	return levels
 }
 
 // cut divides a level into blocks by their work. It returns none if there is less than one block's.

@@ -14,7 +14,7 @@ type Node int32
 type Tape struct {
 	variables int
 	nodes     []node
-	constants []float64 // by node
+	constants []float64 // by node, and 0 for one that is no constant
 }
 
 type node struct {
@@ -57,10 +57,7 @@ func (t *Tape) Constant(c float64) Node {
 
 // ConstantValue returns the value of x, if it depends on no variable.
 func (t *Tape) ConstantValue(x Node) (c float64, ok bool) {
-	if t.nodes[x].degree != constant {
-		return 0, false
-	}
-	return t.constants[x], true
+	return t.constants[x], t.nodes[x].degree == constant
 }
 
 // Linear reports whether x is an affine function of the variables.
