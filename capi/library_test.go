@@ -53,10 +53,10 @@ func TestTheLibraryFromOtherLanguages(t *testing.T) {
 	// With the flags of python/setup.py, the two builds share Go's cache.
 	run(t, "go", "build", "-buildmode=c-shared", "-buildvcs=false", "-trimpath", "-o", filepath.Join(folder, "libsparsencp.so"), ".")
 	t.Setenv("LD_LIBRARY_PATH", folder)
-	compileAndRun := func(t *testing.T, compiler string, args ...string) string {
+	compile := func(t *testing.T, compiler string, args ...string) string {
 		program := filepath.Join(t.TempDir(), "program")
 		run(t, compiler, append(args, "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-I.", "-L"+folder, "-lsparsencp", "-lm", "-pthread", "-o", program)...)
-		return run(t, program)
+		return program
 	}
 	expect := func(t *testing.T, got, want string) {
 		if got != want {
@@ -64,17 +64,18 @@ func TestTheLibraryFromOtherLanguages(t *testing.T) {
 		}
 	}
 	t.Run("C", func(t *testing.T) {
-		expect(t, compileAndRun(t, "cc", "testdata/api.c"), "")
+		expect(t, run(t, compile(t, "cc", "testdata/api.c")), "")
 	})
 	t.Run("C++", func(t *testing.T) {
 		if _, err := exec.LookPath("c++"); err != nil {
 			t.Skip(err)
 		}
-		expect(t, compileAndRun(t, "c++", "-xc++", "testdata/api.c"), "")
+		// C++ has to take the header and link with each function. The run in C has tested what they do.
+		compile(t, "c++", "-xc++", "testdata/api.c")
 	})
 	t.Run("the manual's C", func(t *testing.T) {
 		path, want := example(t, "c")
-		expect(t, compileAndRun(t, "cc", "-std=c99", path), want)
+		expect(t, run(t, compile(t, "cc", "-std=c99", path)), want)
 	})
 	t.Run("the manual's Julia", func(t *testing.T) {
 		julia := os.Getenv("SPARSENCP_JULIA")
