@@ -7,6 +7,7 @@ import (
 	"flag"
 
 	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/linearnames"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -26,10 +27,8 @@ func (o *Settings) Register(flags *flag.FlagSet) {
 		return nil
 	})
 	flags.BoolVar(&s.Scale, "scale", s.Scale, "")
-	flags.Func("linear", "", cli.Into(&s.Linear, cli.OneOf(sparsencp.LinearAuto, sparsencp.LinearDirect,
-		sparsencp.LinearCG, sparsencp.LinearGMRES, sparsencp.LinearBiCGStab, sparsencp.LinearLSMR)))
-	flags.Func("precond", "", cli.Into(&s.Precond, cli.OneOf(sparsencp.PrecondAuto, sparsencp.PrecondNone,
-		sparsencp.PrecondJacobi, sparsencp.PrecondIC, sparsencp.PrecondILU, sparsencp.PrecondAMG)))
+	flags.Func("linear", "", cli.Into(&s.Linear, cli.OneOf(linearnames.Solvers[sparsencp.Linear]()...)))
+	flags.Func("precond", "", cli.Into(&s.Precond, cli.OneOf(linearnames.Preconditioners[sparsencp.Precond]()...)))
 	flags.Func("tol", "", cli.Into(&s.Tolerance, cli.Positive))
 	flags.Func("max-iter", "", cli.Into(&s.MaxIterations, cli.Count))
 	flags.BoolVar(&s.EvaluateOnly, "evaluate", s.EvaluateOnly, "")

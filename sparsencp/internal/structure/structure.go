@@ -1,0 +1,104 @@
+// Package structure classifies a square matrix: by its band and its fill, by
+// whether it looks like a diffusion or an elastic body, and by its symmetry.
+// The default's strategy and the linear step choose their methods from that.
+package structure
+
+import (
+	"math"
+
+	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/nodal"
+)
+
+// Structure is what one pass over a square matrix tells about how to solve with it.
+type Structure struct {
+	// FullDiagonal says that every diagonal entry is stored.
+	FullDiagonal bool
+	// PositiveDiagonal says that every diagonal entry is positive.
+	PositiveDiagonal bool
+	// Narrow says that the band is so thin that nothing beats factoring it.
+	Narrow bool
+	// Dense says that the matrix is over a quarter full, and not Narrow.
+	Dense bool
+	// Diffusive says that the matrix looks like a discretized diffusion: nearly
+	// all rows are short, mostly negative off the diagonal, and sum to about zero.
+	// Such a matrix has smooth near-null vectors, which coarse levels capture.
+	Diffusive bool
+	// Nodes is nil unless the matrix looks like a system with several unknowns
+	// at each node, as that of elasticity does. It is then not Diffusive.
+	Nodes *nodal.Layout
+}
+
+// MinMultigrid is the least order at which multigrid can beat a factorization.
+const MinMultigrid = 200
+
+// Inspect returns the structure of a. It does not ask whether a Narrow matrix is Diffusive, which IsDiffusive can tell.
+func Inspect(a *csr.Matrix) Structure {
+	const narrowBand = 8    // The most that an entry of a Narrow matrix lies from the diagonal.
+	const denseShare = 0.25 // The share of entries that a Dense matrix exceeds.
+	const longRow = 32      // A longer row is searched by bisection.
+	n := a.Rows
+	s := Structure{FullDiagonal: true, PositiveDiagonal: true}
+	band := 0
+	for i := range n {
+		k, end := a.Start[i], a.Start[i+1]
+		if k < end {
+			band = max(band, i-a.Col[k], a.Col[end-1]-i)
+		}
+		if end-k > longRow {
+			k = a.Find(i, i)
+		}
+		for k >= 0 && k < end && a.Col[k] < i {
+			k++
+		}
+		if k < 0 || k == end || a.Col[k] != i {
+			s.FullDiagonal, s.PositiveDiagonal = false, false
+		} else if a.Val[k] <= 0 {
+			s.PositiveDiagonal = false
+		}
+	}
+	s.Narrow = band <= narrowBand
+	s.Dense = !s.Narrow && float64(len(a.Col)) > denseShare*float64(n)*float64(n)
+	if s.PositiveDiagonal && !s.Narrow && !s.Dense {
+		if n >= MinMultigrid {
+			s.Nodes = nodal.Find(a)
+		}
+		s.Diffusive = s.Nodes == nil && IsDiffusive(a)
+	}
+	return s
+}
+
+// IsDiffusive decides Structure.Diffusive from an even sample of the rows.
+func IsDiffusive(a *csr.Matrix) bool {
+	const samples = 2000
+	const fittingShare = 0.75 // So many of the sampled rows must fit the four limits below.
+	const maxEntries = 130
+	const maxPositive = 0.4 // The positive entries off the diagonal, as a share of the negative ones.
+	const minSum = -0.05    // The row's sum, as a share of its diagonal.
+	const maxSum = 0.2
+	fit, seen := 0, 0
+	// An irrational stride cannot fall in step with the lines of a grid.
+	for at := 0.0; at < float64(a.Rows); at += max(1, math.Phi*float64(a.Rows)/samples) {
+		i := int(at)
+		var diagonal, negative, positive float64
+		col, val := a.Row(i)
+		for k, v := range val {
+			switch {
+			case col[k] == i:
+				diagonal = v
+			case v < 0:
+				negative -= v
+			default:
+				positive += v
+			}
+		}
+		if negative+positive == 0 {
+			continue // This is an identity row, such as that of a boundary value.
+		}
+		seen++
+		if sum := diagonal + positive - negative; len(col) <= maxEntries && positive <= maxPositive*negative && sum >= minSum*diagonal && sum <= maxSum*diagonal {
+			fit++
+		}
+	}
+	return seen > 0 && float64(fit) >= fittingShare*float64(seen)
+}
