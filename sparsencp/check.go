@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/linearnames"
 	"github.com/sparsencp/ncp/internal/nodal"
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
@@ -190,10 +191,10 @@ func (s *Settings) resolve() error {
 		return fmt.Errorf("Settings.Threads is %d, which is negative", s.Threads)
 	case s.MemoryLimit < 0:
 		return fmt.Errorf("Settings.MemoryLimit is %d, which is negative", s.MemoryLimit)
-	case !slices.Contains([]Linear{LinearAuto, LinearDirect, LinearCG, LinearGMRES, LinearBiCGStab, LinearLSMR}, s.Linear):
-		return fmt.Errorf("Settings.Linear is %q, want auto, direct, cg, gmres, bicgstab or lsmr", s.Linear)
-	case !slices.Contains([]Precond{PrecondAuto, PrecondNone, PrecondJacobi, PrecondIC, PrecondILU, PrecondAMG}, s.Precond):
-		return fmt.Errorf("Settings.Precond is %q, want auto, none, jacobi, ic, ilu or amg", s.Precond)
+	case !slices.Contains(linearnames.Solvers[Linear](), s.Linear):
+		return fmt.Errorf("Settings.Linear is %q, want %s", s.Linear, linearnames.List(linearnames.Solvers[string]()))
+	case !slices.Contains(linearnames.Preconditioners[Precond](), s.Precond):
+		return fmt.Errorf("Settings.Precond is %q, want %s", s.Precond, linearnames.List(linearnames.Preconditioners[string]()))
 	case s.LinearSolver != nil && (s.Linear != LinearAuto || preconditioned):
 		return errors.New("Settings.LinearSolver leaves no use for Linear, Precond or Preconditioner")
 	case s.Preconditioner != nil && s.Precond != PrecondAuto:

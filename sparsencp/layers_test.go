@@ -9,7 +9,7 @@ import (
 
 func TestImportsPointDown(t *testing.T) {
 	// The rows of the table in docs/architecture.md, from the bottom.
-	layers := map[string]int{"basis": 1, "mcp": 1, "smooth": 1, "linstep": 2, "pivot": 2, "presolve": 2, "block": 3, "homogeneous": 3, "engine": 4, "lcp": 5, "merit": 5, "nonlinear": 5, "auto": 6}
+	layers := map[string]int{"basis": 1, "mcp": 1, "smooth": 1, "structure": 1, "linstep": 2, "pivot": 2, "presolve": 2, "block": 3, "homogeneous": 3, "engine": 4, "lcp": 5, "merit": 5, "nonlinear": 5, "auto": 6}
 	folders, err := os.ReadDir("internal")
 	if err != nil || len(folders) != len(layers) {
 		t.Fatalf("%d packages for %d in the table: %v", len(folders), len(layers), err)

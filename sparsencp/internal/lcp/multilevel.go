@@ -7,8 +7,8 @@ import (
 	"github.com/sparsencp/ncp/internal/aggregate"
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+	"github.com/sparsencp/ncp/sparsencp/internal/structure"
 )
 
 // coarsest is the order below which a level needs no coarser one.
@@ -27,7 +27,7 @@ func (s *Solver) LooksLikeGrid() bool {
 func (s *Solver) SuitsMultilevel() bool {
 	f := s.Problem.Linear()
 	m := s.Step.Structure(f.Matrix())
-	return s.Problem.N >= coarsest && (m.Diffusive || m.Narrow && m.PositiveDiagonal && linstep.IsDiffusive(f.M))
+	return s.Problem.N >= coarsest && (m.Diffusive || m.Narrow && m.PositiveDiagonal && structure.IsDiffusive(f.M))
 }
 
 // From a good guess the steps gain quickly. A front that only creeps, as a plate's does, is left to another method.
