@@ -28,10 +28,10 @@ type Broyden struct {
 	blendF       Sum
 	blendG       Sum
 
-	terms        []term
-	held, most   int
-	share, rest  []float64 // λ and 1−λ, as diagonals.
-	rhs, product []float64
+	terms           []term
+	count, maxTerms int       // The first count terms are in use.
+	share, rest     []float64 // λ and 1−λ, as diagonals.
+	rhs, product    []float64
 }
 
 // A term is u·pᵀ with ‖p‖ = 1. solved is u under the inverse of W and the terms before it.
@@ -43,7 +43,7 @@ type term struct {
 // NewBroyden returns a solver that holds at most the given number of terms.
 func NewBroyden(step *Step, n int, lambda float64, terms int) *Broyden {
 	vector := func() []float64 { return make([]float64, n) }
-	b := &Broyden{step: step, n: n, lambda: lambda, most: terms, share: vector(), rest: vector(), rhs: vector(), product: vector()}
+	b := &Broyden{step: step, n: n, lambda: lambda, maxTerms: terms, share: vector(), rest: vector(), rhs: vector(), product: vector()}
 	b.first.Da, b.first.Db, b.blend.Da, b.blend.Db = vector(), vector(), vector(), vector()
 	vec.Fill(b.share, lambda)
 	vec.Fill(b.rest, 1-lambda)
@@ -51,17 +51,17 @@ func NewBroyden(step *Step, n int, lambda float64, terms int) *Broyden {
 }
 
 // Reset makes B the V of the next call to Direction.
-func (b *Broyden) Reset() { b.hasFirst, b.held = false, 0 }
+func (b *Broyden) Reset() { b.hasFirst, b.count = false, 0 }
 
 // Fresh reports whether B is still V, so that the latest direction was Newton's.
-func (b *Broyden) Fresh() bool { return b.held == 0 }
+func (b *Broyden) Fresh() bool { return b.count == 0 }
 
 // Direction solves (λV + (1−λ)B)·d = −e, for the V whose blocks are in v.
 func (b *Broyden) Direction(ctx context.Context, d []float64, v System, e []float64, forcing float64) error {
 	if err := b.blendWith(ctx, v); err != nil {
 		return err
 	}
-	for k := range b.terms[:b.held] {
+	for k := range b.terms[:b.count] {
 		t := &b.terms[k]
 		if err := b.solve(ctx, t.solved, t.u, k, forcing); err != nil {
 			return err
@@ -72,7 +72,7 @@ func (b *Broyden) Direction(ctx context.Context, d []float64, v System, e []floa
 			return b.Direction(ctx, d, v, e, forcing)
 		}
 	}
-	err := b.solve(ctx, d, e, b.held, forcing)
+	err := b.solve(ctx, d, e, b.count, forcing)
 	vec.Scale(d, -1, d)
 	return err
 }
@@ -145,26 +145,26 @@ func (b *Broyden) addProducts(dst, r []float64, sign float64, v *System, x []flo
 // Update adds (y − B·p)·pᵀ/‖p‖² to B, for the step p = t·d that took E from e to next.
 func (b *Broyden) Update(t float64, d, e, next []float64) {
 	n, length := b.n, vec.Norm(d)
-	if b.held == b.most || length == 0 || b.lambda == 1 {
+	if b.count == b.maxTerms || length == 0 || b.lambda == 1 {
 		b.Reset()
 		return
 	}
-	if b.held == len(b.terms) {
+	if b.count == len(b.terms) {
 		b.terms = append(b.terms, term{u: make([]float64, 3*n), p: make([]float64, 3*n), solved: make([]float64, 3*n)})
 	}
-	u, p := b.terms[b.held].u, b.terms[b.held].p
+	u, p := b.terms[b.count].u, b.terms[b.count].p
 	vec.Scale(p, 1/length, d)
 	b.addProducts(u, p, -1, &b.first, p[2*n:])
 	for i := range n {
 		u[2*n+i] = b.first.Db[i]*p[i] + b.first.Da[i]*p[n+i]
 	}
-	for _, past := range b.terms[:b.held] {
+	for _, past := range b.terms[:b.count] {
 		vec.Axpy(u, vec.Dot(past.p, p), past.u)
 	}
 	for i := range u {
 		u[i] = (next[i]-e[i])/(t*length) - u[i]
 	}
-	b.held++
+	b.count++
 	if csr.FirstNotFinite(u) >= 0 {
 		b.Reset()
 	}

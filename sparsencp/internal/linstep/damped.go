@@ -1,9 +1,11 @@
 package linstep
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/sparsencp/ncp/direct"
@@ -21,96 +23,82 @@ import (
 // which is as sparse as H even if H has a dense row, and does not square its
 // condition. s and d are interleaved, so that a banded H gives a band.
 type damped struct {
-	config    *Config
-	iterating bool
-	transpose *transpose
-	normal    normalEquations
+	// h holds H as its base.
+	h matrix
+	// normal is nil while the augmented system is factored.
+	normal *normalEquations
 
+	transpose csr.Matrix
 	augmented mcp.Jacobian
-	square    LinearSolver
+	solver    LinearSolver
 	x, b      []float64
 }
 
 func newDamped(c *Config, h *csr.Matrix) *damped {
-	forced := *c
-	forced.Solver = Direct
-	d := &damped{config: c, transpose: newTranspose(h), square: LinearSolver{Config: &forced}}
-	d.normal = normalEquations{config: c, transpose: d.transpose}
-	d.iterating = c.Custom == nil && c.Solver != Direct && (c.Solver != "" || c.Precond != "" || c.CustomPrecond != nil)
+	d := &damped{solver: LinearSolver{Config: c.directOnly()}}
+	d.h.config, d.h.base = c, h
+	if c.Custom == nil && c.Solver != Direct && (c.Solver != "" || c.hasPreconditioner()) {
+		d.normal = newNormalEquations(&d.h)
+	}
 	return d
 }
 
-func (d *damped) solve(ctx context.Context, x []float64, h *csr.Matrix, mu float64, r []float64, tol float64) error {
-	if !d.iterating {
-		err := d.factor(ctx, x, h, mu, r, tol)
-		if d.config.Solver != "" || !errors.Is(err, direct.ErrMemory) && !errors.Is(err, errCostly) {
+func (d *damped) solve(ctx context.Context, x []float64, mu float64, r []float64, tol float64) error {
+	if d.normal == nil {
+		err := d.factor(ctx, x, mu, r, tol)
+		if d.h.config.Solver != "" || !errors.Is(err, direct.ErrMemory) && err != errCostly {
 			return err
 		}
-		d.iterating, d.augmented, d.square = true, mcp.Jacobian{}, LinearSolver{}
+		*d = damped{h: d.h} // This frees the factors.
+		d.h.reason = errCostly.Error()
+		d.normal = newNormalEquations(&d.h)
 	}
-	err := d.normal.set(ctx, h, mu)
-	if err == nil {
-		_, _, err = d.normal.solve(ctx, x, r, tol)
-	}
+	d.normal.mu, d.h.ready = mu, false
+	_, err := d.h.run(ctx, d.normal, x, r, tol, maxIterations)
 	return err
 }
 
-var errCostly = errors.New("iterating is cheaper")
+var errCostly = errors.New("the factors of the augmented matrix would take too much time or memory")
 
-func (d *damped) factor(ctx context.Context, x []float64, h *csr.Matrix, mu float64, r []float64, tol float64) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
+// factor solves the augmented system. It returns errCostly if the choice is free and iterating promises to be cheaper.
+func (d *damped) factor(ctx context.Context, x []float64, mu float64, r []float64, tol float64) error {
 	first := d.augmented.Matrix == nil
-	d.augment(h, math.Sqrt(mu))
-	d.square.Set(Restriction{J: d.augmented})
+	d.augment(d.h.base, math.Sqrt(mu))
+	d.solver.Set(Restriction{J: d.augmented})
+	p, c := &d.solver.policy, d.h.config
 	if first {
-		if err := d.compareCosts(ctx); err != nil {
-			return err
+		p.symmetry.Suggest(slices.Repeat([]int8{1, -1}, len(x)))
+	}
+	if first && c.Solver == "" && c.Custom == nil && !p.Dense {
+		if cost, err := p.factored.Cost(ctx); err != nil || cost > highCost {
+			return cmp.Or(err, errCostly)
 		}
 	}
 	for i, v := range r {
 		d.b[2*i] = v
 	}
-	err := d.square.Solve(ctx, d.x, d.b, tol)
+	err := d.solver.Solve(ctx, d.x, d.b, tol)
 	for i := range x {
 		x[i] = d.x[2*i+1]
 	}
 	return err
 }
 
-// compareCosts gives the LinearSolver its signs, which zeros in the first H could hide, and
-// returns errCostly if the choice is free and iterating promises to be cheaper.
-func (d *damped) compareCosts(ctx context.Context) error {
-	s := &d.square
-	s.symmetry.signs = make([]int8, d.augmented.Rows)
-	for i := range s.symmetry.signs {
-		s.symmetry.signs[i] = int8(1 - 2*(i%2))
-	}
-	if d.config.Solver != "" || d.config.Custom != nil || s.structure.Dense || s.isSmall() {
-		return nil
-	}
-	cost, err := s.factoringCost(ctx)
-	if err == nil && cost > thoroughCost {
-		return errCostly
-	}
-	return err
-}
-
+// augment writes the augmented matrix.
 func (d *damped) augment(h *csr.Matrix, diagonal float64) {
-	defer charge(&d.config.Stats.Factor, time.Now())
+	defer charge(&d.h.config.Stats.Factor, time.Now())
 	if n := 2 * h.Rows; d.augmented.Matrix == nil {
 		entries := 2*len(h.Col) + n
 		d.augmented.Matrix = &csr.Matrix{Rows: n, Cols: n, Start: make([]int, n+1), Col: make([]int, entries), Val: make([]float64, entries)}
 		d.x, d.b = vec.Resize(d.x, n), vec.Resize(d.b, n)
 	}
-	d.transpose.refill(h)
+	h.TransposeTo(&d.transpose)
 	d.augmented.Version++
 	a, p := d.augmented.Matrix, 0
 	for row := range a.Rows {
 		block, sign := h, 1.0
 		if row%2 == 1 {
-			block, sign = d.transpose.Matrix, -1
+			block, sign = &d.transpose, -1
 		}
 		// H stores its diagonal, whose entry is the neighbour of this row's own.
 		col, val := block.Row(row / 2)

@@ -3,217 +3,165 @@ package linstep
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"time"
 
 	"github.com/sparsencp/ncp/direct"
+	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// factors is the state of a LinearSolver's direct solves.
-type factors struct {
-	// whole keeps the pattern, with zeros where held. part leaves those variables out, and lasts only as long as they do.
-	whole, part plan
-	// chosen is the one that the next factorization follows.
-	chosen *plan
-	dense  direct.Dense
-	small  small
-	kind   direct.Kind
-	// pivoting says that a symmetric factorization has proved unstable.
-	pivoting bool
-
-	packed, residual, correction, previous []float64
+// A factorization is one way to compute and store the factors of a matrix, with its Ridge.
+type factorization interface {
+	// Cost predicts that of Factorize. It is infinite if the factors would exceed the memory limit.
+	Cost(ctx context.Context, m *matrix, kind direct.Kind) (float64, error)
+	Factorize(ctx context.Context, m *matrix, kind direct.Kind) error
+	// Solve applies the inverse of the matrix that was factored.
+	Solve(m *matrix, x, b []float64) error
 }
 
-// isSmall reports whether the matrix is for the factorization of that name.
-func (s *LinearSolver) isSmall() bool {
-	n := s.matrix.base.Rows
-	return n <= largestSmall && int64(8*n*n) <= s.Config.MemoryLimit
+// factored is the backend that factorizes, and refines the solution.
+type factored struct {
+	*matrix
+	small  smallLU
+	dense  denseFactors
+	sparse sparseFactors
+	// kind is that of the present factors.
+	kind direct.Kind
+	// needsPivoting is the Jacobian whose symmetric factorization has proved unstable, or nil.
+	needsPivoting *csr.Matrix
+
+	remainder, correction, previous []float64
 }
 
-// kind prefers the symmetric factorizations, which take half the work.
-func (s *LinearSolver) kind() direct.Kind {
+var kindNames = [...]string{direct.LU: "lu", direct.Cholesky: "cholesky", direct.LDL: "ldl"}
+
+// ErrSingular is the error of a Tentative system that is singular.
+var ErrSingular = errors.New("the guessed active set makes the system singular")
+
+// factorization returns the one that suits the matrix.
+func (f *factored) factorization() factorization {
 	switch {
-	case s.structure.Narrow || s.factors.pivoting || s.signs() == nil:
+	case f.isSmall():
+		return &f.small
+	case f.Dense:
+		return &f.dense
+	}
+	return &f.sparse
+}
+
+// chooseKind prefers the symmetric factorizations, which take half the work.
+func (f *factored) chooseKind() direct.Kind {
+	if f.isSmall() || f.Narrow || f.needsPivoting == f.J.Matrix {
 		return direct.LU
-	case !s.structure.Dense:
+	}
+	switch negated, ok := f.rowSigns(); {
+	case ok && !f.Dense:
 		return direct.LDL
-	case s.definite():
+	case ok && negated == nil:
 		return direct.Cholesky
 	}
 	return direct.LU
 }
 
-func (s *LinearSolver) fits(bytes int64) error {
-	if bytes > s.Config.MemoryLimit {
-		return fmt.Errorf("%w: it needs %d bytes, and the limit is %d", direct.ErrMemory, bytes, s.Config.MemoryLimit)
-	}
-	return nil
+// Cost predicts that of Setup.
+func (f *factored) Cost(ctx context.Context) (float64, error) {
+	return f.factorization().Cost(ctx, f.matrix, f.chooseKind())
 }
 
-// factor factorizes the matrix, as often as it takes.
-func (s *LinearSolver) factor(ctx context.Context) error {
+func (f *factored) Setup(ctx context.Context) error {
 	for {
-		err := s.factorOnce(ctx)
+		f.kind = f.chooseKind()
+		err := f.factorization().Factorize(ctx, f.matrix, f.kind)
+		f.ready = err == nil
 		failed := errors.Is(err, direct.ErrSingular) || errors.Is(err, direct.ErrNotPositiveDefinite)
-		s.ready = err == nil
-		if !failed || !s.stabilize() {
+		if !failed || !f.stabilize() {
 			return err
 		}
 	}
 }
 
-// stabilize follows a factorization that failed or proved inaccurate, with a
-// ridge, then pivoting, then a larger ridge. It reports whether anything was left to try.
-func (s *LinearSolver) stabilize() bool {
-	const firstRidge, lastRidge = 1e-10, 1e-4
-	switch m := &s.matrix; {
-	case m.Ridge == 0:
-		m.Ridge = firstRidge
-	case s.factors.kind != direct.LU:
-		s.factors.pivoting = true
-	case m.Ridge < lastRidge:
-		m.Ridge *= 100
+// stabilize follows a factorization that failed or proved inaccurate. It tries a
+// ridge, then pivoting, then larger ridges, and reports whether anything was left to try.
+func (f *factored) stabilize() bool {
+	const firstRidge = 1e-10
+	const lastRidge = 1e-4
+	switch {
+	case f.Ridge == 0:
+		f.Ridge = firstRidge
+	case f.kind != direct.LU:
+		f.needsPivoting = f.J.Matrix
+	case f.Ridge < lastRidge:
+		f.Ridge *= 100
 	default:
 		return false
 	}
-	s.ready = false
 	return true
 }
 
-func (s *LinearSolver) factorOnce(ctx context.Context) error {
-	f := &s.factors
-	if s.isSmall() {
-		defer charge(&s.Config.Stats.Factor, time.Now())
-		f.kind = direct.LU
-		return f.small.factorize(&s.matrix)
-	}
-	if s.structure.Dense {
-		defer charge(&s.Config.Stats.Factor, time.Now())
-		a := s.matrix.submatrix(s.matrix.Ridge)
-		if err := s.fits(8 * int64(a.Rows) * int64(a.Rows)); err != nil {
-			return err
-		}
-		f.kind = s.kind()
-		return f.dense.Factorize(ctx, a, f.kind, s.Config.Threads)
-	}
-	if err := s.analyze(ctx); err != nil {
-		return err
-	}
-	defer charge(&s.Config.Stats.Factor, time.Now())
-	m := &s.matrix
-	if f.chosen == &f.part {
-		return f.part.factor.Factorize(ctx, m.submatrix(m.Ridge))
-	}
-	return f.whole.factor.Factorize(ctx, m.fixed(ctx, s.Config.Threads, s.rowSigns(), m.Ridge))
-}
-
-// rowSigns returns the signs that the factored matrix's rows carry, or nil for none.
-func (s *LinearSolver) rowSigns() []int8 {
-	if s.factors.kind != direct.LDL || s.symmetry.definite {
-		return nil
-	}
-	return s.symmetry.signs
-}
-
-// ErrSingular is the answer to a Tentative system that is.
-var ErrSingular = errors.New("the guessed active set makes the system singular")
-
-var kindNames = [...]string{direct.LU: "lu", direct.Cholesky: "cholesky", direct.LDL: "ldl"}
-
-func (s *LinearSolver) solveDirect(ctx context.Context, x, b []float64, tol float64) error {
+func (f *factored) Solve(ctx context.Context, x, b []float64, tol float64, _ int) (bool, error) {
 	for {
-		if !s.ready {
-			if err := s.factor(ctx); err != nil {
-				return err
-			}
+		reason := f.reason
+		if f.needsPivoting == f.J.Matrix {
+			reason = "the symmetric factorization was unstable"
 		}
-		stats := s.Config.Stats
-		stats.Solver, stats.Precond, stats.Tolerance = kindNames[s.factors.kind], "", 0
-		stable, err := s.refine(x, b, tol)
-		if !stable && s.matrix.Tentative && s.matrix.Ridge > 0 && s.factors.kind == direct.LDL {
-			return ErrSingular
+		f.config.Stats.record(kindNames[f.kind], "", 0, reason)
+		accurate, err := f.refine(x, b, tol)
+		if !accurate && f.Tentative && f.Ridge > 0 && f.kind == direct.LDL {
+			return accurate, ErrSingular
 		}
-		if stable || !s.stabilize() {
-			return err
+		if accurate || !f.stabilize() {
+			return accurate, err
+		}
+		if err := f.Setup(ctx); err != nil {
+			return accurate, err
 		}
 	}
 }
 
-// refine solves and refines. It reports whether the factorization is accurate:
-// whether the residual that remains is due to the ridge or to rounding.
-func (s *LinearSolver) refine(x, b []float64, tol float64) (stable bool, err error) {
-	const (
-		exact     = 1e-11
-		tolerable = 1e-5
-		steps     = 12
-	)
-	defer charge(&s.Config.Stats.Solve, time.Now())
-	f, m := &s.factors, &s.matrix
-	if err := s.substitute(x, b); err != nil {
-		return false, err
-	}
-	if m.Ridge == 0 && (s.structure.Narrow || s.structure.Dense || s.isSmall()) {
-		return true, nil // These are Cholesky's or pivot on the largest entry, where sparse LU settles for less.
+// refine solves, with iterative refinement. It reports whether the factors are
+// accurate, so that any residual that remains is due to the ridge or to rounding.
+func (f *factored) refine(x, b []float64, tol float64) (accurate bool, err error) {
+	const exact = 1e-11    // Refinement stops at this relative residual.
+	const tolerable = 1e-5 // Up to this one, the factors count as accurate.
+	const maxSteps = 12
+	defer charge(&f.config.Stats.Solve, time.Now())
+	factors := f.factorization()
+	// Only the sparse layouts settle for a pivot that is not the largest, and so need refinement without a ridge.
+	if err := factors.Solve(f.matrix, x, b); err != nil || f.Ridge == 0 && (f.Narrow || f.Dense || f.isSmall()) {
+		return err == nil, err
 	}
 	n, goal := len(x), exact
-	if m.Inexact {
+	if f.Inexact {
 		goal = max(tol, exact)
 	}
-	f.residual, f.correction, f.previous = vec.Resize(f.residual, n), vec.Resize(f.correction, n), vec.Resize(f.previous, n)
+	f.remainder, f.correction, f.previous = vec.Resize(f.remainder, n), vec.Resize(f.correction, n), vec.Resize(f.previous, n)
 	copy(f.correction, x)
 	size := vec.MaxAbs(b)
 	last := size
 	for step := 0; ; step++ {
-		m.residual(f.residual, x, b)
-		left := vec.MaxAbs(f.residual)
+		f.residual(f.remainder, x, b)
+		left := vec.MaxAbs(f.remainder)
 		if left <= goal*size {
 			return true, nil
 		}
-		if step == steps || step > 0 && !(left < last/2) {
-			unexplained := 0.0
-			for i, r := range f.residual {
-				unexplained = max(unexplained, math.Abs(r-m.ridge(i)*f.correction[i]))
+		if step == maxSteps || step > 0 && !(left < last/2) {
+			unexplained := 0.0 // This is the part of the residual that the ridge does not account for.
+			for i, r := range f.remainder {
+				unexplained = max(unexplained, math.Abs(r-f.ridge(i)*f.correction[i]))
 			}
 			if !(left < last) {
 				copy(x, f.previous)
 				left = last
 			}
-			s.Residual = left / size
-			return f.kind == direct.LU || s.Residual <= tolerable || unexplained <= 0.1*left || m.atRounding(x, b), nil
+			f.measured = left / size
+			return f.kind == direct.LU || f.measured <= tolerable || unexplained <= 0.1*left || f.atRounding(x, b), nil
 		}
 		last = left
 		copy(f.previous, x)
-		if err := s.substitute(f.correction, f.residual); err != nil {
+		if err := factors.Solve(f.matrix, f.correction, f.remainder); err != nil {
 			return false, err
 		}
 		vec.Axpy(x, 1, f.correction)
 	}
-}
-
-// substitute applies the inverse of the factored matrix.
-func (s *LinearSolver) substitute(x, b []float64) error {
-	f, m := &s.factors, &s.matrix
-	var packed interface{ Solve(x, b []float64) error }
-	switch {
-	case s.isSmall():
-		return f.small.solve(x, b)
-	case s.structure.Dense:
-		packed = &f.dense
-	case f.chosen == &f.part:
-		packed = f.part.factor
-	default:
-		if signs := s.rowSigns(); signs != nil {
-			for i, sign := range signs {
-				x[i] = float64(sign) * b[i]
-			}
-			b = x
-		}
-		return f.whole.factor.Solve(x, b)
-	}
-	f.packed = m.pack(f.packed, b)
-	err := packed.Solve(f.packed, f.packed)
-	m.unpack(x, f.packed)
-	return err
 }

@@ -6,17 +6,16 @@ import "math"
 // Eisenstat and Walker, Choosing the forcing terms in an inexact Newton method
 // (1996). The zero value starts a sequence.
 type Forcing struct {
-	first, last, eta, steps float64
+	first, last float64 // The norms at the first point and at the latest.
+	eta, steps  float64 // The latest term, and the number of steps since the first point.
 }
 
 // Next returns the forcing term at a point whose residual has the given norm,
 // where the method would stop at a norm of goal.
 func (f *Forcing) Next(norm, goal float64) float64 {
-	const (
-		gamma    = 0.9
-		loosest  = 0.1
-		tightest = 1e-12
-	)
+	const gamma = 0.9
+	const loosest = 0.1
+	const tightest = 1e-12
 	eta := loosest
 	if f.last > 0 {
 		ratio := norm / f.last

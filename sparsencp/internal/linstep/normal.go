@@ -4,105 +4,125 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"time"
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/krylov"
 )
 
-// transpose keeps the transpose of a matrix whose pattern is fixed.
-type transpose struct {
-	*csr.Matrix
-	cursor []int
-}
-
-func newTranspose(a *csr.Matrix) *transpose { return &transpose{a.Transpose(), make([]int, a.Cols)} }
-
-func (m *transpose) refill(a *csr.Matrix) {
-	copy(m.cursor, m.Start)
-	for k, j := range a.Col {
-		m.Val[m.cursor[j]] = a.Val[k]
-		m.cursor[j]++
-	}
-}
-
-// normalEquations minimizes ‖H·x − b‖² + μ‖x‖² iteratively. It multiplies by H
-// and Hᵀ in turn, and forms HᵀH only for a preconditioner that the caller names, without the dense rows.
+// normalEquations is the backend that minimizes ‖H·x − b‖² + μ‖x‖² iteratively, where H is the matrix.
+// It multiplies by H and Hᵀ in turn, and forms HᵀH only for a preconditioner that the caller has chosen.
 type normalEquations struct {
-	config    *Config
-	transpose *transpose
-	mu        float64
+	*matrix
+	mu    float64
+	h, ht product
 
-	h, ht     product
-	gram      *csr.Matrix
-	iteration iteration
-	root      root
-	// stale says that root belongs to an earlier matrix, and reusable that it has kept the iterations few.
-	stale, reusable bool
+	// inner iterates, with a preconditioner that is set up for standIn. That holds the Gram matrix, or H for shiftedLU.
+	inner   iterative
+	standIn matrix
+	// reusable says that the last solve took few iterations, and stale that its shiftedLU is still in use.
+	reusable, stale bool
 	work, rhs       []float64
-	stacked         stacked
-	lsmr            krylov.LSMR
 }
 
-func (e *normalEquations) set(ctx context.Context, h *csr.Matrix, mu float64) error {
-	c := e.config
-	e.transpose.refill(h)
-	e.mu, e.work, e.rhs = mu, vec.Resize(e.work, h.Rows), vec.Resize(e.rhs, h.Rows)
-	e.h.A, e.ht.A = h, e.transpose.Matrix
-	e.h.Threads, e.ht.Threads = c.Threads, c.Threads
-	if c.Solver == LSMR {
-		e.stacked.set(e)
-		return nil
-	}
-	if c.Precond == "" && c.CustomPrecond == nil {
-		if e.stale = e.reusable; e.stale {
-			return nil
-		}
-		return e.refresh(ctx)
-	}
-	if e.gram == nil {
-		e.gram = e.gramPattern(ctx)
-	}
-	if e.gram == nil || !e.fillGram(ctx) {
-		return ctx.Err()
-	}
-	e.iteration.forget()
-	return e.iteration.setup(ctx, c, e.gram, IC, true)
-}
-
-// refresh factors the present matrix for the preconditioner.
-func (e *normalEquations) refresh(ctx context.Context) error {
-	err := e.root.setup(ctx, e.config, e.h.A, e.mu)
-	e.stale, e.reusable, e.iteration.name, e.iteration.applied = false, false, e.root.name(), &e.root
-	return err
-}
-
-// An old preconditioner is tried if the last solve took at most fewIterations, and for no more than that.
+// fewIterations is the most that a solve may take if its shiftedLU is to serve the next matrix, and the most that it gets there.
 const fewIterations = 12
 
-// isDenseRow reports whether row i of H is too long to take part in the Gram
-// matrix beyond its diagonal: a row of k entries would put k² there.
-func (e *normalEquations) isDenseRow(i int) bool {
-	const longest = 64
-	c := e.config
-	return e.h.A.Start[i+1]-e.h.A.Start[i] > longest || c.CustomPrecond == nil && (c.Precond == None || c.Precond == Jacobi)
+func newNormalEquations(m *matrix) *normalEquations {
+	e := &normalEquations{matrix: m, work: make([]float64, m.base.Rows), rhs: make([]float64, m.base.Rows)}
+	e.standIn.config, e.standIn.reason, e.inner.matrix, e.inner.normal = m.config, m.reason, &e.standIn, e
+	e.h.Threads, e.ht.Threads, e.ht.A = m.config.Threads, m.config.Threads, new(csr.Matrix)
+	return e
 }
 
-// rowsPerPoll is the rows of the Gram matrix between two looks at the context.
+func (e *normalEquations) Setup(ctx context.Context) error {
+	e.h.A = e.fullSize(ctx, e.config.Threads, nil, 0)
+	e.h.A.TransposeTo(e.ht.A)
+	switch {
+	case e.config.Solver == LSMR:
+		e.inner.precondName = cmp.Or(e.config.Precond, Jacobi) // scaledLSMR brings its own.
+		return nil
+	case !e.config.hasPreconditioner():
+		e.standIn.base, e.stale = e.h.A, e.reusable
+	case e.standIn.base == nil && !e.formGramPattern(ctx) || !e.fillGram(ctx):
+		return ctx.Err()
+	}
+	if e.stale {
+		return nil
+	}
+	return e.inner.Setup(ctx)
+}
+
+// MulVec sets dst = (HᵀH + μI)·x.
+func (e *normalEquations) MulVec(dst, x []float64) {
+	e.h.MulVec(e.work, x)
+	e.ht.MulVec(dst, e.work)
+	vec.Axpy(dst, e.mu, x)
+}
+
+// Solve starts from zero, and stops once ‖H·x − b‖ ≤ tol·‖b‖ or once it is near the minimum. A small gradient
+// alone shows neither if H is ill-conditioned, so the gradient is reduced in rounds, for as long as they pay.
+func (e *normalEquations) Solve(ctx context.Context, x, b []float64, tol float64, limit int) (bool, error) {
+	const perRound = 1e-4  // Each round after the first reduces the gradient by this factor.
+	const tightest = 1e-14 // No round aims below this.
+	const paying = 0.98    // A round pays if it leaves at most this share of the objective.
+	e.h.ctx, e.ht.ctx = ctx, ctx
+	clear(x)
+	stats, size := e.config.Stats, vec.Norm(b)
+	began, previous := stats.Iterations, size
+	for goal := tol; ; goal *= perRound {
+		converged, err := e.reduceGradient(ctx, x, b, max(goal, tightest), limit)
+		stats.Tolerance = tol
+		e.h.MulVec(e.work, x)
+		vec.Axpy(e.work, -1, b)
+		left := vec.Norm(e.work)
+		objective := math.Hypot(left, math.Sqrt(e.mu)*vec.Norm(x))
+		if !converged || left <= tol*size || goal <= tightest || goal < tol && objective > paying*previous {
+			e.measured, e.reusable = left/max(size, math.SmallestNonzeroFloat64), converged && stats.Iterations-began <= fewIterations
+			return converged, err
+		}
+		previous = objective
+	}
+}
+
+func (e *normalEquations) reduceGradient(ctx context.Context, x, b []float64, tol float64, limit int) (bool, error) {
+	if e.config.Solver == LSMR {
+		return e.inner.run(ctx, LSMR, e, x, b, tol, limit)
+	}
+	e.ht.MulVec(e.rhs, b)
+	if e.stale {
+		if converged, err := e.inner.run(ctx, e.config.Solver, e, x, e.rhs, tol, fewIterations); converged || err != nil {
+			return converged, err
+		}
+		e.stale = false
+		if err := e.inner.Setup(ctx); err != nil {
+			return false, err
+		}
+	}
+	return e.inner.run(ctx, e.config.Solver, e, x, e.rhs, tol, limit)
+}
+
+// isDenseRow reports whether row i of H adds only to the diagonal of the Gram matrix. A row of k entries
+// would otherwise put k² there. Every row counts as dense for a preconditioner that needs no more.
+func (e *normalEquations) isDenseRow(i int) bool {
+	const maxEntries = 64
+	c := e.config
+	return e.h.A.Start[i+1]-e.h.A.Start[i] > maxEntries || c.CustomPrecond == nil && (c.Precond == None || c.Precond == Jacobi)
+}
+
+// rowsPerPoll is the number of rows of the Gram matrix between two looks at the context.
 const rowsPerPoll = 1024
 
-// gramPattern returns nil if ctx ends.
-func (e *normalEquations) gramPattern(ctx context.Context) *csr.Matrix {
+// formGramPattern gives standIn the pattern of HᵀH + μI. It reports false if ctx ends.
+func (e *normalEquations) formGramPattern(ctx context.Context) bool {
 	h, gram := e.h.A, new(csr.Matrix)
 	var sum csr.Accumulator
 	sum.Reset(h.Cols)
 	gram.Reset(h.Cols, h.Cols, len(h.Col))
 	for i := range h.Cols {
 		if i%rowsPerPoll == 0 && ctx.Err() != nil {
-			return nil
+			return false
 		}
-		rows, weights := e.transpose.Row(i)
+		rows, weights := e.ht.A.Row(i)
 		for k, row := range rows {
 			if !e.isDenseRow(row) {
 				sum.AddRows(h, rows[k:k+1], weights[k:k+1])
@@ -110,18 +130,20 @@ func (e *normalEquations) gramPattern(ctx context.Context) *csr.Matrix {
 		}
 		sum.AppendTo(gram)
 	}
-	return gram.WithDiagonal()
+	e.standIn.base = gram.WithDiagonal()
+	return true
 }
 
-func (e *normalEquations) fillGram(ctx context.Context) (done bool) {
-	sum := e.work
+// fillGram gives standIn the values of HᵀH + μI. It reports false if ctx ends.
+func (e *normalEquations) fillGram(ctx context.Context) bool {
+	gram, sum := e.standIn.base, e.work
 	clear(sum)
-	for i := range e.gram.Rows {
+	for i := range gram.Rows {
 		if i%rowsPerPoll == 0 && ctx.Err() != nil {
 			return false
 		}
 		sum[i] = e.mu
-		rows, weights := e.transpose.Row(i)
+		rows, weights := e.ht.A.Row(i)
 		for k, row := range rows {
 			if e.isDenseRow(row) {
 				sum[i] += weights[k] * weights[k]
@@ -132,102 +154,10 @@ func (e *normalEquations) fillGram(ctx context.Context) (done bool) {
 				sum[j] += weights[k] * val[p]
 			}
 		}
-		col, val := e.gram.Row(i)
+		col, val := gram.Row(i)
 		for k, j := range col {
 			val[k], sum[j] = sum[j], 0
 		}
 	}
 	return true
-}
-
-// MulVec sets dst = (HᵀH + μI)·x.
-func (e *normalEquations) MulVec(dst, x []float64) {
-	e.h.MulVec(e.work, x)
-	e.ht.MulVec(dst, e.work)
-	vec.Axpy(dst, e.mu, x)
-}
-
-// solve stops once ‖H·x − b‖ ≤ tol·‖b‖, or once it is near the minimum. A small
-// gradient alone shows neither if H is ill-conditioned, so the gradient is
-// reduced in rounds, for as long as they pay.
-func (e *normalEquations) solve(ctx context.Context, x, b []float64, tol float64) (relative float64, converged bool, err error) {
-	const perRound, tightest, paying = 1e-4, 1e-14, 0.98
-	e.h.ctx, e.ht.ctx = ctx, ctx
-	clear(x)
-	began := e.config.Stats.Iterations
-	defer func() { e.reusable = converged && e.config.Stats.Iterations-began <= fewIterations }()
-	size := vec.Norm(b)
-	last := size
-	for goal := tol; ; goal *= perRound {
-		converged, err = e.reduceGradient(ctx, x, b, max(goal, tightest))
-		e.config.Stats.Tolerance = tol
-		e.h.MulVec(e.work, x)
-		vec.Axpy(e.work, -1, b)
-		left := vec.Norm(e.work)
-		objective := math.Hypot(left, math.Sqrt(e.mu)*vec.Norm(x))
-		if !converged || left <= tol*size || goal <= tightest || goal < tol && objective > paying*last {
-			return left / max(size, math.SmallestNonzeroFloat64), converged, err
-		}
-		last = objective
-	}
-}
-
-func (e *normalEquations) reduceGradient(ctx context.Context, x, b []float64, tol float64) (converged bool, err error) {
-	c := e.config
-	if c.Solver != LSMR {
-		e.ht.MulVec(e.rhs, b)
-		if e.stale {
-			if _, converged, err = e.iteration.run(ctx, c, cmp.Or(c.Solver, CG), e, x, e.rhs, tol, fewIterations); converged || err != nil {
-				return converged, err
-			}
-			if err := e.refresh(ctx); err != nil {
-				return false, err
-			}
-		}
-		_, converged, err = e.iteration.run(ctx, c, cmp.Or(c.Solver, CG), e, x, e.rhs, tol, mostIterations)
-		return converged, err
-	}
-	defer charge(&c.Stats.Solve, time.Now())
-	c.Stats.Solver, c.Stats.Precond = LSMR, cmp.Or(c.Precond, Jacobi)
-	copy(e.stacked.rhs, b)
-	for i, scale := range e.stacked.scale {
-		x[i] /= scale
-	}
-	result, err := e.lsmr.Solve(ctx, &e.stacked, x, e.stacked.rhs, &krylov.Settings{Tolerance: tol, MaxIterations: mostIterations, Progress: c.Progress})
-	c.Stats.Iterations += result.Iterations
-	vec.Mul(x, x, e.stacked.scale)
-	return err == nil, ctx.Err()
-}
-
-// stacked is [H; √μ·I] with its columns scaled to length one, which is LSMR's
-// form of a Jacobi preconditioner.
-type stacked struct {
-	*normalEquations
-	scale, rhs []float64
-}
-
-func (s *stacked) set(e *normalEquations) {
-	n := len(e.work)
-	s.normalEquations, s.scale, s.rhs = e, vec.Resize(s.scale, n), vec.Resize(s.rhs, 2*n)
-	for j := range n {
-		_, column := e.transpose.Row(j)
-		s.scale[j] = 1
-		if length := math.Hypot(vec.Norm(column), math.Sqrt(e.mu)); length > 0 && e.config.Precond != None {
-			s.scale[j] = 1 / length
-		}
-	}
-}
-
-func (s *stacked) MulVec(dst, x []float64) {
-	n := len(x)
-	vec.Mul(s.work, s.scale, x)
-	s.h.MulVec(dst[:n], s.work)
-	vec.Scale(dst[n:], math.Sqrt(s.mu), s.work)
-}
-
-func (s *stacked) MulTransVec(dst, y []float64) {
-	n := len(dst)
-	s.ht.MulVec(dst, y[:n])
-	vec.Axpy(dst, math.Sqrt(s.mu), y[n:])
-	vec.Mul(dst, dst, s.scale)
 }

@@ -14,12 +14,12 @@ import (
 type Nearest struct {
 	rows   int
 	cut    float64
-	square LinearSolver
+	solver LinearSolver
 	x, b   []float64
 }
 
-// NewNearest prepares the quasi-definite system of damped. It is no step of a
-// method, so it is factored whatever solver the caller chose for those.
+// NewNearest prepares a quasi-definite system like that of a damped step. It is no
+// step of a method, so it is factored whatever solver the caller chose for those.
 func NewNearest(c *Config, a *csr.Matrix, cut float64) *Nearest {
 	order := a.Rows + a.Cols
 	system := csr.NewBuilder(order, order)
@@ -36,8 +36,8 @@ func NewNearest(c *Config, a *csr.Matrix, cut float64) *Nearest {
 		}
 	}
 	n := &Nearest{rows: a.Rows, cut: cut, x: make([]float64, order), b: make([]float64, order)}
-	n.square.Config = &Config{Solver: Direct, Threads: c.Threads, MemoryLimit: c.MemoryLimit, Stats: new(Stats)}
-	n.square.Set(Restriction{J: mcp.Jacobian{Matrix: system.Matrix()}})
+	n.solver.Config = &Config{Solver: Direct, Threads: c.Threads, MemoryLimit: c.MemoryLimit, Stats: new(Stats)}
+	n.solver.Set(Restriction{J: mcp.Jacobian{Matrix: system.Matrix()}})
 	return n
 }
 
@@ -46,7 +46,7 @@ func (n *Nearest) Solve(ctx context.Context, v, r []float64) error {
 	clear(n.b)
 	copy(n.b, r)
 	vec.Scale(n.b[n.rows:], n.cut, v)
-	err := n.square.Solve(ctx, n.x, n.b, 0)
+	err := n.solver.Solve(ctx, n.x, n.b, 0)
 	copy(v, n.x[n.rows:])
 	return err
 }

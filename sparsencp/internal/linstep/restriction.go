@@ -2,6 +2,7 @@ package linstep
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
@@ -13,7 +14,7 @@ import (
 // A Restriction is the matrix J + diag(Shift), without the rows and columns of
 // the held variables. Vectors keep their full length, and are zero where held.
 type Restriction struct {
-	J     mcp.Jacobian // LinearSolver.
+	J     mcp.Jacobian // It must be square.
 	Shift []float64    // Nil for none.
 	Held  []bool       // Nil for none.
 	// Ridge, times a row's largest entry, is added to the diagonal of a
@@ -26,29 +27,27 @@ type Restriction struct {
 	Tentative bool
 }
 
-// assembly writes a Restriction out as a matrix.
+// assembly writes a Restriction out as a matrix. Each matrix that it returns is valid until it writes the next.
 type assembly struct {
 	Restriction
 	base     *csr.Matrix // J, with its whole diagonal stored.
-	applied  float64     // The ridge in out.
-	signs    []int8      // Nil for all +1.
+	applied  float64     // The ridge of the matrix that was written last.
+	signs    []int8      // The signs of its rows, or nil if all are +1.
 	diagonal []int       // The place of each diagonal entry in base.
-	// Off the diagonal, values holds written without the variables in writtenHeld.
+	// written and writtenHeld are the J and Held whose entries off the diagonal are in values.
 	written     mcp.Jacobian
 	writtenHeld []bool
 
-	out    csr.Matrix
-	values []float64
-	start  []int
-	col    []int
-	place  []int // For a submatrix, the new number of each variable,
-	kept   []int // and the old one of each that is not held.
-	units  mcp.Units
+	out        csr.Matrix
+	values     []float64
+	start, col []int
+	place      []int // The number of each variable in the submatrix.
+	kept       []int // The variables of the submatrix.
+	packed     []float64
+	units      mcp.Units
 }
 
 func (a *assembly) held(i int) bool { return a.Held != nil && a.Held[i] }
-
-func (a *assembly) plain() bool { return a.Shift == nil && a.Held == nil }
 
 func (a *assembly) ridge(i int) float64 {
 	if a.applied == 0 {
@@ -64,11 +63,11 @@ func (a *assembly) shift(i int) float64 {
 	return a.Shift[i]
 }
 
-// fixed returns the matrix, with a ridge and times signs, in the pattern of
-// base: a held variable has an identity row and column, with explicit zeros.
-func (a *assembly) fixed(ctx context.Context, threads int, signs []int8, ridge float64) *csr.Matrix {
+// fullSize returns the matrix in the pattern of base, with a ridge and with its rows
+// times signs. A held variable has an identity row and column, with explicit zeros.
+func (a *assembly) fullSize(ctx context.Context, threads int, signs []int8, ridge float64) *csr.Matrix {
 	a.useRidge(ridge)
-	if a.plain() && ridge == 0 && signs == nil {
+	if a.Shift == nil && a.Held == nil && ridge == 0 && signs == nil {
 		return a.base
 	}
 	w := parallel.Workers{Ctx: ctx, Threads: threads}
@@ -148,13 +147,14 @@ func (a *assembly) submatrix(ridge float64) *csr.Matrix {
 	}
 	// A dense matrix rarely needs room for all of itself, but the next set may be a little larger.
 	if need := int(min(int64(len(a.base.Col)), int64(order)*int64(order)+1)); need > len(a.col) || a.start == nil {
-		a.reserve(min(len(a.base.Col), need+need/4))
+		room := min(len(a.base.Col), need+need/4)
+		a.start, a.col, a.values = vec.Resize(a.start, a.base.Rows+1), vec.Resize(a.col, room), vec.Resize(a.values, room)
 	}
 	outCol, outVal, p := a.col, a.values, 0
 	kept := a.kept[:order]
 	for row, i := range kept {
 		col, val := a.base.Row(i)
-		if len(col) == a.base.Cols {
+		if len(col) == a.base.Cols { // A full row needs no search.
 			rowCol, rowVal := outCol[p:][:order], outVal[p:][:order]
 			for k, j := range kept {
 				rowCol[k], rowVal[k] = k, val[j]
@@ -175,29 +175,28 @@ func (a *assembly) submatrix(ridge float64) *csr.Matrix {
 	return &a.out
 }
 
-// pack returns the components of v that are not held, in dst's storage.
+// pack returns the components of v that belong to the submatrix, in dst's storage.
 func (a *assembly) pack(dst, v []float64) []float64 {
-	dst = vec.Resize(dst, len(v)+1)
-	for i, place := range a.place {
-		dst[place] = v[i] // The next that is not held overwrites one that is.
+	dst = vec.Resize(dst, len(v))[:a.out.Rows]
+	for k := range dst {
+		dst[k] = v[a.kept[k]]
 	}
-	return dst[:a.out.Rows]
+	return dst
 }
 
 // unpack undoes pack, with zeros where held.
 func (a *assembly) unpack(dst, packed []float64) {
-	for i, place := range a.place {
-		dst[i] = 0
-		if !a.held(i) {
-			dst[i] = packed[place]
-		}
+	clear(dst)
+	for k, v := range packed {
+		dst[a.kept[k]] = v
 	}
 }
 
-func (a *assembly) reserve(entries int) {
-	a.start = vec.Resize(a.start, a.base.Rows+1)
-	a.col = vec.Resize(a.col, entries)
-	a.values = vec.Resize(a.values, entries)
+// solvePacked solves with the factors of the submatrix, for vectors of full length.
+func (a *assembly) solvePacked(solve func(x, b []float64) error, x, b []float64) error {
+	a.packed = a.pack(a.packed, b)
+	defer a.unpack(x, a.packed)
+	return solve(a.packed, a.packed)
 }
 
 // residual sets dst = b − A·x, where A has no ridge.
@@ -207,13 +206,43 @@ func (a *assembly) residual(dst, x, b []float64) {
 	for i, shift := range a.Shift {
 		dst[i] -= shift * x[i]
 	}
-	for i, held := range a.Held {
-		if held {
-			dst[i] = 0
+	clearHeld(dst, a.Held)
+}
+
+// twoDigits is the least accuracy of an answer that means anything.
+const twoDigits = 1e-2
+
+// atRounding reports whether the residual of x is no more than the rounding of
+// |A|·|x| + |b|. For an ill-conditioned A that is far more than the rounding of b.
+func (a *assembly) atRounding(x, b []float64) bool {
+	const backwardStable = 64 * mcp.Epsilon // A stable solver may leave this backward error.
+	var left, terms float64
+	for i := range x {
+		if a.held(i) {
+			continue
+		}
+		sum := b[i] - a.shift(i)*x[i]
+		size := math.Abs(b[i]) + math.Abs(a.shift(i)*x[i])
+		col, val := a.base.Row(i)
+		for k, j := range col {
+			sum, size = sum-val[k]*x[j], size+math.Abs(val[k]*x[j])
+		}
+		left, terms = max(left, math.Abs(sum)), max(terms, size)
+	}
+	// The huge x that rounding makes of a singular system is backward stable too.
+	return left <= backwardStable*terms && left <= twoDigits*vec.MaxAbs(b)
+}
+
+// clearHeld sets v to zero where held, which may be nil.
+func clearHeld(v []float64, held []bool) {
+	for i, h := range held {
+		if h {
+			v[i] = 0
 		}
 	}
 }
 
+// one returns 1 for true, so that loops can count without a branch.
 func one(b bool) int {
 	if b {
 		return 1

@@ -1,31 +1,42 @@
 package linstep
 
 import (
+	"context"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/sparsencp/ncp/direct"
 	"github.com/sparsencp/ncp/internal/dense"
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// largestSmall is the order up to which the plainest elimination beats an analysis, a test of symmetry and blocked kernels.
-const largestSmall = 32
+// maxSmall is the order up to which the plainest elimination beats an analysis, a test of symmetry and blocked kernels.
+const maxSmall = 32
 
-// small is the LU factorization of a small Restriction. Like those of package direct, it pivots within each row.
-type small struct {
+// smallLU is the LU factorization of a small Restriction. Like those of package direct, it pivots within each row.
+type smallLU struct {
 	order int
 	// Step k eliminates variable column[k] by row row[k].
-	row, column [largestSmall]uint8
+	row, column [maxSmall]uint8
 	// a holds L and U by rows, with the reciprocals of the pivots.
 	a []float64
 }
 
+// isSmall reports whether the matrix is one for smallLU.
+func (m *matrix) isSmall() bool {
+	n := m.base.Rows
+	return n <= maxSmall && int64(8*n*n) <= m.config.MemoryLimit
+}
+
+// Cost is zero, since any analysis or preconditioner would take longer.
+func (*smallLU) Cost(context.Context, *matrix, direct.Kind) (float64, error) { return 0, nil }
+
 var errZeroPivot = fmt.Errorf("%w: a row has no finite nonzero pivot", direct.ErrSingular)
 
 // load copies the rows and columns that are not held.
-func (f *small) load(m *assembly) {
-	var place [largestSmall]uint8
+func (f *smallLU) load(m *matrix) {
+	var place [maxSmall]uint8
 	n := 0
 	for i := range m.base.Rows {
 		if !m.held(i) {
@@ -48,7 +59,8 @@ func (f *small) load(m *assembly) {
 	}
 }
 
-func (f *small) factorize(m *assembly) error {
+func (f *smallLU) Factorize(_ context.Context, m *matrix, _ direct.Kind) error {
+	defer charge(&m.config.Stats.Factor, time.Now())
 	f.load(m)
 	a, n := f.a, f.order
 	for k := range n {
@@ -82,8 +94,8 @@ func (f *small) factorize(m *assembly) error {
 	return nil
 }
 
-func (f *small) solve(x, b []float64) error {
-	var room [largestSmall]float64
+func (f *smallLU) Solve(_ *matrix, x, b []float64) error {
+	var room [maxSmall]float64
 	n := f.order
 	y := room[:n]
 	for k := range y {

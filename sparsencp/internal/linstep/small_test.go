@@ -25,7 +25,7 @@ func full(values ...float64) mcp.Jacobian {
 
 func TestASmallMatrixIsSolvedWithoutAnAnalysis(t *testing.T) {
 	r := rand.New(rand.NewPCG(13, 13))
-	for n := 2; n <= largestSmall+1; n++ {
+	for n := 2; n <= maxSmall+1; n++ {
 		// The large entries are those of a permutation, and the diagonal may be missing.
 		b, large := csr.NewBuilder(n, n), r.Perm(n)
 		for i := range n {
@@ -38,7 +38,7 @@ func TestASmallMatrixIsSolvedWithoutAnAnalysis(t *testing.T) {
 			s := newTestStep("")
 			s.Set(Restriction{J: mcp.Jacobian{Matrix: m}})
 			solveRandom(t, s, 1e-11)
-			if analysed := s.factors.chosen != nil; analysed != (n > 32) {
+			if analysed := s.policy.factored.sparse.chosen != nil; analysed != (n > 32) {
 				t.Errorf("order %d: analysed is %t", n, analysed)
 			}
 		}
@@ -69,14 +69,14 @@ func TestASmallFactorizationReportsWhatItCannotInvert(t *testing.T) {
 		"dependent rows": full(1, 2, 2, 4), "zero row": full(0, 0, 1, 1), "zero column": full(0, 1, 0, 1), "subnormal": full(1, 0, 0, 1e-320),
 		"NaN": full(1, math.NaN(), 1, 1), "infinite": full(1, math.Inf(1), 1, 1),
 	} {
-		var f small
-		if err := f.factorize(&assembly{base: j.Matrix}); !errors.Is(err, direct.ErrSingular) {
+		var f smallLU
+		if err := f.Factorize(bg, matrixOf(j.Matrix, ""), direct.LU); !errors.Is(err, direct.ErrSingular) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
-	var f small
-	must(t, f.factorize(&assembly{base: full(1e-300).Matrix}))
-	if err := f.solve(make([]float64, 1), []float64{1e300}); !errors.Is(err, direct.ErrSingular) {
+	var f smallLU
+	must(t, f.Factorize(bg, matrixOf(full(1e-300).Matrix, ""), direct.LU))
+	if err := f.Solve(nil, make([]float64, 1), []float64{1e300}); !errors.Is(err, direct.ErrSingular) {
 		t.Errorf("overflow: %v", err)
 	}
 }

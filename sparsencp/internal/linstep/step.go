@@ -16,8 +16,8 @@ import (
 
 // System is the matrix H = Da·JG + Db·JF at a point of a problem.
 type System struct {
-	Problem *mcp.Problem // Whose maps these are.
-	At      *mcp.Point   // Where the Jacobians were taken.
+	Problem *mcp.Problem // The problem whose maps these are.
+	At      *mcp.Point   // The point where the Jacobians were taken.
 	// JG is unused if the problem has no G.
 	JF, JG mcp.Jacobian
 	Da, Db []float64 // The two diagonals.
@@ -34,10 +34,9 @@ type Step struct {
 
 	system System
 	sum    Sum
+	// damped and free are made when they are first needed.
 	damped *damped
-	// dampedFor is the matrix whose pattern damped was built on.
-	dampedFor *csr.Matrix
-	free      freeOperator
+	free   *jacobianFree
 
 	units    mcp.Units
 	shift    []float64
@@ -83,7 +82,10 @@ func (s *Step) Direction(ctx context.Context, d, r []float64, forcing float64) e
 	h := &s.system
 	switch {
 	case h.Free():
-		return s.free.solve(ctx, s.Config, h, d, r, forcing)
+		if s.free == nil {
+			s.free = &jacobianFree{system: h, inner: iterative{matrix: &matrix{config: s.Config}}}
+		}
+		return s.free.solve(ctx, d, r, forcing)
 	case h.Problem.G != nil:
 		return s.Solve(ctx, d, r, forcing)
 	}
@@ -125,14 +127,14 @@ func (s *Step) Damped(ctx context.Context, d []float64, h System, mu float64, r 
 	if err != nil {
 		return err
 	}
-	if s.dampedFor != sum.Matrix {
-		s.damped, s.dampedFor = newDamped(s.Config, sum.Matrix), sum.Matrix
+	if s.damped == nil || s.damped.h.base != sum.Matrix {
+		s.damped = newDamped(s.Config, sum.Matrix)
 	}
-	return s.damped.solve(ctx, d, sum.Matrix, mu, r, forcing)
+	return s.damped.solve(ctx, d, mu, r, forcing)
 }
 
 // MulDamped sets dst = H·d for the matrix of the latest call to Damped.
-func (s *Step) MulDamped(dst, d []float64) { s.dampedFor.MulVec(dst, d) }
+func (s *Step) MulDamped(dst, d []float64) { s.damped.h.base.MulVec(dst, d) }
 
 func (s *Step) assemble(ctx context.Context, h System) (mcp.Jacobian, error) {
 	defer charge(&s.Config.Stats.Factor, time.Now())
@@ -163,12 +165,11 @@ func (s *Sum) Of(ctx context.Context, threads int, da []float64, a *csr.Matrix, 
 		}
 	}
 	sum, err := s.assembler.Assemble(ctx, da, db, b, first)
-	if errors.Is(err, jacobian.ErrPattern) && !fresh {
-		s.assembler = nil
-		return s.Of(ctx, threads, da, a, db, b)
-	}
 	if err != nil {
 		s.assembler = nil
+		if errors.Is(err, jacobian.ErrPattern) && !fresh {
+			return s.Of(ctx, threads, da, a, db, b)
+		}
 		return s.out, err
 	}
 	if raw := sum.RawMatrix(); fresh {

@@ -19,11 +19,16 @@ import (
 
 var (
 	bg      = context.Background()
-	solvers = []string{"", Direct, CG, GMRES, BiCGStab, LSMR}
+	solvers = []string{"", Direct, CG, GMRES, "bicgstab", LSMR}
 )
 
 func newTestStep(solver string) *Step {
 	return NewStep(&Config{Solver: solver, Threads: 1, MemoryLimit: 1 << 30, Stats: new(Stats)})
+}
+
+// matrixOf returns a for a backend, with nothing known of its structure.
+func matrixOf(a *csr.Matrix, solver string) *matrix {
+	return &matrix{assembly: assembly{base: a}, config: newTestStep(solver).Config}
 }
 
 // grid returns the five-point matrix of a square with the given side. Wind makes it nonsymmetric.
@@ -252,11 +257,14 @@ func TestMultigridKeepsItsCoarseLevelsWhileTheyWork(t *testing.T) {
 	s, j := newTestStep(""), grid(60, 4, 0)
 	held := make([]bool, j.Rows)
 	for i := range 2 {
-		held[i], s.krylov.rate = true, 99 // A full set-up measures the rate of convergence again.
+		held[i] = true
 		s.Set(Restriction{J: j, Held: held})
 		solveForOnes(t, s, j.Rows)
+		if i == 0 {
+			s.policy.iterative.precond.(*multigrid).rate = 99 // A full set-up measures the rate of convergence again.
+		}
 	}
-	if s.krylov.rate != 99 || s.Config.Stats.Name() != "cg+amg" {
+	if s.policy.iterative.precond.(*multigrid).rate != 99 || s.Config.Stats.Name() != "cg+amg" {
 		t.Errorf("%s was set up afresh", s.Config.Stats.Name())
 	}
 }

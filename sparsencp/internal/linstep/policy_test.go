@@ -3,6 +3,7 @@ package linstep
 import (
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/sparsencp/ncp/internal/csr"
@@ -12,7 +13,7 @@ import (
 // solveRandom solves with the step's matrix, and checks the residual without its help.
 func solveRandom(t *testing.T, s *Step, tol float64) (x []float64) {
 	t.Helper()
-	r := s.matrix.Restriction
+	r := s.policy.Restriction
 	b := uniform(rand.New(rand.NewPCG(6, 6)), r.J.Rows)
 	for i, held := range r.Held {
 		if held {
@@ -37,15 +38,23 @@ func solveRandom(t *testing.T, s *Step, tol float64) (x []float64) {
 // predict makes the analysis say that a factorization of the whole matrix costs so many iterations.
 func predict(t *testing.T, s *Step, cost float64) {
 	t.Helper()
-	_, err := s.factoringCost(bg)
+	_, err := s.policy.factored.Cost(bg)
 	must(t, err)
-	s.factors.whole.flops = cost / costOf(1, s.matrix.base)
+	s.policy.factored.sparse.whole.flops = cost / s.policy.iterationsFor(1)
 }
 
 func wantSolver(t *testing.T, s *Step, name string, least, most int) {
 	t.Helper()
 	if stats := s.Config.Stats; stats.Name() != name || stats.Iterations < least || stats.Iterations > most {
 		t.Errorf("%s after %d iterations, want %s after %d to %d", stats.Name(), stats.Iterations, name, least, most)
+	}
+}
+
+// wantReason checks that the reason for the latest solver has the given words, or is empty as they are.
+func wantReason(t *testing.T, s *Step, words string) {
+	t.Helper()
+	if got := s.Config.Stats.Reason(); !strings.Contains(got, words) || words == "" && got != "" {
+		t.Errorf("%s has the reason %q, want %q", s.Config.Stats.Name(), got, words)
 	}
 }
 
@@ -105,7 +114,7 @@ func TestQuickConvergenceIsSparedTheAnalysis(t *testing.T) {
 		s.Set(Restriction{J: grid(50, diagonal, 0)})
 		solveRandom(t, s, 1e-9)
 		wantSolver(t, s, CG, least, least+analysisCost-1)
-		if s.factors.chosen != nil {
+		if s.policy.factored.sparse.chosen != nil {
 			t.Errorf("diagonal %g: the matrix was analysed", diagonal)
 		}
 	}
@@ -139,15 +148,16 @@ func TestABreakdownCallsForEvenACostlyFactorization(t *testing.T) {
 	s := newTestStep("")
 	s.Config.Precond = None
 	s.Set(Restriction{J: grid(20, 2.5, 0)}) // Symmetric, and not definite.
-	predict(t, s, mostIterations)
+	predict(t, s, maxIterations)
 	solveRandom(t, s, 1e-8)
 	wantSolver(t, s, "lu", 0, analysisCost)
+	wantReason(t, s, "unstable")
 }
 
 func TestRoundingErrorIsNoReasonToFactor(t *testing.T) {
 	const side, leastEigenvalue = 12, 1e-10
 	s, j := newTestStep(""), grid(side, 4*math.Cos(math.Pi/(side+1))+leastEigenvalue, 0)
-	s.Config.Precond = IC
+	s.Config.Precond = "ic"
 	s.Set(Restriction{J: j})
 	solveForOnes(t, s, j.Rows)
 	wantSolver(t, s, "cg+ic", 1, analysisCost)
@@ -165,30 +175,30 @@ func waves() mcp.Jacobian {
 	return j
 }
 
-func TestOnlyACostlyFactorizationCallsForTheThoroughPreconditioner(t *testing.T) {
-	for cost, want := range map[float64]string{thoroughCost - 1: "gmres+ilu", thoroughCost + 1: "gmres+ilut"} {
+func TestOnlyACostlyFactorizationCallsForThresholdILU(t *testing.T) {
+	for cost, want := range map[float64]string{highCost - 1: "gmres+ilu", highCost + 1: "gmres+ilut"} {
 		s := newTestStep("")
 		s.Set(Restriction{J: waves()})
 		predict(t, s, cost)
 		solveRandom(t, s, 1e-8)
-		wantSolver(t, s, want, 1, thoroughCost)
+		wantSolver(t, s, want, 1, highCost)
 	}
 }
 
-func TestTheThoroughPreconditionerIsNotForMultigridsMatricesOrSaddlePoints(t *testing.T) {
+func TestThresholdILUIsNotForMultigridsMatricesOrSaddlePoints(t *testing.T) {
 	system, _ := truss(12)
 	for name, j := range map[string]mcp.Jacobian{"diffusion": grid(20, 4, 0), "system": system, "saddle point": saddle(20)} {
 		s := newTestStep("")
 		s.Set(Restriction{J: j})
-		predict(t, s, 2*thoroughCost)
-		if s.becomeThorough(2 * thoroughCost) {
-			t.Errorf("%s: thorough", name)
+		predict(t, s, 2*highCost)
+		if s.policy.tryThreshold(2 * highCost) {
+			t.Errorf("%s: threshold ILU was chosen", name)
 		}
 	}
 }
 
 func TestAShiftReopensTheChoice(t *testing.T) {
-	for cost, want := range map[float64]string{thoroughCost - 1: "lu", thoroughCost + 1: "gmres+ilut"} {
+	for cost, want := range map[float64]string{highCost - 1: "lu", highCost + 1: "gmres+ilut"} {
 		s, j := newTestStep(""), grid(45, 0, 0.5)
 		shift := uniform(rand.New(rand.NewPCG(7, 7)), j.Rows)
 		for i := range shift {
@@ -213,6 +223,51 @@ func TestALongSeriesOfShortSolvesIsReviewed(t *testing.T) {
 		}
 		wantSolver(t, s, want, 2*analysisCost, 20*15)
 	}
+}
+
+func TestEachSwitchGivesItsReason(t *testing.T) {
+	for _, c := range []struct {
+		j               mcp.Jacobian
+		precond         string
+		cost            float64
+		solves          int
+		solver, because string
+	}{
+		{grid(45, 5.5, 0), "", analysisCost, 1, "cg+ic", ""},
+		{grid(60, 4, 0), None, highCost, 1, CG, ""},
+		{grid(60, 4, 0), None, 2, 1, "ldl", "iterations that are left"},
+		{grid(45, 5.5, 0), "", 2, 20, "ldl", "the last iterations"},
+		{waves(), "", highCost - 1, 1, "gmres+ilu", "BiCGStab"},
+		{waves(), "", highCost + 1, 1, "gmres+ilut", "fill in"},
+	} {
+		s := newTestStep("")
+		s.Config.Precond = c.precond
+		s.Set(Restriction{J: c.j})
+		predict(t, s, c.cost)
+		for range c.solves {
+			c.j.Version++
+			s.Set(Restriction{J: c.j})
+			solveRandom(t, s, 1e-8)
+		}
+		wantSolver(t, s, c.solver, 1, maxIterations)
+		wantReason(t, s, c.because)
+		s.Config.Stats.Solver = "pivot"
+		wantReason(t, s, "")
+	}
+}
+
+func TestTheMemoryLimitIsGivenAsTheReason(t *testing.T) {
+	s := newTestStep("")
+	s.Config.MemoryLimit = 1000
+	s.Set(Restriction{J: grid(20, 4, 0)})
+	solveRandom(t, s, 1e-8)
+	wantReason(t, s, "memory limit")
+
+	r := rand.New(rand.NewPCG(18, 18))
+	h, _ := randomSystem(r, false)
+	*s.Config.Stats = Stats{}
+	must(t, s.Damped(bg, make([]float64, h.Problem.N), h, 0.3, uniform(r, h.Problem.N), 1e-8))
+	wantReason(t, s, "augmented matrix")
 }
 
 func TestIterationsLeftFollowsTheRate(t *testing.T) {

@@ -38,7 +38,7 @@ func TestHeldVariablesAreLeftOutOfACostlyFactorization(t *testing.T) {
 				continue
 			}
 			solveRandom(t, s, 1e-10)
-			if got := s.factors.chosen == &s.factors.part; got != c.want {
+			if got := s.policy.factored.sparse.usesPart(); got != c.want {
 				t.Errorf("cost %g, %d held: left out is %t", c.cost, c.held, got)
 			}
 		}
@@ -48,14 +48,14 @@ func TestHeldVariablesAreLeftOutOfACostlyFactorization(t *testing.T) {
 func TestASaddlePointIsFactoredWhole(t *testing.T) {
 	s, j := newTestStep(Direct), saddle(20)
 	s.Set(Restriction{J: j})
-	predict(t, s, thoroughCost)
+	predict(t, s, highCost)
 	held := make([]bool, j.Rows)
 	for i := 0; i < j.Rows; i += 3 {
 		held[i] = true
 	}
 	s.Set(Restriction{J: j, Held: held})
 	solveRandom(t, s, 1e-10)
-	if s.factors.chosen != &s.factors.whole || s.Config.Stats.Solver != "ldl" {
+	if s.policy.factored.sparse.chosen != &s.policy.factored.sparse.whole || s.Config.Stats.Solver != "ldl" {
 		t.Errorf("%s on a part, which lacks the signs of the rows", s.Config.Stats.Solver)
 	}
 }
@@ -63,12 +63,12 @@ func TestASaddlePointIsFactoredWhole(t *testing.T) {
 func TestThePlanOfAPartLastsAsLongAsItsHeldVariables(t *testing.T) {
 	s, j := newTestStep(Direct), grid(20, 4, 0)
 	s.Set(Restriction{J: j})
-	predict(t, s, thoroughCost)
+	predict(t, s, highCost)
 	factorWith := func(held []bool) *direct.Factor {
 		j.Version++
 		s.Set(Restriction{J: j, Held: held})
 		solveRandom(t, s, 1e-10)
-		return s.factors.chosen.factor
+		return s.policy.factored.sparse.chosen.factor
 	}
 	held := holdFirst(j.Rows, 150)
 	first := factorWith(held)
@@ -102,7 +102,7 @@ func TestPlanningAPartLeavesTheIterationItsMatrix(t *testing.T) {
 	s.Set(Restriction{J: j, Shift: shift, Held: holdFirst(j.Rows, j.Rows/4)})
 	solveRandom(t, s, 1e-10)
 	wantSolver(t, s, "cg+jacobi", 2*analysisCost, 8*analysisCost)
-	if s.factors.part.factor == nil {
+	if s.policy.factored.sparse.part.factor == nil {
 		t.Error("no part was planned")
 	}
 }
@@ -111,10 +111,11 @@ func TestACheapPartIsFactoredWithoutEndingTheIterations(t *testing.T) {
 	s, j := newTestStep(""), grid(80, 4, 0)
 	s.Config.Precond = None
 	s.Set(Restriction{J: j})
-	predict(t, s, 10*thoroughCost)
+	predict(t, s, 10*highCost)
 	s.Set(Restriction{J: j, Held: holdFirst(j.Rows, j.Rows/4)})
 	solveRandom(t, s, 1e-10)
 	wantSolver(t, s, "ldl", analysisCost, analysisCost)
+	wantReason(t, s, "free variables")
 	s.Set(Restriction{J: j})
 	if !s.Iterating() {
 		t.Error("the whole is to be factored too")

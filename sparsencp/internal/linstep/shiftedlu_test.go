@@ -11,19 +11,19 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 )
 
-func TestTheRootInvertsTheSquareOfTheShiftedMatrix(t *testing.T) {
+func TestTheShiftedLUInvertsTheSquareOfTheShiftedMatrix(t *testing.T) {
 	const mu = 0.25
 	for _, diagonal := range []float64{5, -5} {
 		h := grid(8, diagonal, 0.5).Matrix
 		before := slices.Clone(h.Val)
-		var r root
-		must(t, r.setup(bg, newTestStep("").Config, h, mu))
+		r := shiftedLU{of: &normalEquations{matrix: matrixOf(h, ""), mu: mu}}
+		must(t, r.Setup(bg, h))
 		c := grid(8, diagonal+math.Copysign(math.Sqrt(mu), diagonal), 0.5).Matrix
 		v, z := uniform(rand.New(rand.NewPCG(9, 9)), h.Rows), make([]float64, h.Rows)
 		r.Apply(z, v)
 		wantNear(t, times(c.T(), times(c, z)), v, 1e-12)
-		if r.name() != "lu" || !slices.Equal(h.Val, before) {
-			t.Errorf("%s; the matrix is unchanged: %t", r.name(), slices.Equal(h.Val, before))
+		if r.String() != "lu" || !slices.Equal(h.Val, before) {
+			t.Errorf("%s; the matrix is unchanged: %t", r.String(), slices.Equal(h.Val, before))
 		}
 	}
 }
@@ -40,7 +40,7 @@ func network(n, perRow int) *csr.Matrix {
 	return b.Matrix()
 }
 
-func TestTheRootIsIncompleteWhereItMustBe(t *testing.T) {
+func TestTheShiftedLUIsIncompleteWhereItMustBe(t *testing.T) {
 	singular, err := csr.From(mat.NewDense(2, 2, []float64{1, 1, 1, 1}))
 	must(t, err)
 	for _, c := range []struct {
@@ -48,33 +48,33 @@ func TestTheRootIsIncompleteWhereItMustBe(t *testing.T) {
 		h      *csr.Matrix
 		memory int64
 	}{{"fill", network(3000, 4), 1 << 30}, {"memory", grid(20, 5, 0.5).Matrix, 1000}, {"singular", singular, 1 << 30}} {
-		config := newTestStep(CG).Config
-		config.MemoryLimit = c.memory
-		e := normalEquations{config: config, transpose: newTranspose(c.h)}
-		must(t, e.set(bg, c.h, 0))
+		e := newNormalEquations(matrixOf(c.h, CG))
+		e.config.MemoryLimit = c.memory
+		must(t, e.Setup(bg))
 		x, b, product := uniform(rand.New(rand.NewPCG(11, 11)), c.h.Rows), make([]float64, c.h.Rows), make([]float64, c.h.Rows)
 		c.h.MulVec(b, x)
-		_, _, err := e.solve(bg, x, b, 1e-8)
+		_, err := e.Solve(bg, x, b, 1e-8, maxIterations)
 		must(t, err)
 		c.h.MulVec(product, x)
 		wantNear(t, product, b, 1e-8)
-		if stats := config.Stats; stats.Name() != "cg+ilut" || stats.Iterations > fewIterations {
+		if stats := e.config.Stats; stats.Name() != "cg+ilut" || stats.Iterations > fewIterations {
 			t.Errorf("%s: %s after %d iterations", c.name, stats.Name(), stats.Iterations)
 		}
 	}
 }
 
-func TestTheRootIsKeptWhileItWorks(t *testing.T) {
+func TestTheShiftedLUIsKeptWhileItWorks(t *testing.T) {
 	first := grid(20, 4.5, 0.5).Matrix
-	e := normalEquations{config: newTestStep(CG).Config, transpose: newTranspose(first)}
+	e := newNormalEquations(matrixOf(first, CG))
 	b, x := uniform(rand.New(rand.NewPCG(12, 12)), first.Rows), make([]float64, first.Rows)
 	for _, c := range []struct{ diagonal, wind, factored float64 }{{4.5, 0.5, 4.5}, {4.501, 0.5, 4.5}, {-9, -3, -9}} {
 		h, before := grid(20, c.diagonal, c.wind).Matrix, e.config.Stats.Iterations
-		must(t, e.set(bg, h, 0))
-		_, _, err := e.solve(bg, x, b, 1e-8)
+		e.base = h
+		must(t, e.Setup(bg))
+		_, err := e.Solve(bg, x, b, 1e-8, maxIterations)
 		must(t, err)
 		wantNear(t, times(h, x), b, 1e-8)
-		if got, taken := e.root.shifted.At(0, 0), e.config.Stats.Iterations-before; got != c.factored || taken > fewIterations+3 {
+		if got, taken := e.inner.precond.(*shiftedLU).shifted.At(0, 0), e.config.Stats.Iterations-before; got != c.factored || taken > fewIterations+3 {
 			t.Errorf("diagonal %g: %d iterations with the factors for %g", c.diagonal, taken, got)
 		}
 	}

@@ -1,6 +1,7 @@
 package linstep
 
 import (
+	"math"
 	"slices"
 	"testing"
 )
@@ -18,10 +19,10 @@ func TestTheSplittingInvertsWhatTheShiftLeaves(t *testing.T) {
 	s, j := newTestStep(""), grid(10, 4, 0.5)
 	shift, held := lateShift(j.Rows, 3), holdFirst(j.Rows, 2)
 	s.Set(Restriction{J: j, Shift: shift, Held: held})
-	var p partial
-	_, err := p.set(bg, &s.LinearSolver)
-	must(t, err)
-	must(t, p.inner.factor(bg))
+	p := splitting{inner: LinearSolver{Config: s.Config.directOnly()}}
+	if ok, err := p.factor(bg, &s.policy.matrix, math.Inf(1)); !ok {
+		t.Fatalf("no factors: %v", err)
+	}
 	r, z, rest := slices.Repeat([]float64{1}, j.Rows), make([]float64, j.Rows), make([]float64, j.Rows)
 	p.Apply(z, r)
 	for i := range z {
@@ -50,6 +51,7 @@ func TestTheSplittingTakesOverWhereIncompleteFactorsFail(t *testing.T) {
 	s.Set(Restriction{J: j, Shift: lateShift(j.Rows, 31)})
 	solveRandom(t, s, 1e-8)
 	wantSolver(t, s, "gmres+lu", analysisCost, 3*analysisCost)
+	wantReason(t, s, "nearly singular")
 
 	// The next step starts with it.
 	*s.Config.Stats = Stats{}
@@ -61,12 +63,16 @@ func TestTheSplittingTakesOverWhereIncompleteFactorsFail(t *testing.T) {
 func TestACostlySplittingIsNotUsed(t *testing.T) {
 	s, j := newTestStep(""), waves()
 	s.Set(Restriction{J: j, Shift: lateShift(j.Rows, 11)})
-	s.thorough = true
-	cost, err := new(partial).set(bg, &s.LinearSolver)
+	s.policy.switchTo(thresholdKrylov, "")
+	p := splitting{inner: LinearSolver{Config: s.Config.directOnly()}}
+	_, err := p.factor(bg, &s.policy.matrix, 0)
+	must(t, err)
+	cost, err := p.inner.policy.factored.Cost(bg)
 	must(t, err)
 	for _, share := range []float64{0.9, 1.1} {
-		if used, err := s.usePartial(bg, share*cost); err != nil || used != (share > 1) {
-			t.Errorf("for %g of its cost: %t, %v", share, used, err)
+		must(t, s.policy.trySplitting(bg, share*cost))
+		if used := s.policy.method == splittingKrylov; used != (share > 1) {
+			t.Errorf("for %g of its cost: %t", share, used)
 		}
 	}
 }
