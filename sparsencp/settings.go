@@ -121,6 +121,9 @@ type Iteration struct {
 	Smoothing float64
 	// Linear names the linear solver in use, such as "cholesky" or "cg+amg".
 	Linear string
+	// LinearReason says why the automatic choice switched to that solver, in words that may
+	// change between releases. It is empty for the first choice, and for the caller's.
+	LinearReason string
 	// LinearIterations counts the Krylov iterations of this iteration: zero for a factorization.
 	LinearIterations int
 	// LinearTolerance is their forcing term, a relative residual.

@@ -40,9 +40,10 @@ type Log struct {
 
 	// What follows is the state of the printing.
 	w                     *bufio.Writer
-	everyRow              bool
+	verbose               bool
 	printed, printedEnds  int
 	current               string // the stage whose rows are being printed
+	reason                string // why the linear solver of the latest row was switched to
 	rowsInStage           int
 	lastRow, lastActivity time.Duration
 }
@@ -53,10 +54,11 @@ type ending struct {
 	after int
 }
 
-// Start begins a log on w, which it writes to from any goroutine. Unless everyRow is set, it thins long stages.
-func Start(w io.Writer, everyRow bool) *Log {
+// Start begins a log on w, which it writes to from any goroutine. A verbose log
+// shows every row of a long stage, and says why the linear solver was switched.
+func Start(w io.Writer, verbose bool) *Log {
 	l := &Log{
-		w: bufio.NewWriter(w), everyRow: everyRow, began: time.Now(),
+		w: bufio.NewWriter(w), verbose: verbose, began: time.Now(),
 		history: make([]sparsencp.Iteration, 0, 32), endings: make([]ending, 0, 8),
 	}
 	l.mu.Lock()
@@ -141,10 +143,16 @@ func (l *Log) printIteration(it sparsencp.Iteration) {
 		fmt.Fprintf(l.w, "\n%s\n%s", it.Stage, heading)
 	}
 	l.rowsInStage++
-	if !l.everyRow && l.rowsInStage > fullRows+1 && it.Number%100 != 0 && it.Elapsed-l.lastRow < time.Second {
+	if !l.verbose && l.rowsInStage > fullRows+1 && it.Number%100 != 0 && it.Elapsed-l.lastRow < time.Second {
 		return
 	}
 	l.lastRow = it.Elapsed
+	if l.verbose && it.Linear != "" && it.LinearReason != l.reason {
+		l.reason = it.LinearReason
+		if l.reason != "" {
+			fmt.Fprintf(l.w, "       switched to %s: %s\n", it.Linear, l.reason)
+		}
+	}
 	number, residual := fmt.Sprint(it.Number), fmt.Sprintf("%.2e", it.Residual)
 	if it.Unfinished {
 		number, residual = "...", ""

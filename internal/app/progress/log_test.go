@@ -42,3 +42,19 @@ func TestLogKeepsOrderAndThinsLongStages(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAVerboseLogSaysWhyTheLinearSolverChanged(t *testing.T) {
+	for verbose, want := range map[bool]int{false: 0, true: 2} {
+		var text strings.Builder
+		log := Start(&text, verbose)
+		first, second := sparsencp.Iteration{Stage: "a", Linear: "cg"}, sparsencp.Iteration{Stage: "a", Linear: "lu", LinearReason: "it is cheaper"}
+		start := sparsencp.Iteration{Stage: "b"}
+		for _, it := range []sparsencp.Iteration{first, second, second, start, second, first, second} {
+			log.Iteration(it)
+		}
+		log.Finish()
+		if strings.Count(text.String(), "switched") != want || strings.Count(text.String(), "switched to lu: it is cheaper\n") != want {
+			t.Errorf("verbose is %t, want %d switches:\n%s", verbose, want, &text)
+		}
+	}
+}
