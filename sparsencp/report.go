@@ -46,6 +46,7 @@ func (s *Solver) reportProgress(iteration int, _ float64) {
 
 func (s *Solver) describeLinear(it *Iteration) {
 	it.Linear, it.LinearIterations, it.LinearTolerance = s.stats.Name(), s.stats.Iterations-s.counted, s.stats.Tolerance
+	it.LinearReason = s.stats.Reason()
 }
 
 // outcomes holds the error and the advice that go with each status but Solved.
