@@ -16,11 +16,11 @@ import (
 // A Basis has a variable at each position. Variable i < n has the unit column i, and variable n+j has Columns[j].
 // The zero value is ready for Factor, and keeps its storage from one use to the next.
 type Basis struct {
-	// Columns are those of A. One may change only while it is not in the basis.
+	// Columns are the columns of A. One may change only while it is not in the basis.
 	Columns []Column
 	// MemoryLimit bounds the bytes of the factors.
 	MemoryLimit int64
-	// Variable is the one at each position.
+	// Variable holds the variable at each position.
 	Variable []int
 	// Work counts operations, each about a multiply-add with a sparse matrix.
 	Work int64
@@ -35,7 +35,7 @@ type Basis struct {
 	updates  []update
 	schur    schur
 	checksum checksum
-	// factorWork is that of the factorization, and updateWork what the updates have added to the solves since.
+	// factorWork is the work of the last factorization, and updateWork is what the updates have added to the solves since.
 	factorWork, updateWork int64
 
 	// y is B₀⁻¹ times the latest right-hand side.
@@ -55,13 +55,14 @@ type replacement struct {
 	arena    Arena
 }
 
-// Factor makes a basis of order n from n variables, each at a position of its choice. It leaves out those
-// whose columns depend on the others, to within the share floor of their size, and completes it with unit columns.
-// It returns how many it has kept.
+// Factor makes a basis of order n from n variables, and chooses their positions. It leaves out a variable
+// if elimination reduces its column to at most floor times its size, and puts a unit column in its place.
+// It returns the number of variables that it has kept.
 func (b *Basis) Factor(ctx context.Context, n int, variables []int, floor float64) (rank int, err error) {
-	// What a factorization costs for each row and each entry beside the elimination, and in any case.
-	const rowWork, entryWork, setupWork = 100, 10, 10_000
-	// Its operations are less regular than those of a solve, and take so many times as long.
+	const rowWork = 100      // Beside the elimination, a factorization costs this for each row,
+	const entryWork = 10     // this for each entry,
+	const setupWork = 10_000 // and this once.
+	// The operations of a factorization are less regular than those of a solve, and take so many times as long.
 	const slowdown = 2
 	b.place, b.rows, b.columns = vec.Resize(b.place, n), b.rows[:0], b.columns[:0]
 	clear(b.place)
@@ -136,7 +137,7 @@ func (b *Basis) Solve(x []float64) {
 	k := len(b.updates)
 	b.x = vec.Resize(b.x, k)
 	b.schur.solve(b.x, b.inRowsOfC(x))
-	floor, work := negligible*vec.MaxAbs(b.x), 3*k*k/denseGain // The share of Replace is included.
+	floor, work := negligible*vec.MaxAbs(b.x), 3*k*k/denseGain // This includes the work of Replace.
 	for j, z := range b.x {
 		if math.Abs(z) > floor {
 			work += b.updates[j].y.AddTo(x, -z)

@@ -5,10 +5,10 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// border is the kernel's columns in the rows of the unit columns. A product with a sparse vector goes by the columns of A. One
-// with a full vector is a few times faster by rows, which are gathered when the first such vector comes.
+// border is the part of the kernel's columns that lies in the rows of the unit columns. Its product with a sparse vector goes
+// by the columns of A. With a full vector it is a few times faster by rows, which are gathered when the first such vector comes.
 type border struct {
-	// entries counts those that the kernel's columns store by index, and inRuns the others.
+	// entries counts the entries that the kernel's columns store by index, and inRuns counts those in dense runs.
 	entries, inRuns int
 	gathered        bool
 	columns, rows   csr.Matrix
@@ -25,8 +25,8 @@ func (e *border) reset(b *Basis) {
 
 // subtract takes the border times z from x, and returns the work that took. It may spoil the rows of the kernel.
 func (e *border) subtract(b *Basis, x, z []float64) (work int) {
-	// By rows, so many entries cost as much as one by columns, and a row as much as rowWork.
-	const rowGain, rowWork = 3, 4
+	const rowGain = 3 // So many entries by rows cost as much as one by columns.
+	const rowWork = 4 // Each row costs this much beside its entries.
 	byRows, byColumns := (e.entries+e.inRuns)/rowGain+rowWork*len(x), 0
 	for k := 0; k < len(z) && e.entries > byRows; k++ {
 		if z[k] != 0 {

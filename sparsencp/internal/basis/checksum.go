@@ -8,7 +8,7 @@ import (
 
 // checksum is one fixed combination of the rows of the basis, which tests a solve for the price of a dot product.
 type checksum struct {
-	// weights is that of each row, and sums the combination at each position.
+	// weights holds the weight of each row, and sums holds the weighted sum of the column at each position.
 	weights, sums []float64
 }
 

@@ -85,14 +85,14 @@ func (a *Arena) Add(i int, v float64) {
 	a.index, a.val, a.open = append(a.index, int32(i)), append(a.val, v), a.open+1
 }
 
-// Column returns the one with the entries that were added since the last call.
+// Column returns the column with the entries that were added since the last call.
 func (a *Arena) Column() Column {
 	// A shorter run does not repay the call of a kernel.
-	const shortestRun = 16
+	const minRun = 16
 	first, firstIndex := len(a.val)-a.open, len(a.index)-a.open
 	c := Column{index: a.index[firstIndex:], val: a.val[first:]}
 	a.open = 0
-	if len(c.val) < shortestRun {
+	if len(c.val) < minRun {
 		return c
 	}
 	from, to := int(slices.Min(c.index)), int(slices.Max(c.index))+1

@@ -16,7 +16,7 @@ type lu struct {
 	active
 	// pivotRow and pivotCol say where each pivot is.
 	pivotRow, pivotCol []int32
-	// lower and pivot belong to the sparse pivots. upper has the rows of those, in all columns.
+	// lower and pivot belong to the sparse pivots. upper holds their rows, for every column.
 	lower, upper []Column
 	pivot        []float64
 	// tail holds L and U of the dense pivots.
@@ -24,18 +24,19 @@ type lu struct {
 
 	arena              Arena
 	upperEntries       [][]entry
-	step               []int32 // Of each row, or none.
+	step               []int32 // The step at which each row is eliminated, or none.
 	tailRows, tailCols []int32
 	tailData           []float64
 	engine             dense.Engine
 }
 
-// denseFrom is the share of nonzeros from which the elimination is dense.
-const denseFrom = 0.2
+// denseShare is the share of nonzeros at which the elimination turns dense.
+const denseShare = 0.2
 
 // factor consumes the active matrix. Its storage stays within limit bytes.
 func (f *lu) factor(ctx context.Context, limit int64) error {
-	const entryBytes, pollEvery = 32, 32
+	const entryBytes = 32 // A sparse entry takes about so many bytes.
+	const pivotsPerPoll = 32
 	f.sort()
 	f.pivotRow, f.pivotCol, f.pivot, f.upperEntries = f.pivotRow[:0], f.pivotCol[:0], f.pivot[:0], emptied(f.upperEntries, len(f.cols))
 	rows, stored := len(f.rows), 0
@@ -46,7 +47,7 @@ func (f *lu) factor(ctx context.Context, limit int64) error {
 		}
 		return ctx.Err()
 	}
-	for cols := len(f.cols); cols > 0 && float64(f.nonzeros) < denseFrom*float64(rows)*float64(rows); cols-- {
+	for cols := len(f.cols); cols > 0 && float64(f.nonzeros) < denseShare*float64(rows)*float64(rows); cols-- {
 		c := f.choose()
 		if c.row == none {
 			f.detach(c.col)
@@ -55,7 +56,7 @@ func (f *lu) factor(ctx context.Context, limit int64) error {
 		f.pivotRow, f.pivotCol = append(f.pivotRow, c.row), append(f.pivotCol, c.col)
 		f.pivot = append(f.pivot, f.eliminate(c.row, c.col, f.upperEntries))
 		rows, stored = rows-1, stored+len(f.cols[c.col])+len(f.rows[c.row])
-		if rows%pollEvery == 0 {
+		if rows%pivotsPerPoll == 0 {
 			if err := withinLimits(); err != nil {
 				return err
 			}

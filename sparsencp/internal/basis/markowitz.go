@@ -24,7 +24,7 @@ type active struct {
 	nonzeros               int
 	work                   int64
 
-	// place is one more than a row's place in the pivot's column, and met the last update in which that row had an entry.
+	// place is one more than each row's place in the pivot's column. met is the last update in which the row had an entry.
 	place []int32
 	met   []int64
 }
@@ -53,7 +53,7 @@ func (a *active) add(i, j int32, v float64) {
 	a.nonzeros++
 }
 
-// sort follows the last call of add.
+// sort puts the rows and columns in their buckets. It must follow the last call of add.
 func (a *active) sort() {
 	for i, row := range a.rows {
 		a.byRowCount.put(int32(i), len(row))
@@ -72,7 +72,7 @@ type choice struct {
 
 // choose returns a pivot. If it meets a column that is zero, it returns that, with the row none.
 func (a *active) choose() choice {
-	const searched = 4
+	const searched = 4 // The search ends after so many rows and columns, if it has a pivot by then.
 	best, seen := choice{none, none, math.MaxInt, 0}, 0
 	for count := 0; ; count++ {
 		enough := func() bool { return best.row != none && (seen >= searched || best.fill <= (count-1)*(count-1)) }

@@ -11,10 +11,10 @@ import (
 type recovery struct {
 	*Substitution
 	random *rand.Rand
-	// outputs lists the blocks that depend on each.
+	// outputs lists, for each block, the blocks that depend on it.
 	outputs [][]int32
-	// level is the last that has been solved.
-	level int32
+	// depth is that of the deepest blocks that have been solved.
+	depth int32
 	// spent counts the variables that have been solved again.
 	spent int
 
@@ -29,20 +29,20 @@ type change struct {
 	x     []float64
 }
 
-// mend reports whether it has made block b solvable. At a local minimum of the shortfall it draws the choices upstream anew, even
-// if other blocks lose their solutions. Mending those puts them on the edge of feasibility, where they have choices of their own.
-func (r *recovery) mend(b int32) bool {
-	const mostDraws = 500
+// repair reports whether it has made block b solvable. At a local minimum of the shortfall it draws the choices upstream anew, even
+// if other blocks lose their solutions. Repairing those puts them on the edge of feasibility, where they have choices of their own.
+func (r *recovery) repair(b int32) bool {
+	const maxDraws = 500
 	r.prepare()
-	r.level = r.states[b].level
+	r.depth = r.states[b].depth
 	failed := []int32{b}
 	for draws := 0; len(failed) > 0; {
 		first := slices.Min(failed)
-		if loose := r.descend(first); r.states[first].shortfall > 0 {
-			if draws++; draws > mostDraws || len(loose) == 0 || r.exhausted() {
+		if ambiguous := r.descend(first); r.states[first].shortfall > 0 {
+			if draws++; draws > maxDraws || len(ambiguous) == 0 || r.exhausted() {
 				return false
 			}
-			for _, u := range loose {
+			for _, u := range ambiguous {
 				failed = append(failed, r.choose(u, r.draw())...)
 			}
 		}
@@ -51,24 +51,25 @@ func (r *recovery) mend(b int32) bool {
 	return true
 }
 
-// exhausted reports whether a few seconds, or for a large problem a few times the cost of the substitution, are spent.
+// exhausted reports whether the recovery has spent its budget: a few seconds, or for a large problem a few times the cost of the substitution.
 func (r *recovery) exhausted() bool {
-	const variables, sweeps = 5_000_000, 20
-	return r.spent > max(variables, sweeps*r.Problem.N) || r.ctx.Err() != nil
+	const minVariables = 5_000_000
+	const sweeps = 20
+	return r.spent > max(minVariables, sweeps*r.Problem.N) || r.ctx.Err() != nil
 }
 
 // descend brings the shortfall of b down to zero or a local minimum. It returns the blocks upstream that have a choice.
-func (r *recovery) descend(b int32) (loose []int32) {
-	// So many trials in a row may fail, for each of those.
+func (r *recovery) descend(b int32) (ambiguous []int32) {
+	// So many trials in a row may fail for each block that has a choice.
 	const triesEach = 4
-	loose = slices.DeleteFunc(r.upstream(b), func(u int32) bool { return !r.hasChoice(u) })
-	for idle := 0; idle < triesEach*len(loose) && r.states[b].shortfall > 0 && !r.exhausted(); idle++ {
-		if r.vary(loose[idle%len(loose)], b) {
+	ambiguous = slices.DeleteFunc(r.upstream(b), func(u int32) bool { return !r.hasChoice(u) })
+	for idle := 0; idle < triesEach*len(ambiguous) && r.states[b].shortfall > 0 && !r.exhausted(); idle++ {
+		if r.vary(ambiguous[idle%len(ambiguous)], b) {
 			idle = -1
-			r.random.Shuffle(len(loose), func(i, j int) { loose[i], loose[j] = loose[j], loose[i] })
+			r.random.Shuffle(len(ambiguous), func(i, j int) { ambiguous[i], ambiguous[j] = ambiguous[j], ambiguous[i] })
 		}
 	}
-	return loose
+	return ambiguous
 }
 
 func (r *recovery) prepare() {
@@ -101,7 +102,7 @@ func (r *recovery) hasChoice(b int32) bool {
 	const probes = 2
 	defer r.revert()
 	r.undo = r.undo[:0]
-	for k := 0; k < probes && len(r.Blocks.Variables(int(b))) <= largestPivoted; k++ {
+	for k := 0; k < probes && len(r.Blocks.Variables(int(b))) <= maxPivoted; k++ {
 		if r.resolve(b, r.draw()) && r.states[b].shortfall == 0 {
 			return true
 		}
@@ -154,7 +155,7 @@ func (r *recovery) choose(u int32, c choice) (lost []int32) {
 			lost = append(lost, next)
 		}
 		for _, later := range r.outputs[next] {
-			if k, found := slices.BinarySearch(r.pending, later); moved && !found && r.states[later].level <= r.level {
+			if k, found := slices.BinarySearch(r.pending, later); moved && !found && r.states[later].depth <= r.depth {
 				r.pending = slices.Insert(r.pending, k, later)
 			}
 		}

@@ -29,17 +29,17 @@ type Substitution struct {
 	ctx     context.Context
 	x       []float64
 	workers []worker
-	// place is that of each variable in its block.
+	// place holds the position of each variable in its block.
 	place  []int32
 	states []state
-	// batches cuts the level in hand into the tasks of a parallel loop.
+	// batches cuts the present wavefront into the tasks of a parallel loop.
 	batches [][]int32
 }
 
 // state is what is known of a block.
 type state struct {
-	// level is the length of the longest chain of blocks that it depends on.
-	level int32
+	// depth is the length of the longest chain of blocks that it depends on.
+	depth int32
 	// choice picks one of its solutions.
 	choice choice
 	// shortfall is zero if it is solved, and otherwise about how far its q is from having a solution.
@@ -50,15 +50,15 @@ type state struct {
 func (s *Substitution) Solve(ctx context.Context, x []float64) error {
 	s.ctx, s.x, s.workers = ctx, x, make([]worker, s.Threads)
 	recovery := recovery{Substitution: s}
-	for _, level := range s.levels() {
-		s.cut(level)
+	for _, wavefront := range s.wavefronts() {
+		s.cut(wavefront)
 		parallel.For(ctx, s.Threads, len(s.batches), s)
-		for _, b := range level {
+		for _, b := range wavefront {
 			variables := s.Blocks.Variables(int(b))
-			if s.states[b].shortfall > 0 && len(variables) <= largestPivoted {
+			if s.states[b].shortfall > 0 && len(variables) <= maxPivoted {
 				s.workers[0].solve(s, b, true)
 			}
-			if s.states[b].shortfall > 0 && !recovery.mend(b) {
+			if s.states[b].shortfall > 0 && !recovery.repair(b) {
 				around := s.Problem.Names.InResult(int(slices.Min(variables)))
 				return cmp.Or(ctx.Err(), fmt.Errorf("found no solution for the block of %d around %s", len(variables), around))
 			}
@@ -70,24 +70,24 @@ func (s *Substitution) Solve(ctx context.Context, x []float64) error {
 	return nil
 }
 
-// levels returns the blocks of each level. Those of one level do not depend on each other.
-func (s *Substitution) levels() (levels [][]int32) {
+// wavefronts returns the blocks of each depth. The blocks of one wavefront do not depend on each other.
+func (s *Substitution) wavefronts() (wavefronts [][]int32) {
 	s.place, s.states = make([]int32, s.Problem.N), make([]state, s.Blocks.Len())
 	for b := range int32(len(s.states)) {
 		slices.Sort(s.Blocks.Variables(int(b))) // That keeps a band a band, and the rows of the block sorted.
 		for k, i := range s.Blocks.Variables(int(b)) {
 			s.place[i] = int32(k)
 		}
-		level := &s.states[b].level
+		depth := &s.states[b].depth
 		for earlier := range s.inputs(b) {
-			*level = max(*level, s.states[earlier].level+1)
+			*depth = max(*depth, s.states[earlier].depth+1)
 		}
-		if int(*level) == len(levels) {
-			levels = append(levels, nil)
+		if int(*depth) == len(wavefronts) {
+			wavefronts = append(wavefronts, nil)
 		}
-		levels[*level] = append(levels[*level], b)
+		wavefronts[*depth] = append(wavefronts[*depth], b)
 	}
-	return levels
+	return wavefronts
 }
 
 // inputs yields the blocks that b depends on, some of them more than once.
@@ -107,15 +107,16 @@ func (s *Substitution) inputs(b int32) iter.Seq[int32] {
 	}
 }
 
-func (s *Substitution) cut(level []int32) {
+// cut divides a wavefront into batches.
+func (s *Substitution) cut(wavefront []int32) {
 	// So many variables repay handing a batch to another thread.
 	const batchSize = 256
 	s.batches = s.batches[:0]
 	first, size := 0, 0
-	for k, b := range level {
+	for k, b := range wavefront {
 		size += len(s.Blocks.Variables(int(b)))
-		if size >= batchSize || k == len(level)-1 {
-			s.batches, first, size = append(s.batches, level[first:k+1]), k+1, 0
+		if size >= batchSize || k == len(wavefront)-1 {
+			s.batches, first, size = append(s.batches, wavefront[first:k+1]), k+1, 0
 		}
 	}
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 )
 
-// largestPivoted is the size up to which pivoting solves a block sooner than the general stages are set up.
-const largestPivoted = 50
+// maxPivoted is the size up to which pivoting solves a block sooner than the general stages are set up.
+const maxPivoted = 50
 
 // A choice picks a solution of a small block: the end of the path whose covering vector comes from seed, or is all ones if
 // that is zero, and from there the given share of the way along an edge of solutions.
@@ -32,9 +32,9 @@ type worker struct {
 	path    pivot.Path
 }
 
-// solve updates the variables and the shortfall of block b. It turns to the general solver for a small one only if thorough.
+// solve updates the variables and the shortfall of block b. It turns to the general solver for a small one only if fallBack is set.
 // Once the context has ended it changes nothing, which ends every loop over blocks.
-func (w *worker) solve(s *Substitution, b int32, thorough bool) {
+func (w *worker) solve(s *Substitution, b int32, fallBack bool) {
 	if s.ctx.Err() != nil {
 		return
 	}
@@ -44,9 +44,9 @@ func (w *worker) solve(s *Substitution, b int32, thorough bool) {
 	switch {
 	case len(variables) == 1 && w.m.At(0, 0) > 0:
 		w.at.X[0], state.shortfall = w.problem.Clamp(0, -w.f.Q[0]/w.m.Val[0]), 0
-	case len(variables) <= largestPivoted:
+	case len(variables) <= maxPivoted:
 		state.shortfall = w.pivot(s.ctx, state.choice, s.Tolerance)
-		if !(state.shortfall > 0) || !thorough {
+		if !(state.shortfall > 0) || !fallBack {
 			break
 		}
 		w.load(s, b) // Pivoting has scaled the rows and moved the point.
@@ -61,7 +61,7 @@ func (w *worker) solve(s *Substitution, b int32, thorough bool) {
 	}
 }
 
-// load makes the problem that of block b, at the present values of all other variables.
+// load makes w.problem the problem of block b, at the present values of all other variables.
 func (w *worker) load(s *Substitution, b int32) {
 	variables, whole, p := s.Blocks.Variables(int(b)), s.Problem.Linear(), &w.problem
 	n := len(variables)

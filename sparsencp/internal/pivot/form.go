@@ -17,7 +17,7 @@ import (
 // monotone problem monotone.
 type form struct {
 	problem *mcp.Problem
-	// columns are those of −M.
+	// columns are the columns of −M.
 	columns []basis.Column
 	q       []float64
 	// x = base + expand·z, over the first expand.Cols of z. The rest are multipliers, one for each z in capped.
@@ -97,7 +97,7 @@ func (f *form) restore(x, z []float64) {
 	f.problem.Project(x, x)
 }
 
-// pair sets z and w to those of an evaluated point. They need not be complementary, nor w positive.
+// pair sets z and w to their values at an evaluated point. They need not be complementary, nor w positive.
 func (f *form) pair(z, w []float64, pt *mcp.Point) {
 	e := &f.expand
 	for i, x := range pt.X {

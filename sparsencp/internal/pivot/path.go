@@ -28,7 +28,7 @@ type Path struct {
 	n     int
 	basis basis.Basis
 	cover basis.Arena
-	// value is that of the variable at each position, for the right-hand side q + ε·r. drift is its derivative by ε.
+	// value holds the value of the variable at each position. drift holds its derivative by ε, for the right-hand side q + ε·r.
 	value, drift []float64
 	// tolerance is the size up to which a value counts as zero.
 	tolerance float64
@@ -66,12 +66,12 @@ func (p *Path) Load(ctx context.Context, problem *mcp.Problem, memoryLimit int64
 // Pairs returns the number of pairs, which bounds and free variables add to.
 func (p *Path) Pairs() int { return p.n }
 
-// Work returns that of all paths since Load, in multiply-adds with a sparse matrix.
+// Work returns the work of all paths since Load, in multiply-adds with a sparse matrix.
 func (p *Path) Work() int64 { return p.basis.Work }
 
 // Pivot takes one step along the path, and reports whether it has reached a solution.
 func (p *Path) Pivot(ctx context.Context) (done bool, err error) {
-	// The passes over the vectors cost so much for each pair.
+	// The passes over the vectors cost this much work for each pair.
 	const pairWork = 3
 	if p.restoring > 0 && !slices.ContainsFunc(p.value, func(v float64) bool { return v < 0 }) {
 		if p.restoring = 0; p.loop.steps == 0 {
@@ -110,10 +110,12 @@ func (p *Path) endRestoring() bool {
 
 func (p *Path) complement(variable int) int { return (variable + p.n) % (2 * p.n) }
 
+// ends reports whether the path ends when the variable leaves the basis.
 func (p *Path) ends(variable int) bool {
 	return variable == p.n+p.missing || variable == p.missing && p.missing < p.n
 }
 
+// exchange puts the entering variable at the position, with the value step.
 func (p *Path) exchange(position int, step float64) {
 	drift := p.drift[position] / p.column[position]
 	vec.Axpy(p.value, -step, p.column)

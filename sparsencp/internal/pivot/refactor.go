@@ -28,11 +28,11 @@ func (p *Path) solve(variable int) {
 	p.basis.Solve(p.column)
 }
 
-// refactor renews the factors, given the entering variable's column. That of t is dense, and would spread through the factors into
-// every solve. So where it is stable, the entering variable stands in for t, which then returns as the first update.
+// refactor renews the factors, given the entering variable's column. The column of t is dense, and would spread through the
+// factors into every solve. So the entering variable takes t's place if that is stable, and t returns as the first update.
 func (p *Path) refactor(ctx context.Context) error {
-	// A column is dependent if elimination leaves no more than floor of it. A pivot is stable from a share of its column's largest entry.
-	const floor, stable = 1e-15, 1e-4
+	const floor = 1e-15 // A column is dependent if elimination leaves no more than this share of it.
+	const stable = 1e-4 // A pivot is stable if it exceeds this share of its column's largest entry.
 	t, drift := 2*p.n, p.scratch
 	p.variables = append(p.variables[:0], p.basis.Variable...)
 	for position, variable := range p.variables {

@@ -6,8 +6,8 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// Slide sets x to another solution, if an edge of them leaves the path's end: the given share of the way along that, or as far
-// as the solution is large if it has no end. On such an edge a variable rises while its complement stays basic at zero.
+// Slide sets x to another solution if an edge of solutions starts at the path's end, and goes the given share of the way along it.
+// An unbounded edge counts as long as the solution is large. On such an edge a variable rises while its complement stays basic at zero.
 func (p *Path) Slide(x []float64, share float64) {
 	// A value or a rate is zero up to this share of the largest.
 	const degenerate = 1e-10

@@ -10,7 +10,7 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
-// Start begins on the primary ray. cover draws positive numbers, or is nil for ones.
+// Start begins on the primary ray. cover draws the positive entries of the covering vector, or is nil for all ones.
 func (p *Path) Start(ctx context.Context, cover func() float64) error {
 	// The upper bounds are not relaxed, so that a problem in a box has no ray to end in.
 	clear(p.column)
@@ -54,7 +54,7 @@ func (p *Path) begin(missing, restoring int) {
 	}
 }
 
-// setCover makes p.column that of t.
+// setCover makes p.column the column of t.
 func (p *Path) setCover() {
 	p.cover.Reset()
 	p.columns[p.n] = p.cover.Pack(p.column)
@@ -85,7 +85,7 @@ func (p *Path) StartAt(ctx context.Context, pt *mcp.Point) error {
 	return nil
 }
 
-// crash factors the complementary basis of the larger variable in each pair, less the z that would make it singular.
+// crash factors the complementary basis that has the larger variable of each pair. Any z that would make it singular gives way to its w.
 func (p *Path) crash(ctx context.Context, at []float64) error {
 	// A column is dependent if elimination leaves no more than this share of it.
 	const floor = 1e-7

@@ -36,7 +36,7 @@ const finished = math.MaxInt32
 // Len returns the number of blocks.
 func (b *Blocks) Len() int { return len(b.start) - 1 }
 
-// Variables returns those of a block.
+// Variables returns the variables of a block.
 func (b *Blocks) Variables(block int) []int32 { return b.variables[b.start[block]:b.start[block+1]] }
 
 // Find is the algorithm of Tarjan, Depth-first search and linear graph algorithms (1972), without recursion.

@@ -58,6 +58,7 @@ func Equilibrate(ctx context.Context, m *csr.Matrix) (scaled *csr.Matrix, row, c
 	return scaled, row, column
 }
 
+// largest sets row and column to the largest magnitude in each.
 func largest(m *csr.Matrix, row, column []float64) {
 	clear(row)
 	clear(column)
@@ -90,7 +91,7 @@ func invertRoots(sizes []float64) (changed bool) {
 	return changed
 }
 
-// powerOfTwo returns the one nearest to a positive x, short of the extremes.
+// powerOfTwo returns the power of two nearest to a positive x, short of the extremes.
 func powerOfTwo(x float64) float64 {
 	_, exponent := math.Frexp(min(max(x, 1e-150), 1e150) * math.Sqrt2)
 	return math.Ldexp(0.5, exponent)

@@ -17,12 +17,12 @@ import (
 // their own equation defines and whose substitution causes little fill. All scale
 // factors are powers of two, so scaling rounds nothing.
 type Reduction struct {
-	Problem mcp.Problem // In y.
+	Problem mcp.Problem // The problem in y.
 	Options
 
 	original *mcp.Problem
-	matrix   mcp.Jacobian // What the reduction was built on,
-	classes  []class      // with these variables.
+	matrix   mcp.Jacobian // The matrix that the reduction was built for.
+	classes  []class      // The class that each variable had then.
 
 	kept             []int
 	defined          []bool
@@ -37,7 +37,7 @@ type Reduction struct {
 type Options struct {
 	// OnlyScale keeps every variable.
 	OnlyScale bool
-	// Size is the one that the data is to suggest for y. Zero means 1.
+	// Size is the magnitude that the scaled data should suggest for y. Zero means 1.
 	Size float64
 }
 
@@ -150,8 +150,8 @@ func (r *Reduction) build(ctx context.Context, p *mcp.Problem) {
 // findDefined picks free variables with a strong diagonal entry and at most three
 // others in their row or their column. No two of them are neighbours.
 func findDefined(m *csr.Matrix, classes []class) []bool {
-	// Substitution puts up to longest − 1 entries in the place of each one in the longer of the two.
-	const weakestPivot, longest = 0.1, 4
+	const minPivot = 0.1 // The diagonal must exceed this share of its row's largest entry.
+	const maxEntries = 4 // The shorter of its row and column has at most so many, which bounds the fill.
 	inColumn := make([]int, m.Cols)
 	for _, j := range m.Col {
 		inColumn[j]++
@@ -159,7 +159,7 @@ func findDefined(m *csr.Matrix, classes []class) []bool {
 	defined, blocked := make([]bool, m.Rows), make([]bool, m.Rows)
 	for i, c := range classes {
 		col, val := m.Row(i)
-		if c != free || blocked[i] || min(len(col), inColumn[i]) > longest || math.Abs(m.At(i, i)) <= weakestPivot*vec.MaxAbs(val) {
+		if c != free || blocked[i] || min(len(col), inColumn[i]) > maxEntries || math.Abs(m.At(i, i)) <= minPivot*vec.MaxAbs(val) {
 			continue
 		}
 		defined[i] = !slices.ContainsFunc(col, func(j int) bool { return defined[j] })

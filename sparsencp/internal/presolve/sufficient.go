@@ -15,14 +15,14 @@ func (r *Reduction) Insufficient() bool {
 	return insufficient(r.Problem.Linear().M, negligible, func(i int) bool { return classOf(&r.Problem, i) == free })
 }
 
-func insufficient(m *csr.Matrix, negligible float64, aside func(i int) bool) bool {
+func insufficient(m *csr.Matrix, negligible float64, skip func(i int) bool) bool {
 	for i := range m.Rows {
-		if m.At(i, i) > 0 || aside(i) {
+		if m.At(i, i) > 0 || skip(i) {
 			continue
 		}
 		col, val := m.Row(i)
 		for k, j := range col {
-			if math.Abs(val[k]) > negligible && !aside(j) && val[k]*m.At(j, i) >= 0 {
+			if math.Abs(val[k]) > negligible && !skip(j) && val[k]*m.At(j, i) >= 0 {
 				return true
 			}
 		}

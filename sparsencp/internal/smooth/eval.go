@@ -67,7 +67,7 @@ func evalLower(f Function, dst *columns, x, b, lower []float64) {
 	}
 	for i, l := range lower {
 		if math.IsInf(l, 0) {
-			gap[i] = 1 // any finite number keeps the batch on the fast path
+			gap[i] = 1 // Any finite number keeps the batch on the fast path.
 		}
 	}
 	evalPairs(f, dst, gap, b)

@@ -65,7 +65,8 @@ func (*Piecewise) At(a, b float64) (v, da, db, dmu float64) {
 }
 
 // A sum of squares between these limits has lost nothing to overflow or underflow.
-const minSquare, maxSquare = 1e-290, 1e290
+const minSquare = 1e-290
+const maxSquare = 1e290
 
 // minNormal is the least number whose reciprocal is safely finite.
 const minNormal = 0x1p-1022
