@@ -9,8 +9,8 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/activeset"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+	"github.com/sparsencp/ncp/sparsencp/internal/structure"
 )
 
 // coarsest is the order below which a level needs no coarser one.
@@ -25,7 +25,7 @@ func LooksLikeGrid(r *engine.Run) bool {
 func SuitsMultilevel(r *engine.Run) bool {
 	f := r.Problem.Linear()
 	m := r.Step.Structure(f.Matrix())
-	return r.Problem.N >= coarsest && (m.Diffusive || m.Narrow && m.PositiveDiagonal && linstep.IsDiffusive(f.M))
+	return r.Problem.N >= coarsest && (m.Diffusive || m.Narrow && m.PositiveDiagonal && structure.IsDiffusive(f.M))
 }
 
 // Multilevel solves a discretized obstacle problem. Active-set steps move a contact front by about one cell
