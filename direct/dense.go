@@ -68,7 +68,7 @@ type full struct {
 	rows, cols []int32 // of Aᵀ, in the order of their pivots
 	work       []float64
 	engine     dense.Engine
-	crew       dense.Crew
+	pool       dense.Pool
 
 	// These hold during a factorization.
 	ctx    context.Context
@@ -80,13 +80,13 @@ func (f *full) factorize(ctx context.Context, a *csr.Matrix) error {
 	const colsPerThread = 500
 	f.resize(a.Rows)
 	f.ctx, f.source = ctx, a
-	return f.crew.Follow(ctx, max(1, min(f.threads, a.Rows/colsPerThread)), f)
+	return f.pool.Run(ctx, max(1, min(f.threads, a.Rows/colsPerThread)), f)
 }
 
 // Run copies one thread's share of the matrix.
 func (f *full) Run(block, _ int) {
 	const rowsPerPoll = 256
-	n, blocks := f.a.Rows, f.crew.Threads()
+	n, blocks := f.a.Rows, f.pool.Threads()
 	for i := block * n / blocks; i < (block+1)*n/blocks; i++ {
 		if i%rowsPerPoll == rowsPerPoll-1 && f.ctx.Err() != nil {
 			return
@@ -106,11 +106,11 @@ func (f *full) Run(block, _ int) {
 
 // Lead implements dense.Leader.
 func (f *full) Lead() error {
-	f.crew.For(f.crew.Threads(), f)
+	f.pool.For(f.pool.Threads(), f)
 	if err := f.ctx.Err(); err != nil {
 		return err
 	}
-	f.engine.Start(f.ctx, &f.crew)
+	f.engine.Start(f.ctx, &f.pool)
 	if f.kind != LU {
 		return f.engine.LDL(f.a, dense.Matrix{}, f.rows, f.rule)
 	}

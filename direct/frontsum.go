@@ -12,7 +12,7 @@ const sumCols = 64
 // frontSum is the task of setting a front to the sum of its children's updates.
 type frontSum struct {
 	*multifrontal
-	helpers *dense.Crew
+	helpers *dense.Pool
 
 	firstChild int32
 	// head holds the leading columns, and tail the trailing square.

@@ -96,9 +96,9 @@ func (l *lane) allocate(m *multifrontal, size laneSize, memory *budget) {
 	}
 }
 
-func (l *lane) run(crew *dense.Crew) error {
-	l.engine.Start(l.ctx, crew)
-	l.sum.helpers = crew
+func (l *lane) run(pool *dense.Pool) error {
+	l.engine.Start(l.ctx, pool)
+	l.sum.helpers = pool
 	l.factors.used, l.labels.used, l.stacks[0].used, l.stacks[1].used = 0, 0, 0, 0
 	eliminate := l.eliminateLDL
 	if l.kind == LU {

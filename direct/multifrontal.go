@@ -22,7 +22,7 @@ type multifrontal struct {
 	structures []symbolic.Structure
 	fronts     []front
 	lanes      []lane
-	crew       dense.Crew
+	pool       dense.Pool
 
 	// These hold during a factorization.
 	ctx context.Context
@@ -82,7 +82,7 @@ func newMultifrontal(an *Analysis, rule *pivotRule, memory *budget) *multifronta
 
 func (m *multifrontal) factorize(ctx context.Context, a *csr.Matrix) error {
 	m.ctx, m.a = ctx, a
-	return m.crew.Follow(ctx, max(1, len(m.lanes)-1), m)
+	return m.pool.Run(ctx, max(1, len(m.lanes)-1), m)
 }
 
 // Lead implements dense.Leader.
@@ -96,13 +96,13 @@ func (m *multifrontal) Lead() error {
 // traverse factorizes every front.
 func (m *multifrontal) traverse() error {
 	top := len(m.lanes) - 1
-	m.crew.For(top, m)
+	m.pool.For(top, m)
 	for k := range top {
 		if err := m.lanes[k].err; err != nil {
 			return err
 		}
 	}
-	if err := m.lanes[top].run(&m.crew); err != nil {
+	if err := m.lanes[top].run(&m.pool); err != nil {
 		return err
 	}
 	largest := 0

@@ -27,7 +27,7 @@ type sparsePlan struct {
 	laneSizes []laneSize
 }
 
-// simplicialRatio is the number of flops an entry of L below which dense blocks do not pay.
+// simplicialRatio is the work per entry of L, in flops, below which dense blocks do not pay.
 const simplicialRatio = 25
 
 func (an *Analysis) planSparse(ctx context.Context, a *csr.Matrix) error {
@@ -104,7 +104,7 @@ func chooseOrdering(ctx context.Context, g *order.Graph, ordering Ordering, kind
 
 // worthDissecting judges by the tree that minimum degree gave.
 func worthDissecting(g *order.Graph, tree *symbolic.Tree, kind Kind) bool {
-	// At this much work an edge, halving it repays the search in a dozen factorizations.
+	// With this many flops per edge, halving the work pays for the search within a dozen factorizations.
 	const flopsPerEdge = 1500
 	if kind.triangles()*tree.Flops <= flopsPerEdge*float64(len(g.Adjacent)) {
 		return false

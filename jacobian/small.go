@@ -8,7 +8,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// isSmall reports whether a step made for a variable of size 1 costs v's own differences more than two digits.
+// isSmall reports whether v is so small that the usual step, made for a size of 1, loses over two digits of its slope.
 func isSmall(v float64) bool { return v != 0 && math.Abs(v) < 1e-2 }
 
 // smallSteps is the workspace of followSmall.
@@ -22,8 +22,9 @@ type smallSteps struct {
 // one far shorter than x, which 1 + x rounds away. So each entry keeps its slope over the long step,
 // unless two steps of the variable's own size agree on another. Rounding errors would not agree.
 func (d *Differences) followSmall(ctx context.Context, fx []float64) error {
-	// The two steps are in the ratio that whole numbers of roundings imitate worst.
-	const first, second = 0x1p-24, 0x1p-24 / (math.Phi * math.Phi)
+	// The ratio of the two steps is far from any simple fraction, so that rounding errors do not give equal slopes.
+	const first = 0x1p-24
+	const second = first / (math.Phi * math.Phi)
 	// Their slopes agree if they differ by less than this share of the correction.
 	const agreement = 1e-2
 	s, x := &d.small, d.probe.x

@@ -10,8 +10,11 @@ import (
 // identity plus positive weights in a ring, and shares one index with what was there before. docs/problems.md proves the class.
 func withCycles(singular bool) func(n int, rng *generator) *Instance {
 	return func(n int, rng *generator) *Instance {
-		// The core has the default options of monotone, and a root of a tree for so many of its variables.
-		const perRow, octaves, perRoot = 8, 3, 32
+		// The core has the default options of monotone.
+		const perRow = 8
+		const octaves = 3
+		// One variable of the core in perRoot is the root of a tree of cycles.
+		const perRoot = 32
 		size := n - 2*(n/4)
 		core := shape{n: size, perRow: min(perRow, max(size, 2)), rank: size, pattern: Scattered, octaves: octaves}
 		if singular {
@@ -38,8 +41,8 @@ func withCycles(singular bool) func(n int, rng *generator) *Instance {
 
 // glueCycles uses up an even number of fresh indices, each of which is then a joint too.
 func glueCycles(b *csr.Builder, joints, fresh []int, rng *generator) {
-	// A cycle has up to so many pairs of fresh indices, and weights in eighths from 1 to heaviest.
-	const mostPairs, heaviest = 3, 8
+	const mostPairs = 3 // of fresh indices in a cycle
+	const heaviest = 8  // Weights are multiples of 1/8, from 1 to this.
 	var triangle []int
 	for len(fresh) > 0 {
 		count := 2

@@ -44,7 +44,8 @@ func (s solid) place(node int) (at [3]int) {
 
 // stiffness has Lamé constants in the ratio 3 to 2, which is a Poisson's ratio of 0.3. Its entries are integers over a power of two.
 func (s solid) stiffness() *csr.Matrix {
-	const lambda, mu = 3, 2
+	const lambda = 3
+	const mu = 2
 	nodes, offsets := 1, 1
 	for range s.dim {
 		nodes, offsets = nodes*s.side, offsets*3

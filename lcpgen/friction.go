@@ -50,9 +50,10 @@ type pile struct {
 }
 
 const (
+	facets = 4
 	// A contact has a normal impulse, one along each facet of the friction cone, and a sliding speed.
-	facets, perContact = 4, facets + 2
-	coulomb            = 1
+	perContact = facets + 2
+	coulomb    = 1
 	// inertia is the moment of a ball over its mass.
 	inertia = 0.1
 )
@@ -60,8 +61,8 @@ const (
 // friction is one time step of balls that fall on a floor in a rough cubic stack, as in Anitescu and Potra, Formulating dynamic
 // multi-rigid-body contact problems with friction as solvable linear complementarity problems (1997).
 func friction(n int, rng *generator) *Instance {
-	// A ball lies this far from its place in the lattice, and has a gap to one in gapEvery of its neighbours there.
-	const jitter, gapEvery = 0.1, 4
+	const jitter = 0.1 // how far a ball may lie from its place in the lattice
+	const gapEvery = 4 // One pair of neighbours in this many does not touch.
 	side := 1
 	for 2*side*side*side < n/perContact {
 		side++

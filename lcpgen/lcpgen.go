@@ -46,14 +46,16 @@ type recipe struct {
 	Family
 	// A random family has a shape, which Options can adjust.
 	shape *shape
-	// perRow is the number of nonzeros in a row of any other: 0 means all.
+	// perRow is the number of nonzeros in a row, for a family without a shape. Zero means a dense matrix.
 	perRow int
 	build  func(n int, rng *generator) *Instance
 }
 
 const (
-	fixed, sized      = true, false
-	linear, nonlinear = true, false
+	fixed     = true
+	sized     = false
+	linear    = true
+	nonlinear = false
 )
 
 var recipes = []recipe{

@@ -102,7 +102,7 @@ func (s shape) plant(m *csr.Matrix, rng *generator) *Instance {
 	return &Instance{Problem: sparsencp.LCP(m.CSR(), q), Solution: x}
 }
 
-// rowTimes is a row of M·x that rounds alike everywhere, as the solver's kernels need not.
+// rowTimes returns a row of M·x, with the same bits on every platform. The solver's kernels do not promise that.
 func rowTimes(m *csr.Matrix, i int, x []float64) (sum float64) {
 	col, val := m.Row(i)
 	for k, j := range col {

@@ -148,7 +148,8 @@ func kanzow(n int, rng *generator) *Instance {
 }
 
 func hs66(int, *generator) *Instance {
-	const w, logW = 1.2021678731970429, 0.1841264879228476 // w·eʷ = 4
+	const w = 1.2021678731970429 // w·eʷ = 4
+	const logW = 0.1841264879228476
 	return formula(func(x []float64) ([]float64, [][]float64) {
 		x1, x2, x3, x4, x5 := x[0], x[1], x[2], x[3], x[4]
 		e1, e2 := math.Exp(x1), math.Exp(x2)

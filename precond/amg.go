@@ -33,7 +33,7 @@ type AMG struct {
 	depth     int
 	coarsest  coarsest
 
-	crew crew
+	pool pool
 
 	// Storage for Setup.
 	symmetry  csr.Symmetry
@@ -55,7 +55,7 @@ func (p *AMG) Setup(ctx context.Context, m mat.Matrix) error {
 // definite. If there is no hierarchy that can hold m, Refresh is Setup.
 func (p *AMG) Refresh(ctx context.Context, m mat.Matrix) error {
 	order := p.order
-	p.order, p.crew.Workers = 0, parallel.Workers{Ctx: ctx, Threads: p.Threads}
+	p.order, p.pool.Workers = 0, parallel.Workers{Ctx: ctx, Threads: p.Threads}
 	known, isKnown := m.(aggregate.Known)
 	if isKnown {
 		m = known.Matrix
@@ -68,12 +68,12 @@ func (p *AMG) Refresh(ctx context.Context, m mat.Matrix) error {
 	if order > 0 && a.Rows == order {
 		fine := p.levels[0]
 		fine.readmit(a)
-		if fine.resplit(&p.crew, a, p.symmetric) < 0 {
+		if fine.resplit(&p.pool, a, p.symmetric) < 0 {
 			p.order = order
 			return nil
 		}
 	}
-	p.symmetric = known.Symmetric || !p.symmetry.Check(p.crew.Workers, a, nil).Differs
+	p.symmetric = known.Symmetric || !p.symmetry.Check(p.pool.Workers, a, nil).Differs
 	return p.build(ctx, a, known.Level)
 }
 
@@ -81,12 +81,12 @@ func (p *AMG) Refresh(ctx context.Context, m mat.Matrix) error {
 const directOrder = 150
 
 func (p *AMG) build(ctx context.Context, a *csr.Matrix, first *aggregate.Level) error {
-	p.depth, p.coarsest.ready, p.coarsener.Workers = 0, false, p.crew.Workers
+	p.depth, p.coarsest.ready, p.coarsener.Workers = 0, false, p.pool.Workers
 	fine, unfit := p.addLevel(a)
 	if unfit >= 0 {
 		return fmt.Errorf("precond: row %d is too badly scaled for AMG", unfit)
 	}
-	fine.takeDigest(&p.crew, a)
+	fine.takeDigest(&p.pool, a)
 	for above := fine; ; {
 		coarse, prolong, restrict := &p.coarse[p.depth%2], &p.p, &p.r
 		if above == fine && first != nil && len(first.Coarse.Col) <= len(a.Col) {
@@ -102,7 +102,7 @@ func (p *AMG) build(ctx context.Context, a *csr.Matrix, first *aggregate.Level) 
 		if unfit >= 0 {
 			break
 		}
-		above.connect(&p.crew, l, prolong, restrict)
+		above.connect(&p.pool, l, prolong, restrict)
 		if coarse.Rows <= directOrder {
 			p.coarsest.factorize(ctx, coarse, l)
 			break
@@ -149,7 +149,7 @@ func (p *AMG) addLevel(a *csr.Matrix) (l *level, unfit int) {
 	}
 	l = p.levels[p.depth]
 	l.arrange(a, p.depth == 0)
-	l.twice, unfit = false, l.split(&p.crew, a, p.symmetric)
+	l.twice, unfit = false, l.split(&p.pool, a, p.symmetric)
 	if unfit < 0 {
 		p.depth++
 	}

@@ -132,7 +132,7 @@ func TestRefreshFollowsAMovingFront(t *testing.T) {
 				t.Fatalf("radius %v: isolated row %d is not solved", radius, i)
 			}
 		}
-		p.levels[0].split(&p.crew, a, true)
+		p.levels[0].split(&p.pool, a, true)
 		if !slices.Equal(apply(&p, r), got) {
 			t.Errorf("radius %v: storing every slice again changes the result", radius)
 		}

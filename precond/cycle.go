@@ -15,7 +15,7 @@ func (p *AMG) Apply(dst, r []float64) {
 	// A power of two brings the right-hand side into range and changes no digit.
 	t := passage{p.levels[0], dst, r, 1}
 	gather := func() float64 {
-		return parallel.Reduce(p.crew.Workers, len(r), parallel.Grain, t, passage.gather, parallel.Max)
+		return parallel.Reduce(p.pool.Workers, len(r), parallel.Grain, t, passage.gather, parallel.Max)
 	}
 	if largest := gather(); largest != 0 && (largest < 0x1p-40 || largest > 0x1p20) {
 		_, exponent := math.Frexp(largest)
@@ -23,7 +23,7 @@ func (p *AMG) Apply(dst, r []float64) {
 		gather()
 	}
 	p.cycle(0, true, true)
-	parallel.Ranges(p.crew.Workers, len(r), parallel.Grain, t, passage.scatter)
+	parallel.Ranges(p.pool.Workers, len(r), parallel.Grain, t, passage.scatter)
 }
 
 // A passage takes a caller's vectors to the finest level and back.
@@ -109,7 +109,7 @@ func (p *AMG) relax(l *level, color int, skipUpper bool) {
 
 // subtract is m.Subtract, on several threads if that pays.
 func (p *AMG) subtract(m *sell.Matrix, dst, scale, b, x []float32, lo, hi int) {
-	parallel.Ranges(p.crew.Workers, hi-lo, sell.PanelSlices, subtraction{m, dst, scale, b, x, lo}, func(s subtraction, lo, hi int) {
+	parallel.Ranges(p.pool.Workers, hi-lo, sell.PanelSlices, subtraction{m, dst, scale, b, x, lo}, func(s subtraction, lo, hi int) {
 		s.m.Subtract(s.dst, s.scale, s.b, s.x, s.first+lo, s.first+hi)
 	})
 }

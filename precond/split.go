@@ -9,33 +9,33 @@ import (
 )
 
 // split stores L, D and U. It returns a row that single precision cannot hold, or -1.
-func (l *level) split(c *crew, a *csr.Matrix, symmetric bool) (unfit int) {
+func (l *level) split(threads *pool, a *csr.Matrix, symmetric bool) (unfit int) {
 	l.lower.Reset(l.end(), len(l.x))
 	l.upper.Reset(l.end(), len(l.x))
 	l.replaced = 0
-	return l.splitSlices(c, a, symmetric, true)
+	return l.splitSlices(threads, a, symmetric, true)
 }
 
 // resplit is split for only the slices whose rows have changed.
-func (l *level) resplit(c *crew, a *csr.Matrix, symmetric bool) (unfit int) {
-	l.takeDigest(c, a)
+func (l *level) resplit(threads *pool, a *csr.Matrix, symmetric bool) (unfit int) {
+	l.takeDigest(threads, a)
 	for s, h := range l.digest {
 		if h != l.former[s] {
 			l.replaced++
 		}
 	}
 	if 2*l.replaced > l.end()-l.colors[0] {
-		return l.split(c, a, symmetric) // which takes back the room of replaced slices
+		return l.split(threads, a, symmetric) // which takes back the room of replaced slices
 	}
-	return l.splitSlices(c, a, symmetric, false)
+	return l.splitSlices(threads, a, symmetric, false)
 }
 
 // takeDigest hashes the rows of each slice into digest, and keeps the hashes it
 // had in former. A collision would leave a slice stale, which only costs iterations.
-func (l *level) takeDigest(c *crew, a *csr.Matrix) {
+func (l *level) takeDigest(threads *pool, a *csr.Matrix) {
 	l.digest, l.former = l.former, l.digest
 	l.job = job{level: l, a: a}
-	parallel.Ranges(c.Workers, a.Rows, a.Grain(), &l.job, (*job).hashRows)
+	parallel.Ranges(threads.Workers, a.Rows, a.Grain(), &l.job, (*job).hashRows)
 	l.job.a = nil
 	for s := range l.digest {
 		h := l.hash[s*lanes:][:lanes]
@@ -56,8 +56,8 @@ func (j *job) hashRows(lo, hi int) {
 	}
 }
 
-func (l *level) splitSlices(c *crew, a *csr.Matrix, symmetric, all bool) (unfit int) {
-	l.job = job{level: l, crew: c, a: a, symmetric: symmetric, all: all, panel: (*job).splitPanel}
+func (l *level) splitSlices(threads *pool, a *csr.Matrix, symmetric, all bool) (unfit int) {
+	l.job = job{level: l, pool: threads, a: a, symmetric: symmetric, all: all, panel: (*job).splitPanel}
 	unfit = l.job.run(l.lower.Panels())
 	l.uncoupled = l.upper.Empty(l.colors[len(l.colors)-2], l.end())
 	return unfit

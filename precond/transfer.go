@@ -3,16 +3,16 @@ package precond
 import "github.com/sparsencp/ncp/internal/csr"
 
 // connect stores the scaled transfers between l and the next level, given r = pᵀ.
-func (l *level) connect(c *crew, next *level, p, r *csr.Matrix) {
+func (l *level) connect(threads *pool, next *level, p, r *csr.Matrix) {
 	l.transferred = l.end()
 	if l.uncoupled {
 		l.transferred = l.colors[len(l.colors)-2]
 	}
 	l.prolong.Reset(l.transferred, len(next.x))
-	l.job = job{level: l, crew: c, a: p, next: next, panel: (*job).prolongPanel}
+	l.job = job{level: l, pool: threads, a: p, next: next, panel: (*job).prolongPanel}
 	l.job.run(l.prolong.Panels())
 	l.restrict.Reset(next.end(), len(l.x))
-	l.job = job{level: l, crew: c, a: r, next: next, panel: (*job).restrictPanel}
+	l.job = job{level: l, pool: threads, a: r, next: next, panel: (*job).restrictPanel}
 	l.job.run(l.restrict.Panels())
 }
 

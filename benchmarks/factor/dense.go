@@ -51,11 +51,11 @@ func randomNumbers(count int) []float64 {
 type product struct {
 	a, b, c dense.Matrix
 	engine  dense.Engine
-	crew    dense.Crew
+	pool    dense.Pool
 }
 
 func (p *product) Lead() error {
-	p.engine.Start(context.Background(), &p.crew)
+	p.engine.Start(context.Background(), &p.pool)
 	p.engine.SubProduct(p.c, p.a, p.b)
 	return nil
 }
@@ -63,7 +63,7 @@ func (p *product) Lead() error {
 func timeProduct(n, threads int) (float64, error) {
 	square := func() dense.Matrix { return dense.Over(randomNumbers(n*n), n, n) }
 	p := &product{a: square(), b: square(), c: square()}
-	return best(func() error { return p.crew.Follow(context.Background(), threads, p) })
+	return best(func() error { return p.pool.Run(context.Background(), threads, p) })
 }
 
 // timeDenseLU includes copying the matrix, which the peer's time leaves out.

@@ -16,7 +16,7 @@ import (
 	"github.com/sparsencp/ncp/internal/usertext"
 )
 
-// A keyword is an option under -AMPL, and stands for a flag or, if that is empty, for itself.
+// A keyword is an option under -AMPL. It sets the flag that it names or, if it names none, the flag of its own name.
 type keyword struct{ name, flag, help string }
 
 var keywords = []keyword{

@@ -34,7 +34,8 @@ func preferHugePages() {
 	}
 	// The heap's last huge page is partly mapped in small ones already, so the rest of it is set aside.
 	// The probe is too large for a cache of pages, and so marks the end of the heap.
-	const hugePage, probeSize = 2 << 20, 512 << 10
+	const hugePage = 2 << 20
+	const probeSize = 512 << 10
 	setAside[0] = make([]byte, probeSize)
 	end := reflect.ValueOf(setAside[0]).Pointer() + probeSize
 	setAside[1] = make([]byte, hugePage-end%hugePage)

@@ -52,7 +52,7 @@ func (t *task) warn(warnings ...string) {
 	}
 }
 
-// standardInput stands for that in the place of a file's name.
+// standardInput is the file name that means standard input.
 const standardInput = "-"
 
 func open(path string) (io.ReadCloser, error) {
@@ -154,7 +154,7 @@ func readStart(path string, n int, limits encoding.Limits) ([]float64, error) {
 	return readFile(path, func(r io.Reader) ([]float64, error) { return mtx.ReadVectorOfLength(r, n, limits) })
 }
 
-// readFile puts the path in an error of read's.
+// readFile calls read on the file at path, and adds the path to any error.
 func readFile[T any](path string, read func(io.Reader) (T, error)) (content T, err error) {
 	file, err := open(path)
 	if err != nil {

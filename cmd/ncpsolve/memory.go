@@ -10,7 +10,8 @@ import (
 // solve. A small one ends before it is worth collecting. A large one is kept from
 // growing to twice what is live: the data holds almost no pointers, so a collection costs little.
 func spareMemory(n int) (restore func()) {
-	const small, large = 10_000, 200_000
+	const small = 10_000 // variables
+	const large = 200_000
 	runtime.GC()
 	growth := 100
 	switch {

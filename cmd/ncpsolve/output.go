@@ -14,7 +14,7 @@ import (
 	"github.com/sparsencp/ncp/internal/atomicfile"
 )
 
-// checkOutputs finds out before the solve that its results could not be kept.
+// checkOutputs fails before the solve if an output could not be written after it.
 func (o *options) checkOutputs(stdout io.Writer) error {
 	if extension := filepath.Ext(o.plot); extension != "" && !strings.EqualFold(extension, ".svg") {
 		return fmt.Errorf("--plot %s: the plot is in SVG, so end its name in .svg", o.plot)

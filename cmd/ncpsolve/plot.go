@@ -16,8 +16,12 @@ import (
 
 // The picture and the frame within it, in pixels.
 const (
-	plotWidth, plotHeight                        = 760, 420
-	frameLeft, frameRight, frameTop, frameBottom = 70, 580, 60, 370
+	plotWidth   = 760
+	plotHeight  = 420
+	frameLeft   = 70
+	frameRight  = 580
+	frameTop    = 60
+	frameBottom = 370
 )
 
 // stageColors stay distinct under the common kinds of colour blindness.
@@ -141,7 +145,8 @@ func (a axes) height(decade float64) float64 {
 }
 
 func (a axes) draw(w io.Writer) {
-	const grid, centered = `stroke="#e4e4e4"`, `text-anchor="middle"`
+	const grid = `stroke="#e4e4e4"`
+	const centered = `text-anchor="middle"`
 	for decade := a.low; decade <= a.high; decade += a.decadeStep {
 		y, name := a.height(float64(decade)), fmt.Sprint("1e", decade)
 		if a.hasZero && decade == a.low {

@@ -45,12 +45,14 @@ func split(text []byte, separator rune) (rows []row) {
 	return rows
 }
 
-// separatorOf returns the one that makes the most rows of numbers out of the last lines, where no title is, and
-// the number of cells in those rows. A comma can be part of a number and a blank part of a label, so they lose a tie.
+// separatorOf guesses a table's separator, and returns it with the number of cells in a row. It tries each on the
+// last lines, which hold no titles, and takes the one that gives the most rows of numbers. A comma and a blank
+// lose a tie, since a comma can be part of a number and a blank part of a label.
 func separatorOf(text []byte) (rune, int) {
-	const lines, enough = 50, 1 << 16
+	const sampleLines = 50
+	const sampleBytes = 1 << 16
 	start, most, best, width := len(text), 0, ' ', 1
-	for k := 0; k < lines && start > 0 && len(text)-start < enough; k++ {
+	for k := 0; k < sampleLines && start > 0 && len(text)-start < sampleBytes; k++ {
 		start = 1 + bytes.LastIndexByte(bytes.TrimRight(text[:start], "\n"), '\n')
 	}
 	if k := bytes.IndexAny(text[start:], ";\t,"); k >= 0 { // Even a table with no row of numbers is then split, for the message.
@@ -91,7 +93,7 @@ var (
 	word = regexp.MustCompile(`^([\pL_\x{FFFD}]|\d{4}[-/QM]\d|\d\d?[-/.]\w+[-/.]\d\d)`)
 )
 
-// isNumber also takes one with a comma, so that it is refused for that and not taken for a label.
+// isNumber also accepts a number with a comma. Such a cell then gets an error for its comma, and is not taken for a label.
 func isNumber(cell string) bool {
 	_, err := parseFloat([]byte(cell))
 	return err == nil || withComma.MatchString(cell)

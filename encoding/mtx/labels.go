@@ -6,7 +6,7 @@ import (
 	"strconv"
 )
 
-// labels are those of the variables, which the first table with any gives them. owner says whose they are.
+// labels are the variables' labels, taken from the first table that has any. owner names that table.
 type labels struct {
 	names    []string
 	owner    string

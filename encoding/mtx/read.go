@@ -128,10 +128,12 @@ func (s *scanner) sparseVector(h header, n int) ([]float64, error) {
 }
 
 const (
-	// A size line is believed up to these orders, for a problem and for a matrix or vector alone, which
-	// take about 100 MB. Beyond them the files must hold an entry for every orderPerEntry rows.
-	emptyProblem, emptyArray = 1 << 20, 1 << 24
-	orderPerEntry            = 16
+	// emptyProblem is the largest order that a problem may claim with no entries. It takes about 100 MB.
+	emptyProblem = 1 << 20
+	// emptyArray is the same for a matrix or vector that is read alone.
+	emptyArray = 1 << 24
+	// Beyond those orders, the files must hold an entry for every orderPerEntry rows.
+	orderPerEntry = 16
 )
 
 // checkClaim refuses an order that would cost memory out of all proportion to the file.

@@ -19,7 +19,7 @@ type scanner struct {
 	finite bool // whether an infinity is an error
 	// of holds the entries that a vector goes with, if any.
 	of *entries
-	// labels holds those that earlier files have given the variables, and name is how messages speak of this one.
+	// labels holds the variables' labels from earlier files. name is what messages call this file.
 	labels *labels
 	name   string
 	// trusting says that the caller has set the order limit, and so allows any order within it.

@@ -21,8 +21,9 @@ type table struct {
 
 // rest returns the text from the current line on, or tooLarge as soon as that clearly has more than most entries.
 func (s *scanner) rest(most int, tooLarge error) (text []byte, err error) {
-	// Labels may double the count, and a label or the titles may hold so many numbers.
-	const inLabel, inTitles = 8, 1000
+	// Not every number is an entry, and labels alone may double the count.
+	const inLabel = 8     // the most numbers in one label
+	const inTitles = 1000 // the most numbers in the titles
 	for lines, numbers, more := 1, int64(0), s.line != nil; more; more = s.scanData() {
 		found := 0
 		for field := range bytes.FieldsFuncSeq(s.line, isSeparator) {

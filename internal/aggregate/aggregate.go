@@ -83,7 +83,7 @@ func (c classification) mark(lo, hi int) {
 	}
 }
 
-// Strong marks the entries that Classify found to be so.
+// Strong marks the entries that Classify found to be strong couplings.
 func (c *Coarsener) Strong() []bool { return c.strong }
 
 // Aggregate groups the rows as Coarsen does. Its result lasts until the next call.

@@ -16,7 +16,7 @@ type sums struct {
 // gives up and returns false if a sample of the rows predicts more than limit
 // entries, or if the context ends.
 func (c *Coarsener) Multiply(coarse, r, a, p *csr.Matrix, limit int) bool {
-	w := c.hire(r, a, p)
+	w := c.productWorkers(r, a, p)
 	samples, entries := min(32, (r.Rows+15)/16), 0.0
 	for s := range samples {
 		rows, weights := r.Row(r.Rows/samples*s + r.Rows/samples/2)
@@ -51,11 +51,11 @@ func (m product) resetSums(lo, hi int) {
 	}
 }
 
-// rowsPerPart is enough coarse rows to repay handing them to another thread.
+// rowsPerPart is the fewest coarse rows that are worth handing to another thread.
 const rowsPerPart = 256
 
-// hire returns the workers for R·A·P, and readies their sums.
-func (c *Coarsener) hire(r, a, p *csr.Matrix) parallel.Workers {
+// productWorkers returns the workers for R·A·P, and readies their sums.
+func (c *Coarsener) productWorkers(r, a, p *csr.Matrix) parallel.Workers {
 	w := c.Workers
 	w.Threads = max(1, min(w.Threads, r.Rows/rowsPerPart))
 	c.sums = vec.Resize(c.sums, w.Threads)

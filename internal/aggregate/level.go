@@ -15,7 +15,7 @@ type Level struct {
 	P, R, Coarse *csr.Matrix
 }
 
-// Coarsen groups strongly coupled rows. It returns nil if that leaves none or more than most, or if the context ends.
+// Coarsen groups strongly coupled rows. It returns nil if there are no groups or more than most, or if the context ends.
 func Coarsen(w parallel.Workers, a *csr.Matrix, symmetric bool, most int) *Level {
 	c := Coarsener{Workers: w}
 	c.Classify(a)
@@ -47,7 +47,11 @@ type Known struct {
 // Truncate sets coarse to R·A·P without the variables whose slot is zero, for a Known matrix a with the level l. Only
 // the rows along the edge of those are computed: Kornhuber's truncated multigrid (1994). It reports false if the context ends.
 func (c *Coarsener) Truncate(coarse *csr.Matrix, l *Level, a *csr.Matrix, slot []int32) bool {
-	const left, edge, inner = 1, 2, 4
+	const (
+		left  = 1 // a variable that is left out
+		edge  = 2 // a variable with a neighbour that is left out
+		inner = 4 // any other
+	)
 	kind := make([]uint8, a.Rows)
 	parallel.Ranges(c.Workers, a.Rows, a.Grain(), a, func(a *csr.Matrix, lo, hi int) {
 		for i := lo; i < hi; i++ {
@@ -62,7 +66,7 @@ func (c *Coarsener) Truncate(coarse *csr.Matrix, l *Level, a *csr.Matrix, slot [
 			}
 		}
 	})
-	w := c.hire(l.R, a, l.P)
+	w := c.productWorkers(l.R, a, l.P)
 	coarse.Reset(l.R.Rows, l.R.Rows, len(l.Coarse.Col))
 	parallel.Fill(w, coarse, l.R.Rows, rowsPerPart, l, func(l *Level, dst *csr.Matrix, lo, hi, worker int) {
 		var weights []float64

@@ -14,7 +14,7 @@ func (a *Matrix) PermuteTo(w parallel.Workers, t *Matrix, order []int32) {
 		place[i], t.Start[k+1] = int32(k), t.Start[k]+a.Start[i+1]-a.Start[i]
 	}
 	parallel.Ranges(w, a.Rows, a.Grain(), t, func(t *Matrix, lo, hi int) {
-		// Apart from the sorting, the reads of many rows can miss the cache at once.
+		// Sorting has a loop of its own, so that the cache misses of many rows can overlap.
 		for k := lo; k < hi; k++ {
 			col, val := a.Row(int(order[k]))
 			newCol, newVal := t.Row(k)

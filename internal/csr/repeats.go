@@ -20,7 +20,8 @@ func (a *Matrix) Repeats(w parallel.Workers) []bool {
 
 // HasNodes reports whether a fair share of an even sample of the rows repeat.
 func (a *Matrix) HasNodes() bool {
-	const samples, share = 31, 4
+	const samples = 31
+	const share = 4 // More than one row in this many must repeat.
 	found := 0
 	for i := range Sample(a.Rows, samples) {
 		if a.repeats(i) {

@@ -5,7 +5,7 @@ import (
 	"math"
 )
 
-// Sample yields so many indices below n, evenly spread, or all if there are no more. Their stride is
+// Sample yields the given number of indices below n, evenly spread, or all if there are no more. Their stride is
 // irrational, and so cannot fall in step with the lines of a grid or the unknowns of a node.
 func Sample(n, count int) iter.Seq[int] {
 	return func(yield func(int) bool) {
@@ -24,7 +24,11 @@ func Sample(n, count int) iter.Seq[int] {
 
 // Scattered reports whether a is too large for the cache, and most of a sample of its entries are far from the diagonal.
 func (a *Matrix) Scattered() bool {
-	const smallest, samples, far = 20_000, 64, 16
+	const (
+		smallest = 20_000 // rows; a smaller matrix fits in the cache
+		samples  = 64
+		far      = 16 // An entry is far from the diagonal beyond Rows/far.
+	)
 	if a.Rows < smallest {
 		return false
 	}

@@ -84,10 +84,10 @@ func TestSubProduct(t *testing.T) {
 			}
 			threaded := clone(c)
 			newEngine(t.Context()).SubProduct(c, a, b)
-			var crew Crew
-			if err := crew.Follow(t.Context(), 3, leaderFunc(func() error {
+			var pool Pool
+			if err := pool.Run(t.Context(), 3, leaderFunc(func() error {
 				var e Engine
-				e.Start(t.Context(), &crew)
+				e.Start(t.Context(), &pool)
 				e.SubProduct(threaded, a, b)
 				return nil
 			})); err != nil {

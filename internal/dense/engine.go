@@ -17,24 +17,24 @@ const (
 // results unspecified. It serves one goroutine at a time.
 type Engine struct {
 	ctx     context.Context
-	crew    *Crew
+	pool    *Pool
 	buffers [][]float64 // for packing, one a thread
 
 	product     product
 	elimination elimination
 }
 
-// Start sets the context and the crew, which may be nil, for the calls that follow.
-func (e *Engine) Start(ctx context.Context, crew *Crew) {
-	e.ctx, e.crew = ctx, crew
-	for len(e.buffers) < crew.Threads() {
+// Start sets the context and the pool, which may be nil, for the calls that follow.
+func (e *Engine) Start(ctx context.Context, pool *Pool) {
+	e.ctx, e.pool = ctx, pool
+	for len(e.buffers) < pool.Threads() {
 		e.buffers = append(e.buffers, nil)
 	}
 }
 
 // threadsFor returns the number of threads worth using on the given work.
 func (e *Engine) threadsFor(flops float64) int {
-	return int(min(float64(e.crew.Threads()), 1+flops/parallelFlops))
+	return int(min(float64(e.pool.Threads()), 1+flops/parallelFlops))
 }
 
 // reserve sizes the buffers. The allocator aligns a power of two to the cache line.

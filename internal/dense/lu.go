@@ -147,7 +147,7 @@ func (f *elimination) swapRows(lo, hi, left, right int) {
 
 // swapEarlier is swapRows for finished columns, on several threads if there are many.
 func (f *elimination) swapEarlier(lo, hi, left, right int) {
-	const swapFlops = 250 // that take as long as an exchange
+	const swapFlops = 250 // An exchange takes as long as this many operations.
 	if f.engine.threadsFor(swapFlops*float64(hi-lo)*float64(right-left)) == 1 {
 		f.swapRows(lo, hi, left, right)
 		return
@@ -158,7 +158,7 @@ func (f *elimination) swapEarlier(lo, hi, left, right int) {
 // share runs f as a task, on blocks of the given width.
 func (f *elimination) share(lo, hi, left, right, blockCols int) {
 	f.lo, f.hi, f.left, f.right, f.blockCols = lo, hi, left, right, blockCols
-	f.engine.crew.For(ceilDiv(right-left, blockCols), f)
+	f.engine.pool.For(ceilDiv(right-left, blockCols), f)
 }
 
 // update applies the pivots lo to hi-1 to columns left to right-1. Threads take

@@ -51,7 +51,7 @@ func (p *product) run() {
 		p.block(0, m, 0, n, e.buffers[0])
 		return
 	}
-	e.crew.For(ceilDiv(m, p.rows)*ceilDiv(n, p.cols), p)
+	e.pool.For(ceilDiv(m, p.rows)*ceilDiv(n, p.cols), p)
 }
 
 // Run takes the blocks from the bottom up, as a triangle's longest rows are there.

@@ -18,7 +18,7 @@ type Search struct {
 }
 
 const (
-	// smallestShare ends the distances from the bounds: 1, 0.1 and so on.
+	// smallestShare is the last of the distances from the bounds that are tried: 1, 0.1 and so on.
 	smallestShare = 1e-7
 	redraws       = 200
 	// Every so many redraws take all movable variables, in case the suspects are the wrong ones.

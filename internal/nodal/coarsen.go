@@ -20,7 +20,7 @@ type scratch struct {
 
 // aggregates are groups of a level's nodes.
 type aggregates struct {
-	// of is each node's, or -1, and each row of members lists the nodes of one.
+	// of holds each node's aggregate, or -1. Each row of members lists the nodes of one aggregate.
 	of      []int32
 	members *csr.Matrix
 	// strong marks the blocks of the matrix that couple their nodes strongly.

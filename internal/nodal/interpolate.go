@@ -63,7 +63,8 @@ func (l *level) interpolate(w parallel.Workers, workers []scratch, groups aggreg
 	return coarse
 }
 
-// lump adds to a row's block in column to what its block in column from does to the modes, which are upper triangular at each node.
+// lump moves a row's block from one column to another, so that the row still acts the same on the modes.
+// The modes are upper triangular at each node.
 func (m modes) lump(row *bsr.Accumulator, height int, from, to int32) {
 	for r := range height {
 		var added [bsr.MaxSize]float64
@@ -139,7 +140,7 @@ func orthonormalize(q []float64, rows int, coarse modes, node int) {
 	}
 }
 
-// spectralRadius estimates that of D⁻¹A from below, by a few steps of the power method.
+// spectralRadius estimates the spectral radius of D⁻¹A from below, by a few steps of the power method.
 func (l *level) spectralRadius(w parallel.Workers) float64 {
 	const steps = 5
 	size, lanes := l.a.Height, bsr.Lanes(l.a.Height)

@@ -59,8 +59,12 @@ func Find(a *csr.Matrix) *Layout {
 	return nil
 }
 
-// These are shares of a row's diagonal entry. A sum of its entries is nearly zero up to mostSum, or up to mostMass if that entry is among them.
-const mostSum, mostMass = 0.03, 0.2
+const (
+	// mostSum is the size up to which a sum of a row's entries counts as zero, as a share of the diagonal entry.
+	mostSum = 0.03
+	// mostMass is the upper limit for a sum that includes the diagonal entry, which may hold a mass term.
+	mostMass = 0.2
+)
 
 // balances reports whether most rows sum to nearly zero, as they must for any layout.
 func balances(a *csr.Matrix) bool {

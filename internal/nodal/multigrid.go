@@ -11,7 +11,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 )
 
-// MaxVectors is the most that a near-null space may have.
+// MaxVectors is the most vectors that a near-null space may have.
 const MaxVectors = bsr.MaxSize
 
 // Multigrid preconditions a matrix without the rows and columns of some held variables. It

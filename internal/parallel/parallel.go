@@ -54,14 +54,14 @@ func For(ctx context.Context, threads, blocks int, task Task) {
 	team.busy.Store(false)
 }
 
-// worthHiring is the short blocks in one loop that repay starting threads. Starting them
-// for fewer made solves of 5 to 30 ms up to a tenth slower than on one thread.
-const worthHiring = 8
+// minShortBlocks is the fewest short blocks in one loop for which starting threads pays.
+// Starting them for fewer made solves of 5 to 30 ms up to a tenth slower than on one thread.
+const minShortBlocks = 8
 
-// ForShort is For where a block only just repays handing it to a thread that is running already.
+// ForShort is For for blocks so short that they are worth sharing only with threads that already run.
 func ForShort(ctx context.Context, threads, blocks int, task Task) {
-	if threads > 1 && blocks > 1 && blocks < worthHiring {
-		if team, _ := ctx.Value(teamKey{}).(*Team); team != nil && !team.hired.Load() {
+	if threads > 1 && blocks > 1 && blocks < minShortBlocks {
+		if team, _ := ctx.Value(teamKey{}).(*Team); team != nil && !team.started.Load() {
 			threads = 1
 		}
 	}
@@ -70,9 +70,9 @@ func ForShort(ctx context.Context, threads, blocks int, task Task) {
 
 type teamKey struct{}
 
-// A Team is a context whose helper goroutines stay alive between loops, so
-// that only the first loop allocates. Call Start, pass the Team wherever a
-// context goes, and call Stop at the end.
+// A Team is a pool of helper goroutines, carried by a context. They stay alive between
+// loops, so that only the first loop allocates. Call Start, pass the Team wherever
+// a context goes, and call Stop at the end.
 type Team struct {
 	context.Context
 
@@ -80,7 +80,7 @@ type Team struct {
 	helpers []*helper
 	done    chan struct{}
 	busy    atomic.Bool
-	hired   atomic.Bool // There are helpers.
+	started atomic.Bool // There are helpers.
 
 	task   Task
 	blocks int
@@ -89,7 +89,7 @@ type Team struct {
 	fault atomic.Pointer[error]
 }
 
-// A helper is woken for each loop, and works on it if its invitation still stands.
+// A helper is woken for each loop. It takes part only if invited is still set, since the loop may be over by then.
 type helper struct {
 	wake    chan struct{}
 	invited atomic.Bool
@@ -110,14 +110,14 @@ func (t *Team) Start(ctx context.Context) {
 }
 
 // Stop ends the helper goroutines and waits for them. Whoever has kept the
-// context cannot borrow the team any more, since nobody would dismiss it again.
+// context cannot borrow the team any more, since nobody would stop it again.
 func (t *Team) Stop() {
 	t.busy.Store(true)
 	for _, h := range t.helpers {
 		close(h.wake)
 	}
 	t.helpers = nil
-	t.hired.Store(false)
+	t.started.Store(false)
 	_ = t.group.Wait() // Helpers return no error.
 }
 
@@ -158,7 +158,7 @@ func (t *Team) hire() {
 	}
 	h := &helper{wake: make(chan struct{}, 1)}
 	t.helpers = append(t.helpers, h)
-	t.hired.Store(true)
+	t.started.Store(true)
 	worker := len(t.helpers)
 	t.group.Go(func() error {
 		for receive(h.wake) {
@@ -171,7 +171,7 @@ func (t *Team) hire() {
 	})
 }
 
-// help is work on a helper, where a panic would end the process with nobody to recover it.
+// help runs blocks on a helper. It keeps a panic for the caller, since here it would end the process.
 func (t *Team) help(worker int) {
 	defer func() {
 		if cause := recover(); cause != nil {

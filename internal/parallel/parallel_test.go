@@ -57,18 +57,18 @@ func TestEveryBlockRunsOnce(t *testing.T) {
 	}
 }
 
-func TestADismissedTeamHiresNobodyUntilSummoned(t *testing.T) {
+func TestAStoppedTeamHasNoHelpersUntilStarted(t *testing.T) {
 	team := new(Team)
 	for range 2 {
 		team.Start(context.Background())
 		For(team, 2, 4, newTally(2, 4))
 		if len(team.helpers) != 1 {
-			t.Errorf("a summoned team has %d helpers", len(team.helpers))
+			t.Errorf("a started team has %d helpers", len(team.helpers))
 		}
 		team.Stop()
 		For(team, 2, 4, newTally(2, 4))
 		if len(team.helpers) != 0 {
-			t.Errorf("a dismissed team has %d helpers", len(team.helpers))
+			t.Errorf("a stopped team has %d helpers", len(team.helpers))
 		}
 	}
 }
@@ -98,14 +98,14 @@ func TestTeamAllocatesOnce(t *testing.T) {
 	task.check(t, 21)
 }
 
-func TestShortLoopsUseHelpersButFewBlocksHireNone(t *testing.T) {
+func TestShortLoopsUseHelpersButFewBlocksStartNone(t *testing.T) {
 	team := &Team{Context: context.Background()}
 	defer team.Stop()
-	ForShort(team, 2, worthHiring-1, newTally(1, worthHiring-1))
+	ForShort(team, 2, minShortBlocks-1, newTally(1, minShortBlocks-1))
 	if len(team.helpers) != 0 {
-		t.Fatal("a few blocks hired a helper")
+		t.Fatal("a few blocks started a helper")
 	}
-	ForShort(team, 2, worthHiring, newTally(2, worthHiring))
+	ForShort(team, 2, minShortBlocks, newTally(2, minShortBlocks))
 	// Each block waits for the other, so this ends only if they are shared.
 	var both sync.WaitGroup
 	both.Add(2)

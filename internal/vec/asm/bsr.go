@@ -14,7 +14,11 @@ func blockKernels() {
 	multiplyBlocks()
 }
 
-const maxSize, registerBytes, cacheLine = 8, 32, 64
+const (
+	maxSize       = 8
+	registerBytes = 32
+	cacheLine     = 64
+)
 
 func integer(param string) reg.Register { return build.Load(build.Param(param), build.GP64()) }
 

@@ -11,7 +11,17 @@ func thetaKernel() {
 	build.TEXT("thetaAVX2", build.NOSPLIT, "func(v, da, db, dtau, a, b []float64, k *[9]float64) int")
 	table := build.Load(build.Param("k"), build.GP64())
 	// The order is that of smooth.thetaConstants.
-	const theta, rest, c, product, slope, dtauFactor, one, minSquare, maxSquare = 0, 1, 2, 3, 4, 5, 6, 7, 8
+	const (
+		theta = iota
+		rest
+		c
+		product
+		slope
+		dtauFactor
+		one
+		minSquare
+		maxSquare
+	)
 	constant := func(which int) reg.VecVirtual {
 		v := build.YMM()
 		build.VBROADCASTSD(operand.Mem{Base: table, Disp: 8 * which}, v)

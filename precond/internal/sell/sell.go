@@ -37,7 +37,7 @@ func (m *Matrix) Reset(count, cols int) {
 	clear(m.spans)
 }
 
-// Panels returns their number.
+// Panels returns the number of panels.
 func (m *Matrix) Panels() int { return len(m.panels) }
 
 // Empty reports whether slices lo to hi-1 have no entries.

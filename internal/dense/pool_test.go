@@ -24,11 +24,11 @@ func TestAFollowersPanicReachesTheCaller(t *testing.T) {
 			t.Errorf("recovered %v", cause)
 		}
 	}()
-	var crew Crew
+	var pool Pool
 	var task brokenFollower
 	task.both.Add(2)
-	_ = crew.Follow(t.Context(), 2, leaderFunc(func() error {
-		crew.For(2, &task)
+	_ = pool.Run(t.Context(), 2, leaderFunc(func() error {
+		pool.For(2, &task)
 		return nil
 	}))
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/sparsencp/ncp/precond/internal/sell"
 )
 
-// A crew is the threads of a Setup, each with its builders.
-type crew struct {
+// A pool holds the threads of a Setup, and the builders that each thread uses.
+type pool struct {
 	parallel.Workers
 	builders []builders
 }
@@ -22,7 +22,7 @@ type builders struct {
 // A job is a loop over the panels of one matrix of a level.
 type job struct {
 	*level
-	crew *crew
+	pool *pool
 	// a is the matrix to store, and next the level below if that is a transfer.
 	a              *csr.Matrix
 	next           *level
@@ -32,10 +32,10 @@ type job struct {
 
 // run does the given number of panels. It returns a row that single precision cannot hold, or -1.
 func (j *job) run(panels int) (unfit int) {
-	j.crew.builders = vec.Resize(j.crew.builders, max(1, j.crew.Threads))
-	parallel.ForShort(j.crew.Ctx, j.crew.Threads, panels, j)
-	for k := range j.crew.builders {
-		b := &j.crew.builders[k]
+	j.pool.builders = vec.Resize(j.pool.builders, max(1, j.pool.Threads))
+	parallel.ForShort(j.pool.Ctx, j.pool.Threads, panels, j)
+	for k := range j.pool.builders {
+		b := &j.pool.builders[k]
 		unfit, b.unfit = max(unfit, b.unfit), 0
 	}
 	j.a = nil // It may be the caller's.
@@ -43,4 +43,4 @@ func (j *job) run(panels int) (unfit int) {
 }
 
 // Run implements parallel.Task.
-func (j *job) Run(index, worker int) { j.panel(j, &j.crew.builders[worker], index) }
+func (j *job) Run(index, worker int) { j.panel(j, &j.pool.builders[worker], index) }
