@@ -29,7 +29,7 @@ func main() {
 
 	var err error
 	if request := os.Getenv(childVariable); request != "" {
-		err = serve(request, os.Stdout)
+		err = serve(request, os.Stdout, untilSteady)
 	} else {
 		err = conduct(*folder, *largest, *peers, *python)
 	}

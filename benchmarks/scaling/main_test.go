@@ -8,9 +8,23 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
+func TestShortSolvesAreRepeatedMoreThanLongOnes(t *testing.T) {
+	for solve, want := range map[time.Duration]int{time.Millisecond: 250, time.Second: 5, time.Minute: 1} {
+		rounds := 0
+		for untilSteady(rounds, time.Duration(rounds)*solve) {
+			rounds++
+		}
+		if rounds != want {
+			t.Errorf("a solve of %v runs %d times, want %d", solve, rounds, want)
+		}
+	}
+}
+
 func TestSmallestStudy(t *testing.T) {
+	once := func(rounds int, _ time.Duration) bool { return rounds == 0 }
 	var records []record
 	for _, r := range plan(300) {
 		request, err := json.Marshal(r)
@@ -19,7 +33,7 @@ func TestSmallestStudy(t *testing.T) {
 		}
 		var answer bytes.Buffer
 		var got record
-		if err := serve(string(request), &answer); err != nil || json.Unmarshal(answer.Bytes(), &got) != nil || got.run != r {
+		if err := serve(string(request), &answer, once); err != nil || json.Unmarshal(answer.Bytes(), &got) != nil || got.run != r {
 			t.Fatalf("%v: %v, %s", r, err, answer.Bytes())
 		}
 		if r.Study == "default" && !got.solved() {

@@ -46,8 +46,8 @@ func measure(r run) (out record, err error) {
 	return out, json.Unmarshal(answer, &out)
 }
 
-// serve is the child's side of measure.
-func serve(request string, w io.Writer) error {
+// serve is the child's side of measure. It repeats the solve for as long as again asks for that.
+func serve(request string, w io.Writer, again func(rounds int, elapsed time.Duration) bool) error {
 	out := record{Seconds: math.MaxFloat64}
 	if err := json.Unmarshal([]byte(request), &out.run); err != nil {
 		return err
@@ -78,8 +78,8 @@ func serve(request string, w io.Writer) error {
 	return json.NewEncoder(w).Encode(out)
 }
 
-// again asks for five solves, more if they are very short, and fewer if they are long.
-func again(rounds int, elapsed time.Duration) bool {
+// untilSteady asks for five solves, more if they are very short, and fewer if they are long.
+func untilSteady(rounds int, elapsed time.Duration) bool {
 	return elapsed < time.Second/4 || rounds < 5 && elapsed < 10*time.Second
 }
 
