@@ -2,17 +2,21 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"slices"
+	"strings"
 )
 
+// The limits lie above what harmless changes do, such as other random seeds or other rounding.
 const (
-	// manyFold is the factor by which one problem's iterations or evaluations may rise.
-	manyFold = 10
-	// countShift is added to both counts of a ratio, so that a rise from 2 to 4 is not taken for a doubling.
-	countShift = 10
-	// familyRise is the factor by which the counts of a family may rise, in the geometric mean.
-	familyRise = 1.15
+	// problemRise is the factor by which one problem's counts may rise. A harmless change can
+	// move a hard model from one stage to the next, which takes up to about four times as long.
+	problemRise = 5
+	// meanRise is the factor by which a family's counts may rise in the geometric mean. It catches a small cost to every problem.
+	meanRise = 1.15
+	// totalRise is the factor by which a family's totals may rise. It catches a cost to the long solves alone.
+	totalRise = 1.3
+	// chaoticLosses is how many more of the chaotic problems may be lost than gained. Another seed can lose one.
+	chaoticLosses = 1
 )
 
 // A comparison is what a run shows against the baseline.
@@ -20,6 +24,9 @@ type comparison struct {
 	failures []string
 	notes    []string // changes that are no failure, such as a problem gained
 	families []*family
+
+	chaoticLost   []string
+	chaoticGained int
 }
 
 // A family sums up the results of its problems.
@@ -27,39 +34,18 @@ type family struct {
 	name     string
 	problems int
 	right    int
-	// The counts cover the problems that are right both now and in the baseline.
+	// The counts cover the problems that are right both now and in the baseline, and are not chaotic.
 	iterations  counts
 	evaluations counts
-}
-
-// counts compares one kind of count over the problems of a family.
-type counts struct {
-	before, now int // totals
-	logRatios   []float64
-}
-
-func ratio(before, now int) float64 { return float64(now+countShift) / float64(before+countShift) }
-
-func (c *counts) add(before, now int) {
-	c.before += before
-	c.now += now
-	c.logRatios = append(c.logRatios, math.Log(ratio(before, now)))
-}
-
-// rise is the geometric mean of the ratios. Unlike the ratio of the totals, it is not decided by
-// the few problems that take thousands of iterations, and whose counts change with any rounding.
-func (c *counts) rise() float64 {
-	sum := 0.0
-	for _, r := range c.logRatios {
-		sum += r
-	}
-	return math.Exp(sum / float64(max(len(c.logRatios), 1)))
 }
 
 func compare(results []result, b baseline) *comparison {
 	c := &comparison{}
 	for _, r := range results {
 		c.add(r, b)
+	}
+	if len(c.chaoticLost)-c.chaoticGained > chaoticLosses {
+		c.fail("lost: too many of the chaotic problems: %s", strings.Join(c.chaoticLost, ", "))
 	}
 	for _, f := range c.families {
 		c.checkFamily(f.name, "iterations", f.iterations)
@@ -83,25 +69,39 @@ func (c *comparison) add(r result, b baseline) {
 		c.fail("untrue: %s is called %s, and the answer is %s", r.name, r.status, r.answer)
 	case !recorded:
 		c.fail("unrecorded: %s is not in the baseline", r.name)
+	case wasRight && !isRight && r.chaotic:
+		c.chaoticLost = append(c.chaoticLost, r.name)
+		c.note("lost, but chaotic: %s now ends %s after %d iterations", r.name, r.status, r.iterations)
 	case wasRight && !isRight:
 		c.fail("lost: %s was %s in %d iterations, and now ends %s after %d", r.name, before.status, before.iterations, r.status, r.iterations)
 	case isRight && !wasRight:
-		c.note("gained: %s ended %s, and is now %s in %d iterations", r.name, before.status, r.status, r.iterations)
-	case isRight:
-		f.iterations.add(before.iterations, r.iterations)
-		f.evaluations.add(before.evaluations, r.evaluations)
-		if max(ratio(before.iterations, r.iterations), ratio(before.evaluations, r.evaluations)) > manyFold {
-			c.fail("slower: %s went from %d iterations to %d, and from %d evaluations to %d",
-				r.name, before.iterations, r.iterations, before.evaluations, r.evaluations)
+		if r.chaotic {
+			c.chaoticGained++
 		}
+		c.note("gained: %s ended %s, and is now %s in %d iterations", r.name, before.status, r.status, r.iterations)
+	case isRight && !r.chaotic:
+		c.addCounts(f, r, before)
 	case r.status != before.status:
 		c.note("still missed: %s ended %s, and now ends %s", r.name, before.status, r.status)
 	}
 }
 
-func (c *comparison) checkFamily(name, kind string, n counts) {
-	if rise := n.rise(); rise > familyRise {
-		c.fail("rise: the %s of the family %s are %.2f times the baseline's in the mean; the total went from %d to %d", kind, name, rise, n.before, n.now)
+func (c *comparison) addCounts(f *family, r result, before outcome) {
+	iterations, evaluations := count{before.iterations, r.iterations}, count{before.evaluations, r.evaluations}
+	f.iterations = append(f.iterations, iterations)
+	f.evaluations = append(f.evaluations, evaluations)
+	if max(iterations.ratio(), evaluations.ratio()) > problemRise {
+		c.fail("slower: %s went from %d iterations to %d, and from %d evaluations to %d",
+			r.name, before.iterations, r.iterations, before.evaluations, r.evaluations)
+	}
+}
+
+// checkFamily leaves out the problem that rose most. That one is held to problemRise, and would decide for a small family.
+func (c *comparison) checkFamily(name, kind string, all counts) {
+	if all.without(count.ratio).meanRatio() > meanRise || all.without(count.growth).total().ratio() > totalRise {
+		total := all.total()
+		c.fail("rise: the %s of the family %s went from %d to %d in total, and rose by a factor of %.2f in the mean",
+			kind, name, total.before, total.now, all.meanRatio())
 	}
 }
 

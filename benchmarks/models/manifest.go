@@ -15,7 +15,7 @@ import (
 //go:embed manifest.tsv
 var manifestText string
 
-var manifestColumns = []string{"problem", "family", "answer", "part", "limit", "made", "source", "licence", "sha256"}
+var manifestColumns = []string{"problem", "family", "answer", "part", "limit", "chaotic", "made", "source", "licence", "sha256"}
 
 // A problem is one member of the set. It is read from path or, if that is empty, generated.
 type problem struct {
@@ -24,6 +24,8 @@ type problem struct {
 	answer sparsencp.Status // the true status: Solved or Infeasible
 	quick  bool             // whether it is in the quick part
 	limit  int              // the most iterations, or zero for defaultLimit
+	// chaotic says that a change of seed or of rounding can lose the problem, or change its counts several times over.
+	chaotic bool
 
 	path     string
 	checksum string // empty for a problem outside the manifest
@@ -40,9 +42,9 @@ func readManifest(text, root string) ([]problem, error) {
 	}
 	var problems []problem
 	for _, row := range rows {
-		file, family, answer, part, limit, checksum := row[0], row[1], sparsencp.Status(row[2]), row[3], row[4], row[8]
+		file, family, answer, part, limit, chaotic, checksum := row[0], row[1], sparsencp.Status(row[2]), row[3], row[4], row[5], row[9]
 		p := problem{
-			name: withoutExtension(file), family: family, answer: answer, quick: part == "quick",
+			name: withoutExtension(file), family: family, answer: answer, quick: part == "quick", chaotic: chaotic == "yes",
 			path: filepath.Join(root, file), checksum: checksum,
 		}
 		if limit != "-" {

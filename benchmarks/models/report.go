@@ -41,4 +41,7 @@ func (c *comparison) print(w io.Writer) {
 	fmt.Fprintf(w, "%d of %d right, %s\n", right, problems, cli.Plural(len(c.failures), "failure"))
 }
 
-func (c *counts) cells() string { return fmt.Sprintf("%d\t%d\t%.2f", c.now, c.before, c.rise()) }
+func (cs counts) cells() string {
+	total := cs.total()
+	return fmt.Sprintf("%d\t%d\t%.2f", total.now, total.before, cs.meanRatio())
+}
