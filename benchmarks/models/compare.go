@@ -9,7 +9,7 @@ import (
 // The limits lie above what harmless changes do, such as other random seeds or other rounding.
 const (
 	// problemRise is the factor by which one problem's counts may rise. A harmless change can
-	// move a hard model from one stage to the next, which takes up to about four times as long.
+	// move a hard model from one stage to the next, which takes up to about four times the iterations.
 	problemRise = 5
 	// meanRise is the factor by which a family's counts may rise in the geometric mean. It catches a small cost to every problem.
 	meanRise = 1.15
