@@ -15,8 +15,8 @@ const (
 	meanRise = 1.15
 	// totalRise is the factor by which a family's totals may rise. It catches a cost to the long solves alone.
 	totalRise = 1.3
-	// chaoticLosses is how many more of the chaotic problems may be lost than gained. Another seed can lose one.
-	chaoticLosses = 1
+	// chaoticLosses is how many more of the chaotic problems may be lost than gained. The rounding of another processor can lose two.
+	chaoticLosses = 2
 )
 
 // A comparison is what a run shows against the baseline.

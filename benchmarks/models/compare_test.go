@@ -121,14 +121,14 @@ func TestWhatFailsAndWhatPasses(t *testing.T) {
 	}
 }
 
-func TestTwoChaoticLossesFailUnlessAnotherIsGained(t *testing.T) {
+func TestThreeChaoticLossesFailUnlessAnotherIsGained(t *testing.T) {
 	results, b := steadyFamily()
 	for i := range 3 {
-		results[i].chaotic = true
+		results[i].chaotic, results[i].status = true, sparsencp.Stalled
 	}
-	results[0].status, results[1].status = sparsencp.Stalled, sparsencp.Stalled
-	expectOnly(t, compare(results, b).failures, "lost: too many of the chaotic problems: p0, p1")
-	b["p2"] = outcome{status: sparsencp.Stalled}
+	results[3].chaotic = true
+	expectOnly(t, compare(results, b).failures, "lost: too many of the chaotic problems: p0, p1, p2")
+	b["p3"] = outcome{status: sparsencp.Stalled}
 	expectOnly(t, compare(results, b).failures, "")
 }
 
