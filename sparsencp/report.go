@@ -73,12 +73,10 @@ func (s *Solver) conclude(reason error) (err error) {
 	r.X, r.F, r.Residual, r.Farkas = best.X, best.F, best.Residual, found.Farkas
 	r.Iterations, r.LinearIterations, r.Evaluations = found.Iterations, s.stats.Iterations, s.session.Root.Evaluations
 	r.Times = Times{Analyze: s.stats.Analyze, Factor: s.stats.Factor, Solve: s.stats.Solve}
-	for _, f := range s.problem.Nonlinear() {
-		if f != nil {
-			r.Times.Evaluate += f.Elapsed
-		}
+	for f := range s.problem.Functions {
+		r.Times.Evaluate += f.Elapsed
 	}
-	if f := s.problem.Nonlinear()[0]; f != nil {
+	if f, ok := s.problem.F.(*mcp.Nonlinear); ok {
 		r.Evaluations = f.Calls // These include finite differences.
 	}
 	for _, j := range found.Numeraires {

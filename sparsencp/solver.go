@@ -103,10 +103,8 @@ func newSolver(p Problem, settings *Settings) (*Solver, error) {
 	if err := s.loadNearNullSpace(); err != nil {
 		return nil, badInput(err)
 	}
-	for _, f := range s.problem.Nonlinear() {
-		if f != nil {
-			f.Free = f.Detects() && s.problem.N > largestDetected && s.allowJacobianFree()
-		}
+	for f := range s.problem.Functions {
+		f.Free = f.Detects() && s.problem.N > largestDetected && s.allowJacobianFree()
 	}
 	return s, nil
 }

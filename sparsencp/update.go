@@ -54,10 +54,8 @@ func (s *Solver) SetBounds(lower, upper []float64) error {
 	if err := s.loadBounds(lower, upper); err != nil {
 		return badInput(fmt.Errorf("SetBounds: %w", err))
 	}
-	for _, f := range s.problem.Nonlinear() {
-		if f != nil {
-			f.Forget()
-		}
+	for f := range s.problem.Functions {
+		f.Forget()
 	}
 	s.current = false
 	return nil

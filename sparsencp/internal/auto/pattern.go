@@ -10,8 +10,7 @@ import (
 
 // valuesOnly returns the caller's maps that supply neither a Jacobian nor its pattern.
 func valuesOnly(s *Strategy) []*mcp.Nonlinear {
-	maps := s.session.Root.Problem.Nonlinear()
-	return slices.DeleteFunc(maps[:], func(f *mcp.Nonlinear) bool { return f == nil || !f.Detects() })
+	return slices.DeleteFunc(slices.Collect(s.session.Root.Problem.Functions), func(f *mcp.Nonlinear) bool { return !f.Detects() })
 }
 
 func detectsPattern(s *Strategy) bool {

@@ -63,10 +63,8 @@ func (s *Session) reset(ctx context.Context, tolerance float64) {
 	s.ctx, s.Outcome, s.spent, s.Root.Evaluations = ctx, Outcome{}, 0, 0
 	s.Root.Problem.Workers = parallel.Workers{Ctx: ctx, Threads: s.Root.Config.Threads}
 	s.Judge.Reset(ctx, tolerance, s.X0, s.Resumed)
-	for _, f := range s.Root.Problem.Nonlinear() {
-		if f != nil {
-			f.Reset()
-		}
+	for f := range s.Root.Problem.Functions {
+		f.Reset()
 	}
 }
 

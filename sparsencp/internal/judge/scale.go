@@ -45,7 +45,7 @@ func (j *Judge) LooseRays() []*homogeneous.Ray {
 // findRays searches once in a solve.
 func (j *Judge) findRays() []*homogeneous.Ray {
 	s, p := &j.scale, j.State.Problem
-	if f := p.Nonlinear()[0]; !s.searched && j.measures.started && j.State.JF.Matrix != nil && f != nil && p.G == nil {
+	if f, ok := p.F.(*mcp.Nonlinear); ok && !s.searched && j.measures.started && j.State.JF.Matrix != nil && p.G == nil {
 		s.searched = true
 		f.WithTwin(func(m mcp.Map) { // The Jacobian in use stays as it is.
 			twin := *p

@@ -234,14 +234,7 @@ func (b *barrier) factor() {
 	b.Step.Set(linstep.Restriction{J: b.Problem.Linear().Matrix(), Shift: b.shift, Held: b.fixed, Ridge: b.ridge, Inexact: true})
 }
 
-func (b *barrier) solve(tol float64) error {
-	for i, fixed := range b.fixed {
-		if fixed {
-			b.rhs[i] = 0
-		}
-	}
-	return b.Step.Solve(b.Ctx(), b.dx, b.rhs, tol)
-}
+func (b *barrier) solve(tol float64) error { return b.Step.Solve(b.Ctx(), b.dx, b.rhs, tol) }
 
 // tolerance is that of a solve with rhs. Its error stays in the equations, and so must be small beside the distance.
 func (b *barrier) tolerance() float64 {

@@ -68,29 +68,21 @@ func (f *proof) holds(slack float64) bool {
 	return most < -margin*terms
 }
 
-// sharpen makes the least relative change δ in y that zeroes the components of Mᵀy
-// which are nearly zero, from [I −B; Bᵀ 0]·[δ; λ] = [0; −error]. It reports whether y kept its signs.
+// sharpen makes the least relative change δ in y that zeroes the components of Mᵀy which are nearly zero. It reports whether y kept its signs.
 func (f *proof) sharpen() bool {
+	const cut = 1e-5
 	n := f.Problem.N
-	system, b, delta := csr.NewBuilder(2*n, 2*n), make([]float64, 2*n), make([]float64, 2*n)
+	system, b, delta := csr.NewBuilder(n, n), make([]float64, n), make([]float64, n)
 	for j := range n {
-		system.Add(j, j, 1)
-		slope, size := f.transposed.Exact(j, f.y)
-		if size == 0 || math.Abs(slope) > nearly*size {
-			continue
-		}
-		b[n+j] = -slope / size
-		rows, val := f.transposed.M.Row(j)
-		for k, i := range rows {
-			if f.y[i] != 0 {
-				system.Add(n+j, i, val[k]*f.y[i]/size)
-				system.Add(i, n+j, -val[k]*f.y[i]/size)
+		if slope, size := f.transposed.Exact(j, f.y); size > 0 && math.Abs(slope) <= nearly*size {
+			b[j] = -slope / size
+			rows, val := f.transposed.M.Row(j)
+			for k, i := range rows {
+				system.Add(j, i, val[k]*f.y[i]/size)
 			}
 		}
 	}
-	solver := linstep.LinearSolver{Config: f.Config}
-	solver.Set(linstep.Restriction{J: mcp.Jacobian{Matrix: system.Matrix()}, Ridge: 1e-10})
-	if solver.Solve(f.Ctx(), delta, b, nearly) != nil {
+	if linstep.NewNearest(f.Config, system.Matrix(), cut).Solve(f.Ctx(), delta, b) != nil {
 		return false
 	}
 	for i := range f.y {

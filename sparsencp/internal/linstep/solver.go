@@ -76,13 +76,14 @@ func (s *LinearSolver) Set(r Restriction) {
 
 var errNotFinite = errors.New("the solution of the linear system is not finite")
 
-// Solve sets x to the solution for b, which must be zero where held. An
+// Solve sets x to the solution for b, which it first clears where held. An
 // iterative solve stops at a relative residual of tol. One that fails to get
 // there returns what it has, and leaves the judgement to the method.
 func (s *LinearSolver) Solve(ctx context.Context, x, b []float64, tol float64) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
+	clearHeld(b, s.policy.Held)
 	s.policy.measured = 0
 	err := s.policy.solve(ctx, x, b, tol)
 	s.Residual = s.policy.measured

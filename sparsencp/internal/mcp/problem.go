@@ -106,17 +106,21 @@ func (p *Problem) Linear() *Affine {
 	return nil
 }
 
-// Nonlinear returns F and G, each nil unless it is a caller's function.
-func (p *Problem) Nonlinear() [2]*Nonlinear {
-	f, _ := p.F.(*Nonlinear)
-	g, _ := p.G.(*Nonlinear)
-	return [2]*Nonlinear{f, g}
+// Functions yields those of F and G that are a caller's functions.
+func (p *Problem) Functions(yield func(*Nonlinear) bool) {
+	for _, m := range [...]Map{p.F, p.G} {
+		if f, ok := m.(*Nonlinear); ok && !yield(f) {
+			return
+		}
+	}
 }
 
 // JacobianFree reports whether F or G is differentiated by products alone, with no matrix.
-func (p *Problem) JacobianFree() bool {
-	maps := p.Nonlinear()
-	return maps[0] != nil && maps[0].Free || maps[1] != nil && maps[1].Free
+func (p *Problem) JacobianFree() (free bool) {
+	for f := range p.Functions {
+		free = free || f.Free
+	}
+	return free
 }
 
 // Unfixed returns p with nonlinear maps that start afresh, and whose differences

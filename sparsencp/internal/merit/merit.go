@@ -27,18 +27,16 @@ type Merit struct {
 	stall        engine.Stall
 }
 
-// New returns the equation that phi makes of r's problem. The method may go on changing phi's smoothing.
-func New(r *engine.Run, phi smooth.Function) *Merit {
+// New returns the workspace for r's problem. Reset must follow.
+func New(r *engine.Run) *Merit {
 	vector := func() []float64 { return make([]float64, r.Problem.N) }
-	return &Merit{
-		Run: r, phi: phi,
-		Values: smooth.Values{Phi: vector(), Da: vector(), Db: vector(), Dmu: vector()},
-		D:      vector(), rhs: vector(), scratch: vector(),
-	}
+	return &Merit{Run: r, Values: smooth.Values{Phi: vector(), Da: vector(), Db: vector(), Dmu: vector()}, D: vector(), rhs: vector(), scratch: vector()}
 }
 
-// Reset forgets the iterations so far.
-func (m *Merit) Reset() { m.forcing, m.stall = linstep.Forcing{}, engine.Stall{} }
+// Reset begins the iterations on the equation that phi makes. The method may go on changing phi's smoothing.
+func (m *Merit) Reset(phi smooth.Function) {
+	m.phi, m.forcing, m.stall = phi, linstep.Forcing{}, engine.Stall{}
+}
 
 // Norm returns ‖Φ‖ at pt.
 func (m *Merit) Norm(pt *mcp.Point) float64 { return m.NormOf(m.scratch, pt.G, pt.F) }

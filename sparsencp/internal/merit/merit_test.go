@@ -26,6 +26,12 @@ func start(t *testing.T, f func(dst, x []float64), lower float64, x0 ...float64)
 	return s.Root
 }
 
+func equation(r *engine.Run, phi smooth.Function) *Merit {
+	m := New(r)
+	m.Reset(phi)
+	return m
+}
+
 func bent(dst, x []float64) { dst[0], dst[1] = x[0]*x[0]+x[1]-3, math.Exp(x[1])-x[0] }
 
 // slopeAlong returns the derivative of Φ along m.D, while the smoothing changes at the rate dmu.
@@ -46,7 +52,7 @@ func slopeAlong(t *testing.T, m *Merit, mu *float64, dmu float64) []float64 {
 
 func TestTheNewtonDirectionAllowsForTheChangeInSmoothing(t *testing.T) {
 	phi := &smooth.Perturbed{Mu: 0.5}
-	m := New(start(t, bent, 0, 1, 0.3), phi)
+	m := equation(start(t, bent, 0, 1, 0.3), phi)
 	if _, err := m.Linearize(); err != nil || m.Direction(-0.4) != nil {
 		t.Fatal(err)
 	}
@@ -59,7 +65,7 @@ func TestTheNewtonDirectionAllowsForTheChangeInSmoothing(t *testing.T) {
 
 func TestDampedReturnsTheModelOfItsStep(t *testing.T) {
 	phi := &smooth.Theta{Tau: 0.1}
-	m := New(start(t, bent, 0, 1, 0.3), phi)
+	m := equation(start(t, bent, 0, 1, 0.3), phi)
 	if _, err := m.Linearize(); err != nil {
 		t.Fatal(err)
 	}
@@ -74,7 +80,7 @@ func TestDampedReturnsTheModelOfItsStep(t *testing.T) {
 
 func TestTheSmoothingBoundTakesTheSmallestPair(t *testing.T) {
 	// The pairs are (1, 2) and (3, 4), so a = 5 and g² = (3 + 4)².
-	m := New(start(t, func(dst, x []float64) { dst[0], dst[1] = x[0]+1, x[1]+1 }, 0, 1, 3), &smooth.Theta{})
+	m := equation(start(t, func(dst, x []float64) { dst[0], dst[1] = x[0]+1, x[1]+1 }, 0, 1, 3), &smooth.Theta{})
 	if _, err := m.Linearize(); err != nil {
 		t.Fatal(err)
 	}
@@ -85,7 +91,7 @@ func TestTheSmoothingBoundTakesTheSmallestPair(t *testing.T) {
 
 func TestAMethodWithoutGainsEnds(t *testing.T) {
 	r := start(t, bent, 0, 1, 0.3)
-	m, steps := New(r, &smooth.Theta{}), 0
+	m, steps := equation(r, &smooth.Theta{}), 0
 	var err error
 	for value := 1.0; err == nil; value *= 1 - 1e-5 {
 		r.Trial = r.At

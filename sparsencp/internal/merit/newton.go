@@ -23,14 +23,12 @@ type Newton struct {
 // NewNewton returns the method for the function smooth.Theta with the given θ.
 func NewNewton(r *engine.Run, theta, share float64) *Newton {
 	const memory = 4
-	n := &Newton{theta: smooth.Theta{Theta: theta}, share: share, recent: make(Window, memory)}
-	n.Merit = New(r, &n.theta)
-	return n
+	return &Newton{Merit: New(r), theta: smooth.Theta{Theta: theta}, share: share, recent: make(Window, memory)}
 }
 
 // Start implements engine.Algorithm.
 func (n *Newton) Start() error {
-	n.Reset()
+	n.Reset(&n.theta)
 	clear(n.recent)
 	n.exact, n.theta.Tau = n.unsmoothed(&n.theta, &n.At), math.Inf(1)
 	return nil

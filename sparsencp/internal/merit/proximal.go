@@ -36,14 +36,12 @@ const firstWeight = 0.1
 // NewProximal returns the method on r.
 func NewProximal(r *engine.Run) *Proximal {
 	vector := func() []float64 { return make([]float64, r.Problem.N) }
-	p := &Proximal{metric: vector(), centre: vector(), perturbed: vector(), localWeight: vector(), noise: vector()}
-	p.Merit = New(r, &p.theta)
-	return p
+	return &Proximal{Merit: New(r), metric: vector(), centre: vector(), perturbed: vector(), localWeight: vector(), noise: vector()}
 }
 
 // Start implements engine.Algorithm.
 func (p *Proximal) Start() error {
-	p.Reset()
+	p.Reset(&p.theta)
 	clear(p.localWeight)
 	p.weight, p.untilDraw, p.resets, p.random = firstWeight, 0, 0, rand.New(rand.NewPCG(1, 2))
 	return nil

@@ -33,11 +33,6 @@ func (f *follower) begin(finishBelow float64) {
 // solve sets d to the solution for f.rhs of the system that was set last.
 func (f *follower) solve(d []float64) error {
 	const forcing = 1e-8 // There is no line search to forgive a rough solve.
-	for i, held := range f.held {
-		if held {
-			f.rhs[i] = 0
-		}
-	}
 	return f.Step.Solve(f.Ctx(), d, f.rhs, forcing)
 }
 

@@ -20,60 +20,44 @@ func (m Continuation) Defaults() Continuation {
 	return m
 }
 
-// continuation is the paper's Algorithm 3.1.
-type continuation struct {
-	Continuation
-	*merit.Merit
-	phi             smooth.Perturbed
-	psi, eta, gamma float64
-}
-
 // New returns the method on r.
-func (p Continuation) New(r *engine.Run) engine.Algorithm {
-	m := &continuation{Continuation: p.Defaults()}
-	m.Merit = merit.New(r, &m.phi)
-	return m
-}
+func (m Continuation) New(r *engine.Run) engine.Algorithm { return newMethod(r, m.Defaults().start) }
 
-func (m *continuation) Start() error {
-	m.Reset()
+// start is the paper's Algorithm 3.1.
+func (m Continuation) start(f *merit.Merit) (iterate func() error) {
 	// Step 0: η = √Ψ₀ + 1. Departure: γ is lowered where the paper's own would break (12).
-	m.phi = smooth.Perturbed{Mu: m.Mu0}
-	m.psi = m.psiAt(&m.At)
-	m.eta = math.Sqrt(m.psi) + 1
-	m.gamma = cmp.Or(m.Gamma, min(5e-4, 0.25/(m.Mu0*m.eta)))
-	m.Assume(m.gamma*m.Mu0*m.eta < 0.5, fmt.Sprintf("gamma < 1/(2·mu0·η) = %.3g", 0.5/(m.Mu0*m.eta)))
-	return nil
-}
+	phi := &smooth.Perturbed{Mu: m.Mu0}
+	f.Reset(phi)
+	psiAt := func(pt *mcp.Point) float64 { return square(math.Expm1(phi.Mu)) + square(f.Norm(pt)) }
+	psi := psiAt(&f.At)
+	eta := math.Sqrt(psi) + 1
+	gamma := cmp.Or(m.Gamma, min(5e-4, 0.25/(m.Mu0*eta)))
+	f.Assume(gamma*m.Mu0*eta < 0.5, fmt.Sprintf("gamma < 1/(2·mu0·η) = %.3g", 0.5/(m.Mu0*eta)))
+	return func() error {
+		// Step 1: β by (13). With it, the first row of (14) gives Δμ.
+		mu := phi.Mu
+		dmu := math.Expm1(-mu) + gamma*m.Mu0*min(1, psi)
 
-func (m *continuation) Iterate() error {
-	// Step 1: β by (13). With it, the first row of (14) gives Δμ.
-	mu := m.phi.Mu
-	dmu := math.Expm1(-mu) + m.gamma*m.Mu0*min(1, m.psi)
+		// Step 2: solve the rest of (14).
+		if _, err := f.Linearize(); err != nil {
+			return err
+		}
+		if err := f.Direction(dmu); err != nil {
+			return err
+		}
 
-	// Step 2: solve the rest of (14).
-	if _, err := m.Linearize(); err != nil {
-		return err
+		// Step 3: backtrack until (15) holds. Departure: μ stays above underflow.
+		last := psi
+		t, err := f.Search(f.D, m.Delta, func(t float64) bool {
+			phi.Mu = max(mu+t*dmu, merit.LeastSmoothing)
+			psi = psiAt(&f.Trial)
+			return psi <= (1-m.Sigma*(1-2*gamma*eta*m.Mu0)*t)*last
+		})
+		if err != nil {
+			return err
+		}
+
+		// Step 4: move. Departure: it stops here on the residual, and not in Step 1 on Ψ.
+		return f.Accept(t, phi.Mu, psi)
 	}
-	if err := m.Direction(dmu); err != nil {
-		return err
-	}
-
-	// Step 3: backtrack until (15) holds. Departure: μ stays above underflow.
-	last := m.psi
-	t, err := m.Search(m.D, m.Delta, func(t float64) bool {
-		m.phi.Mu = max(mu+t*dmu, merit.LeastSmoothing)
-		m.psi = m.psiAt(&m.Trial)
-		return m.psi <= (1-m.Sigma*(1-2*m.gamma*m.eta*m.Mu0)*t)*last
-	})
-	if err != nil {
-		return err
-	}
-
-	// Step 4: move. Departure: it stops here on the residual, and not in Step 1 on Ψ.
-	return m.Accept(t, m.phi.Mu, m.psi)
-}
-
-func (m *continuation) psiAt(pt *mcp.Point) float64 {
-	return square(math.Expm1(m.phi.Mu)) + square(m.Norm(pt))
 }

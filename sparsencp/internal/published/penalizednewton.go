@@ -24,59 +24,43 @@ func (m PenalizedNewton) Defaults() PenalizedNewton {
 	return m
 }
 
-// penalizedNewton is the paper's Algorithm 2.1. Its H of (6) is E here.
-type penalizedNewton struct {
-	PenalizedNewton
-	*merit.Merit
-	phi      smooth.Penalized
-	e, gamma float64
-}
-
 // New returns the method on r.
-func (p PenalizedNewton) New(r *engine.Run) engine.Algorithm {
-	m := &penalizedNewton{PenalizedNewton: p.Defaults()}
-	m.Merit = merit.New(r, &m.phi)
-	return m
-}
+func (m PenalizedNewton) New(r *engine.Run) engine.Algorithm { return newMethod(r, m.Defaults().start) }
 
-func (m *penalizedNewton) Start() error {
-	m.Reset()
+// start is the paper's Algorithm 2.1. Its H of (6) is E here.
+func (m PenalizedNewton) start(f *merit.Merit) (iterate func() error) {
 	// Step 0: γμ₀ < 1 and γ‖E₀‖ < 1, for the φ of (3). Departure: the paper gives no σ or γ, so the defaults are ours.
-	m.phi = smooth.Penalized{T: *m.T, Mu: m.Mu0}
-	m.e = m.normE(&m.At)
-	m.gamma = cmp.Or(m.Gamma, min(1e-3, 0.9/m.e, 0.9/m.Mu0))
-	m.Assume(m.gamma*m.e < 1, fmt.Sprintf("gamma < 1/‖E₀‖ = %.3g", 1/m.e))
-	return nil
-}
+	phi := &smooth.Penalized{T: *m.T, Mu: m.Mu0}
+	f.Reset(phi)
+	normE := func(pt *mcp.Point) float64 { return math.Hypot(m.Sigma*phi.Mu, f.Norm(pt)) }
+	e := normE(&f.At)
+	gamma := cmp.Or(m.Gamma, min(1e-3, 0.9/e, 0.9/m.Mu0))
+	f.Assume(gamma*e < 1, fmt.Sprintf("gamma < 1/‖E₀‖ = %.3g", 1/e))
+	return func() error {
+		// Step 1: ρ by (10).
+		rho := gamma * math.Sqrt(e) * min(m.Sigma, math.Sqrt(e))
 
-func (m *penalizedNewton) Iterate() error {
-	// Step 1: ρ by (10).
-	rho := m.gamma * math.Sqrt(m.e) * min(m.Sigma, math.Sqrt(m.e))
+		// Step 2: solve (11). Departure: μ̄ is (μ₀, 0), as in the paper's proofs, where its Step 0 prints σμ₀.
+		mu, target := phi.Mu, rho*m.Mu0/m.Sigma
+		if _, err := f.Linearize(); err != nil {
+			return err
+		}
+		if err := f.Direction(target - mu); err != nil {
+			return err
+		}
 
-	// Step 2: solve (11). Departure: μ̄ is (μ₀, 0), as in the paper's proofs, where its Step 0 prints σμ₀.
-	mu, target := m.phi.Mu, rho*m.Mu0/m.Sigma
-	if _, err := m.Linearize(); err != nil {
-		return err
+		// Step 3: backtrack until (12) holds.
+		last := e
+		t, err := f.Search(f.D, m.Delta, func(t float64) bool {
+			phi.Mu = (1-t)*mu + t*target
+			e = normE(&f.Trial)
+			return e <= (1-m.Tau*(1-gamma*m.Mu0)*t)*last
+		})
+		if err != nil {
+			return err
+		}
+
+		// Step 4: move. Departure: it stops here on the residual, and not in Step 1 on ‖E‖.
+		return f.Accept(t, phi.Mu, e)
 	}
-	if err := m.Direction(target - mu); err != nil {
-		return err
-	}
-
-	// Step 3: backtrack until (12) holds.
-	last := m.e
-	t, err := m.Search(m.D, m.Delta, func(t float64) bool {
-		m.phi.Mu = (1-t)*mu + t*target
-		m.e = m.normE(&m.Trial)
-		return m.e <= (1-m.Tau*(1-m.gamma*m.Mu0)*t)*last
-	})
-	if err != nil {
-		return err
-	}
-
-	// Step 4: move. Departure: it stops here on the residual, and not in Step 1 on ‖E‖.
-	return m.Accept(t, m.phi.Mu, m.e)
-}
-
-func (m *penalizedNewton) normE(pt *mcp.Point) float64 {
-	return math.Hypot(m.Sigma*m.phi.Mu, m.Norm(pt))
 }

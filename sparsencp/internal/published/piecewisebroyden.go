@@ -28,90 +28,75 @@ func (m PiecewiseBroyden) Defaults() PiecewiseBroyden {
 	return m
 }
 
-// piecewiseBroyden is the paper's Algorithm 3.1. Its H of (5) is E here.
-type piecewiseBroyden struct {
-	PiecewiseBroyden
-	*merit.Merit
-	phi                 smooth.Piecewise
-	z, next             *extended
-	d                   []float64
-	b                   *linstep.Broyden
-	phis, slacks, norms merit.Window
-}
-
 // New returns the method on r.
-func (p PiecewiseBroyden) New(r *engine.Run) engine.Algorithm {
-	n := r.Problem.N
-	m := &piecewiseBroyden{PiecewiseBroyden: p.Defaults(), z: newExtended(n), next: newExtended(n), d: make([]float64, 3*n)}
-	m.Merit = merit.New(r, &m.phi)
-	return m
+func (m PiecewiseBroyden) New(r *engine.Run) engine.Algorithm {
+	return newMethod(r, m.Defaults().start)
 }
 
-func (m *piecewiseBroyden) Start() error {
-	m.Reset()
+// start is the paper's Algorithm 3.1. Its H of (5) is E here.
+func (m PiecewiseBroyden) start(f *merit.Merit) (iterate func() error) {
 	// Step 0: B₀ = V₀, for the φ of (3).
-	m.Assume(*m.Lambda > 0 && *m.Lambda < 1, "0 < lambda < 1")
+	f.Assume(*m.Lambda > 0 && *m.Lambda < 1, "0 < lambda < 1")
+	n, phi := f.Problem.N, &smooth.Piecewise{}
+	f.Reset(phi)
+	z, next, d := newExtended(n), newExtended(n), make([]float64, 3*n)
 	// Departure: the paper gives no rule for s₀ and t₀, so they default to F and G.
-	broadcast(m.z.s, m.S0, m.At.F)
-	broadcast(m.z.t, m.T0, m.At.G)
-	m.z.measure(m.Merit, &m.At)
-	m.b = linstep.NewBroyden(m.Step, m.Problem.N, *m.Lambda, m.Updates)
-	m.phis, m.slacks, m.norms = make(merit.Window, m.Memory), make(merit.Window, m.Memory), make(merit.Window, m.Memory)
-	return nil
-}
+	broadcast(z.s, m.S0, f.At.F)
+	broadcast(z.t, m.T0, f.At.G)
+	z.measure(f, &f.At)
+	b := linstep.NewBroyden(f.Step, n, *m.Lambda, m.Updates)
+	phis, slacks, norms := make(merit.Window, m.Memory), make(merit.Window, m.Memory), make(merit.Window, m.Memory)
+	return func() error {
+		// Step 1: solve (9), with V by (8) and the blend (18) of Step 4.
+		smooth.Eval(phi, &f.Values, z.t, z.s, f.Problem.Lower, f.Problem.Upper)
+		if err := f.Differentiate(); err != nil {
+			return err
+		}
+		if err := b.Direction(f.Ctx(), d, f.System(f.Da, f.Db), z.e, f.NextForcing(z.norm)); err != nil {
+			return err
+		}
 
-func (m *piecewiseBroyden) Iterate() error {
-	n, z, next, d, b := m.Problem.N, m.z, m.next, m.d, m.b
+		// Step 2.1: the whole step if (10) and (11) hold. Step 2.2: otherwise backtrack until (14) and (15) do.
+		phiBar, slackBar, normBar := phis.Add(z.phi), slacks.Add(z.slack), norms.Add(z.norm)
+		move := func(t float64) {
+			vec.AddScaled(next.s, z.s, t, d[:n])
+			vec.AddScaled(next.t, z.t, t, d[n:2*n])
+			next.measure(f, &f.Trial)
+		}
+		t, err := f.Search(d[2*n:], m.Tau, func(t float64) bool {
+			move(t)
+			return next.phi <= m.Theta*phiBar && (t == 1 && next.norm <= m.Theta*z.norm || next.slack <= m.Theta*slackBar)
+		})
+		// Departure: Step 2.2 asks a fixed decrease of ever shorter steps, so it need not end.
+		// Armijo's rule on ‖E‖ then takes over, along the Newton direction of a fresh B.
+		fellBack := err == engine.ErrNoStep
+		if fellBack && !b.Fresh() {
+			b.Reset()
+			return nil
+		}
+		if fellBack {
+			t, err = f.Search(d[2*n:], m.Tau, func(t float64) bool {
+				move(t)
+				return next.norm <= (1-merit.Armijo*t)*normBar
+			})
+		}
+		if err != nil {
+			return err
+		}
+		// Departure: it stops here on the residual, and not in Step 1 on ‖E‖.
+		if err := f.Accept(t, 0, next.norm); err != nil {
+			return err
+		}
 
-	// Step 1: solve (9), with V by (8) and the blend (18) of Step 4.
-	smooth.Eval(&m.phi, &m.Values, z.t, z.s, m.Problem.Lower, m.Problem.Upper)
-	if err := m.Differentiate(); err != nil {
-		return err
-	}
-	if err := b.Direction(m.Ctx(), d, m.System(m.Da, m.Db), z.e, m.NextForcing(z.norm)); err != nil {
-		return err
-	}
-
-	// Step 2.1: the whole step if (10) and (11) hold. Step 2.2: otherwise backtrack until (14) and (15) do.
-	phiBar, slackBar, normBar := m.phis.Add(z.phi), m.slacks.Add(z.slack), m.norms.Add(z.norm)
-	move := func(t float64) {
-		vec.AddScaled(next.s, z.s, t, d[:n])
-		vec.AddScaled(next.t, z.t, t, d[n:2*n])
-		next.measure(m.Merit, &m.Trial)
-	}
-	t, err := m.Search(d[2*n:], m.Tau, func(t float64) bool {
-		move(t)
-		return next.phi <= m.Theta*phiBar && (t == 1 && next.norm <= m.Theta*z.norm || next.slack <= m.Theta*slackBar)
-	})
-	// Departure: Step 2.2 asks a fixed decrease of ever shorter steps, so it need not end.
-	// Armijo's rule on ‖E‖ then takes over, along the Newton direction of a fresh B.
-	fellBack := err == engine.ErrNoStep
-	if fellBack && !b.Fresh() {
-		b.Reset()
+		// Step 3: the update (16), with θₖ = 1. Departure: B starts afresh when it holds
+		// Updates terms, which keeps it sparse, and where the blend would be singular.
+		b.Update(t, d, z.e, next.e)
+		if fellBack {
+			b.Reset()
+		}
+		z, next = next, z
 		return nil
 	}
-	if fellBack {
-		t, err = m.Search(d[2*n:], m.Tau, func(t float64) bool {
-			move(t)
-			return next.norm <= (1-merit.Armijo*t)*normBar
-		})
-	}
-	if err != nil {
-		return err
-	}
-	// Departure: it stops here on the residual, and not in Step 1 on ‖E‖.
-	if err := m.Accept(t, 0, next.norm); err != nil {
-		return err
-	}
-
-	// Step 3: the update (16), with θₖ = 1. Departure: B starts afresh when it holds
-	// Updates terms, which keeps it sparse, and where the blend would be singular.
-	b.Update(t, d, z.e, next.e)
-	if fellBack {
-		b.Reset()
-	}
-	m.z, m.next = next, z
-	return nil
 }
 
 // extended is the s and t of a point z, with E(z) and the norms that the search looks at.

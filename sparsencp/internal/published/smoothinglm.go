@@ -18,60 +18,47 @@ func (m SmoothingLM) Defaults() SmoothingLM {
 	return m
 }
 
-// smoothingLM is the paper's Algorithm 3.1.
-type smoothingLM struct {
-	SmoothingLM
-	*merit.Merit
-	phi         smooth.Theta
-	beta, kappa float64
-}
-
 // New returns the method on r.
-func (p SmoothingLM) New(r *engine.Run) engine.Algorithm {
-	m := &smoothingLM{SmoothingLM: p.Defaults()}
-	m.Merit = merit.New(r, &m.phi)
-	return m
-}
+func (m SmoothingLM) New(r *engine.Run) engine.Algorithm { return newMethod(r, m.Defaults().start) }
 
-func (m *smoothingLM) Start() error {
-	m.Reset()
+// start is the paper's Algorithm 3.1.
+func (m SmoothingLM) start(f *merit.Merit) (iterate func() error) {
 	// Step 0: β₀ = ‖Φ‖ and τ₀ = αβ₀/(2κ), for the φ of (2.2).
-	m.phi = smooth.Theta{Theta: m.Theta}
-	m.beta, m.kappa = m.Norm(&m.At), kappaOr(m.Run, m.Kappa)
-	m.phi.Tau = m.Alpha * m.beta / (2 * m.kappa)
-	return nil
-}
+	phi := &smooth.Theta{Theta: m.Theta}
+	f.Reset(phi)
+	beta, kappa := f.Norm(&f.At), kappaOr(f.Run, m.Kappa)
+	phi.Tau = m.Alpha * beta / (2 * kappa)
+	return func() error {
+		// Step 1: solve (3.1), with the μ = ‖Φ_τ‖ of Steps 0 and 6.
+		norm, err := f.Linearize()
+		if err != nil {
+			return err
+		}
+		slope, _, err := f.Damped(norm)
+		if err != nil {
+			return err
+		}
 
-func (m *smoothingLM) Iterate() error {
-	// Step 1: solve (3.1), with the μ = ‖Φ_τ‖ of Steps 0 and 6.
-	norm, err := m.Linearize()
-	if err != nil {
-		return err
-	}
-	slope, _, err := m.Damped(norm)
-	if err != nil {
-		return err
-	}
+		// Step 2: a fast step if (3.2) holds. Step 3: otherwise Armijo's rule (3.3).
+		t, err := f.Search(f.D, m.Rho, func(t float64) bool {
+			next := f.Norm(&f.Trial)
+			return t == 1 && next <= m.Gamma*norm || (next-norm)*(next+norm)/2 <= m.Sigma*t*slope
+		})
+		if err != nil {
+			return err
+		}
 
-	// Step 2: a fast step if (3.2) holds. Step 3: otherwise Armijo's rule (3.3).
-	t, err := m.Search(m.D, m.Rho, func(t float64) bool {
-		next := m.Norm(&m.Trial)
-		return t == 1 && next <= m.Gamma*norm || (next-norm)*(next+norm)/2 <= m.Sigma*t*slope
-	})
-	if err != nil {
-		return err
-	}
+		// Step 4. Departure: it stops on the residual, since ∇Ψ can be zero where there is no solution.
+		exact, gap := f.Gap(phi, &f.Trial)
+		if err := f.Accept(t, phi.Tau, exact); err != nil {
+			return err
+		}
 
-	// Step 4. Departure: it stops on the residual, since ∇Ψ can be zero where there is no solution.
-	exact, gap := m.Gap(&m.phi, &m.Trial)
-	if err := m.Accept(t, m.phi.Tau, exact); err != nil {
-		return err
+		// Step 5: if (3.4) holds, take the largest τ that (3.5) allows. Departure: τ stays above underflow.
+		if exact <= max(m.Eta*beta, gap/m.Alpha) {
+			beta = exact
+			phi.Tau = max(min(square(m.Alpha*beta/(2*kappa)), phi.Tau/2, f.SmoothingBound(m.Delta*beta)), merit.LeastSmoothing)
+		}
+		return nil
 	}
-
-	// Step 5: if (3.4) holds, take the largest τ that (3.5) allows. Departure: τ stays above underflow.
-	if exact <= max(m.Eta*m.beta, gap/m.Alpha) {
-		m.beta = exact
-		m.phi.Tau = max(min(square(m.Alpha*m.beta/(2*m.kappa)), m.phi.Tau/2, m.SmoothingBound(m.Delta*m.beta)), merit.LeastSmoothing)
-	}
-	return nil
 }

@@ -19,75 +19,60 @@ func (m TrustRegion) Defaults() TrustRegion {
 	return m
 }
 
-// trustRegion is the paper's Algorithm STR.
-type trustRegion struct {
-	TrustRegion
-	*merit.Merit
-	phi               smooth.Theta
-	beta, h, kappa, c float64
-}
-
 // New returns the method on r.
-func (p TrustRegion) New(r *engine.Run) engine.Algorithm {
-	m := &trustRegion{TrustRegion: p.Defaults()}
-	m.Merit = merit.New(r, &m.phi)
-	return m
-}
+func (m TrustRegion) New(r *engine.Run) engine.Algorithm { return newMethod(r, m.Defaults().start) }
 
-func (m *trustRegion) Start() error {
-	m.Reset()
+// start is the paper's Algorithm STR.
+func (m TrustRegion) start(f *merit.Merit) (iterate func() error) {
 	// Step 0: β₀ = ‖Φ‖, C₀ = (1 + μ)β₀ and √ε₀ = μβ₀²/(2C₀κ). Tau is √ε, and Φ is (1.3) with its sign changed.
-	m.phi = smooth.Theta{}
-	m.beta, m.h, m.kappa = m.Norm(&m.At), m.H, kappaOr(m.Run, m.Kappa)
-	m.Assume(m.H > 1, "h > 1")
-	m.Assume(m.Slope < 0.5, "slope < 1/2")
-	m.c = (1 + m.Mu) * m.beta
-	m.phi.Tau = m.tie()
-	return nil
+	phi := &smooth.Theta{}
+	f.Reset(phi)
+	beta, h, kappa := f.Norm(&f.At), m.H, kappaOr(f.Run, m.Kappa)
+	f.Assume(m.H > 1, "h > 1")
+	f.Assume(m.Slope < 0.5, "slope < 1/2")
+	c := (1 + m.Mu) * beta
+	tie := func() float64 { return m.Mu * beta * (beta / c) / (2 * kappa) }
+	phi.Tau = tie()
+	return func() error {
+		// Step 1: solve (3.1).
+		norm, err := f.Linearize()
+		if err != nil {
+			return err
+		}
+		slope, curvature, err := f.Damped(1 / h)
+		if err != nil {
+			return err
+		}
+
+		// Step 2: if the ratio (3.2) is at least r, take d and double h. Otherwise halve h and use Armijo's rule (3.4).
+		// Departure: the paper gives no constants for that rule, so the defaults are ours.
+		predicted, successful := -slope-curvature/2, false
+		t, err := f.Search(f.D, m.Backtrack, func(t float64) bool {
+			next := f.Norm(&f.Trial)
+			actual := (norm - next) * (norm + next) / 2
+			successful = t == 1 && actual >= m.R*predicted
+			return successful || actual >= -m.Slope*t*slope
+		})
+		if err != nil {
+			return err
+		}
+		if successful {
+			h = min(2*h, 1/merit.LeastSmoothing) // Departure: 1/h stays above underflow.
+		} else {
+			h /= 2
+		}
+
+		// Step 3. Departure: it stops on the residual, since ∇ψ can be zero where there is no solution.
+		exact, gap := f.Gap(phi, &f.Trial)
+		if err := f.Accept(t, square(phi.Tau), exact); err != nil {
+			return err
+		}
+
+		// Step 4: take the largest ε that (3.3) allows. Departure: ε stays above underflow.
+		if exact <= max(m.Eta*beta, gap/m.Mu) {
+			beta = exact
+			phi.Tau = max(min(tie(), phi.Tau/2, math.Sqrt(f.SmoothingBound(m.Nu*beta))), merit.LeastSmoothing)
+		}
+		return nil
+	}
 }
-
-func (m *trustRegion) Iterate() error {
-	// Step 1: solve (3.1).
-	norm, err := m.Linearize()
-	if err != nil {
-		return err
-	}
-	slope, curvature, err := m.Damped(1 / m.h)
-	if err != nil {
-		return err
-	}
-
-	// Step 2: if the ratio (3.2) is at least r, take d and double h. Otherwise halve h and use Armijo's rule (3.4).
-	// Departure: the paper gives no constants for that rule, so the defaults are ours.
-	predicted, successful := -slope-curvature/2, false
-	t, err := m.Search(m.D, m.Backtrack, func(t float64) bool {
-		next := m.Norm(&m.Trial)
-		actual := (norm - next) * (norm + next) / 2
-		successful = t == 1 && actual >= m.R*predicted
-		return successful || actual >= -m.Slope*t*slope
-	})
-	if err != nil {
-		return err
-	}
-	if successful {
-		m.h = min(2*m.h, 1/merit.LeastSmoothing) // Departure: 1/h stays above underflow.
-	} else {
-		m.h /= 2
-	}
-
-	// Step 3. Departure: it stops on the residual, since ∇ψ can be zero where there is no solution.
-	exact, gap := m.Gap(&m.phi, &m.Trial)
-	if err := m.Accept(t, square(m.phi.Tau), exact); err != nil {
-		return err
-	}
-
-	// Step 4: take the largest ε that (3.3) allows. Departure: ε stays above underflow.
-	if exact <= max(m.Eta*m.beta, gap/m.Mu) {
-		m.beta = exact
-		m.phi.Tau = max(min(m.tie(), m.phi.Tau/2, math.Sqrt(m.SmoothingBound(m.Nu*m.beta))), merit.LeastSmoothing)
-	}
-	return nil
-}
-
-// tie returns the √ε that goes with β.
-func (m *trustRegion) tie() float64 { return m.Mu * m.beta * (m.beta / m.c) / (2 * m.kappa) }
