@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/sparsencp/ncp/internal/app/byname"
+	"github.com/sparsencp/ncp/internal/front/byname"
 	"github.com/sparsencp/ncp/internal/input"
 )
 

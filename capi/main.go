@@ -19,7 +19,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/sparsencp/ncp/internal/app/progress"
+	"github.com/sparsencp/ncp/internal/front/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sparsencp/ncp/internal/app/byname"
-	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/front/byname"
+	"github.com/sparsencp/ncp/internal/front/cli"
 )
 
 // options are the command's flags for the solver, with _ for -.

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sparsencp/ncp/internal/app/cli"
-	"github.com/sparsencp/ncp/internal/app/progress"
+	"github.com/sparsencp/ncp/internal/front/cli"
+	"github.com/sparsencp/ncp/internal/front/progress"
 	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )

@@ -160,3 +160,21 @@ func TestGeneralizedProblemsGetSlacks(t *testing.T) {
 	contradiction.G = denseLCP([]float64{0}, 1).F
 	mustEnd(t, contradiction, nil, sparsencp.Infeasible)
 }
+
+func TestASolutionFarOutEndsPromptlyAtRounding(t *testing.T) {
+	limited := 0
+	for seed := range uint64(20) {
+		r := rand.New(rand.NewPCG(13, seed))
+		a := 1 + r.Float64()
+		res, _ := sparsencp.Solve(bg, denseLCP([]float64{-r.Float64(), -1}, a, -a, -a, a+1e-9*(1+r.Float64())), nil)
+		if res.Status == sparsencp.RoundingLimited {
+			limited++
+		}
+		if res.Status != sparsencp.Solved && res.Status != sparsencp.RoundingLimited || slices.Contains(stageNames(res), "restarts") {
+			t.Errorf("seed %d: %s after %v", seed, res.Status, stageNames(res))
+		}
+	}
+	if limited == 0 {
+		t.Error("rounding limited none")
+	}
+}

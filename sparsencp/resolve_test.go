@@ -1,7 +1,6 @@
 package sparsencp_test
 
 import (
-	"math"
 	"testing"
 
 	"github.com/sparsencp/ncp/sparsencp"
@@ -10,7 +9,7 @@ import (
 // drifting returns a function that adds a slightly different constant to F and solves again. It has solved twice already.
 func drifting(t testing.TB, p sparsencp.Problem, method sparsencp.Method) (resolve func() *sparsencp.Result) {
 	first := mustSolve(t, p, nil)
-	f, time, shift := p.F.(sparsencp.Nonlinear), 0.0, 0.0
+	f, shift := p.F.(sparsencp.Nonlinear), 0.0
 	value := f.Value
 	f.Value = func(dst, x []float64) error {
 		err := value(dst, x)
@@ -22,8 +21,7 @@ func drifting(t testing.TB, p sparsencp.Problem, method sparsencp.Method) (resol
 	p.F = f
 	s := newSolver(t, p, &sparsencp.Settings{Method: method, X0: first.X, Threads: 1})
 	resolve = func() *sparsencp.Result {
-		time++
-		shift = 1e-3 * math.Sin(time)
+		shift = 1e-3 - shift
 		res, err := s.Solve(bg)
 		if err != nil || res.Iterations == 0 {
 			t.Fatal(res.Iterations, err)

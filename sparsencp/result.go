@@ -24,7 +24,7 @@ type Result struct {
 	Times Times
 
 	// Numeraires lists the variables that Auto held to reach a solution, because F is
-	// homogeneous and so leaves their level open: one for each independent set of prices.
+	// homogeneous and so leaves their scale open: one for each independent set, such as the prices of an economy.
 	Numeraires []Numeraire
 
 	// Violations lists the worst few variables of an unsolved problem, worst first.
@@ -63,7 +63,7 @@ type Times struct {
 	Analyze, Factor, Solve time.Duration
 }
 
-// A Numeraire is a price that was held.
+// A Numeraire is a variable that was held, such as a price.
 type Numeraire struct {
 	// Index counts the variables from 0.
 	Index int

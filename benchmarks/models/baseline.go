@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sparsencp/ncp/internal/atomicfile"
+	"github.com/sparsencp/ncp/internal/front/atomicfile"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

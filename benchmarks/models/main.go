@@ -17,8 +17,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sparsencp/ncp/internal/app/cli"
-	"github.com/sparsencp/ncp/internal/atomicfile"
+	"github.com/sparsencp/ncp/internal/front/atomicfile"
+	"github.com/sparsencp/ncp/internal/front/cli"
 )
 
 // gateFailed is the exit status of a run that is worse than the baseline.

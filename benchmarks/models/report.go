@@ -6,7 +6,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/front/cli"
 )
 
 const rowHeader = "problem\tfamily\tstatus\titerations\tevaluations\tseconds\tstages"

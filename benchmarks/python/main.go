@@ -140,7 +140,8 @@ func (t trial) inGo(p sparsencp.Problem) (func(k int) (*sparsencp.Result, error)
 func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }
 
 func watchMemory(_ sparsencp.Problem, ask asker) error {
-	const batch, batches = 10_000, 5
+	const batch = 10_000
+	const batches = 5
 	fmt.Printf("\nResident MB after each %d solves:", batch)
 	defer fmt.Println()
 	for range batches {

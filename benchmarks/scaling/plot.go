@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 
-	"github.com/sparsencp/ncp/internal/atomicfile"
+	"github.com/sparsencp/ncp/internal/front/atomicfile"
 )
 
 // savePlots draws the time and the memory of one study's solved runs side by side.

@@ -15,7 +15,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/sparsencp/ncp/encoding/mtx"
-	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/front/cli"
 	"github.com/sparsencp/ncp/lcpgen"
 )
 

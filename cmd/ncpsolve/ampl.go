@@ -11,9 +11,9 @@ import (
 
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/nl"
-	"github.com/sparsencp/ncp/internal/app/cli"
-	"github.com/sparsencp/ncp/internal/app/progress"
-	"github.com/sparsencp/ncp/internal/atomicfile"
+	"github.com/sparsencp/ncp/internal/front/atomicfile"
+	"github.com/sparsencp/ncp/internal/front/cli"
+	"github.com/sparsencp/ncp/internal/front/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -13,7 +13,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sparsencp/ncp/internal/usertext"
+	"github.com/sparsencp/ncp/internal/front/usertext"
 )
 
 // A keyword is an option under -AMPL. It sets the flag that it names or, if it names none, the flag of its own name.

@@ -7,8 +7,8 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/sparsencp/ncp/internal/app/byname"
-	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/front/byname"
+	"github.com/sparsencp/ncp/internal/front/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

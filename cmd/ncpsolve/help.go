@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/app/byname"
-	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/front/byname"
+	"github.com/sparsencp/ncp/internal/front/cli"
 	"github.com/sparsencp/ncp/lcpgen"
 	"github.com/sparsencp/ncp/sparsencp"
 )

@@ -18,8 +18,8 @@ import (
 	"syscall"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/app/cli"
-	"github.com/sparsencp/ncp/internal/app/progress"
+	"github.com/sparsencp/ncp/internal/front/cli"
+	"github.com/sparsencp/ncp/internal/front/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

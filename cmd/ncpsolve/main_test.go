@@ -15,7 +15,7 @@ import (
 	"testing"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/app/byname"
+	"github.com/sparsencp/ncp/internal/front/byname"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

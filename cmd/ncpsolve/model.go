@@ -11,7 +11,7 @@ import (
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/mtx"
 	"github.com/sparsencp/ncp/encoding/nl"
-	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/front/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

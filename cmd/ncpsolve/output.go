@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/sparsencp/ncp/encoding/mtx"
-	"github.com/sparsencp/ncp/internal/atomicfile"
+	"github.com/sparsencp/ncp/internal/front/atomicfile"
 )
 
 // checkOutputs fails before the solve if an output could not be written after it.

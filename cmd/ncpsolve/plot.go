@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/sparsencp/ncp/internal/app/progress"
+	"github.com/sparsencp/ncp/internal/front/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

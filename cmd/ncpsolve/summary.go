@@ -8,8 +8,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/sparsencp/ncp/internal/app/cli"
-	"github.com/sparsencp/ncp/internal/app/progress"
+	"github.com/sparsencp/ncp/internal/front/cli"
+	"github.com/sparsencp/ncp/internal/front/progress"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

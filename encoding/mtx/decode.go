@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/sparsencp/ncp/internal/usertext"
+	"github.com/sparsencp/ncp/internal/front/usertext"
 )
 
 // A foreignFormat is one that the package cannot read. As an error, it says how to convert any such file.

@@ -9,8 +9,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/sparsencp/ncp/internal/atomicfile"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/front/atomicfile"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

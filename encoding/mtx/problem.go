@@ -6,7 +6,7 @@ import (
 	"os"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/usertext"
+	"github.com/sparsencp/ncp/internal/front/usertext"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sparsencp/ncp/internal/algebra/tape"
+	"github.com/sparsencp/ncp/internal/front/algebra/tape"
 )
 
 // The opcodes of "Writing .nl Files" (D. M. Gay, 2005), by the operands they take.

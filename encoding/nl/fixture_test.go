@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/algebra"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/front/algebra"
 )
 
 // text returns a file with the given segments, in which | ends a line. It

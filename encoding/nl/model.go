@@ -14,8 +14,8 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/algebra"
-	"github.com/sparsencp/ncp/internal/algebra/forms"
+	"github.com/sparsencp/ncp/internal/front/algebra"
+	"github.com/sparsencp/ncp/internal/front/algebra/forms"
 	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )

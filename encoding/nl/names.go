@@ -9,8 +9,8 @@ import (
 	"strconv"
 
 	"github.com/sparsencp/ncp/encoding"
+	"github.com/sparsencp/ncp/internal/front/usertext"
 	"github.com/sparsencp/ncp/internal/phrase"
-	"github.com/sparsencp/ncp/internal/usertext"
 )
 
 // names holds the lines of the .col and .row files, if there are any. It implements [algebra.Names].

@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/algebra"
-	"github.com/sparsencp/ncp/internal/algebra/tape"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/front/algebra"
+	"github.com/sparsencp/ncp/internal/front/algebra/tape"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

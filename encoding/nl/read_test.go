@@ -16,7 +16,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/algebra"
+	"github.com/sparsencp/ncp/internal/front/algebra"
 )
 
 func between(lower, upper float64) algebra.Interval {

@@ -11,7 +11,7 @@ import (
 	"strconv"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/usertext"
+	"github.com/sparsencp/ncp/internal/front/usertext"
 )
 
 // A scanner reads the records of a file: lines of text, or the same items packed

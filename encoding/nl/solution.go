@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/sparsencp/ncp/encoding"
-	"github.com/sparsencp/ncp/internal/usertext"
+	"github.com/sparsencp/ncp/internal/front/usertext"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -14,7 +14,10 @@ import (
 )
 
 // The grid has side × side points inside the square (−2, 2)².
-const side, spacing = 200, 4.0 / (side + 1)
+const (
+	side    = 200
+	spacing = 4.0 / (side + 1)
+)
 
 func main() {
 	if err := run(); err != nil {
@@ -45,7 +48,8 @@ func run() error {
 
 // membrane asks for u ≥ obstacle ⟂ −Δu ≥ 0, with the exact heights on the rim.
 func membrane(contact float64) sparsencp.Problem {
-	const n, weight = side * side, 1 / (spacing * spacing)
+	const n = side * side
+	const weight = 1 / (spacing * spacing)
 	m, q, lower := sparse.NewCOO(n, n, nil, nil, nil), make([]float64, n), make([]float64, n)
 	for k := range n {
 		i, j := k/side, k%side

@@ -15,7 +15,11 @@ import (
 )
 
 // The city is a grid of side × side crossings. From each, so many cars an hour drive to each centre.
-const side, crossings, trips = 14, side * side, 25.0
+const (
+	side      = 14
+	crossings = side * side
+	trips     = 25.0
+)
 
 var centres = []int{3*side + 3, 4*side + 10, 10*side + 2, 9*side + 9}
 

@@ -123,7 +123,7 @@ func (t *Team) Stop() {
 
 func (t *Team) run(threads, blocks int, task Task) {
 	for len(t.helpers) < threads-1 {
-		t.hire()
+		t.spawn()
 	}
 	t.task, t.blocks = task, blocks
 	t.next.Store(1)
@@ -152,7 +152,7 @@ func (t *Team) join(helpers []*helper) {
 	}
 }
 
-func (t *Team) hire() {
+func (t *Team) spawn() {
 	if t.done == nil {
 		t.done = make(chan struct{}, 1)
 	}

@@ -62,10 +62,6 @@ func reduced(s *Strategy, x []float64) (*engine.Run, error) {
 	return r, r.MoveTo(r.At.X)
 }
 
-func reducedTo(most int) condition {
-	return func(s *Strategy) bool { return s.presolved && s.reduction.Problem.N <= most }
-}
-
 func newPresolve(s *Strategy, r *engine.Run) engine.Algorithm {
 	return once(func() error {
 		s.presolved, s.saddlePoint = false, r.Step.IsSaddlePoint(r.Problem.Linear().Matrix())

@@ -28,6 +28,12 @@ func newRestartingInteriorPoint(s *Strategy, r *engine.Run) engine.Algorithm {
 
 func limited(s *Strategy) bool { return s.session.Judge.Best().Limited }
 
+// limitedAndSmall also asks for an order up to which a second search costs little.
+func limitedAndSmall(s *Strategy) bool { return limited(s) && s.reduction.Problem.N <= 1500 }
+
+// fewActiveSets asks for an order up to which the budget of branching covers a fair share of them.
+func fewActiveSets(s *Strategy) bool { return s.reduction.Problem.N <= 32 }
+
 func settleForRounding(*Strategy) error { return judge.ErrRounding }
 
 // pivotingBudget takes about half a minute.

@@ -1,11 +1,10 @@
 package auto
 
 import (
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
+	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/homogeneous"
 	"github.com/sparsencp/ncp/sparsencp/internal/judge"
@@ -126,9 +125,10 @@ func (n *normalized) tryNewton(reached []float64) error {
 // solve runs stages, and moves a solution to the scale of the caller's start.
 func (n *normalized) solve(stages func() error) error {
 	const budget = 4
+	const shown = 10
 	j := &n.session.Judge
 	if n.session.OnStage != nil {
-		n.session.OnStage("numeraire", engine.Stop("F is homogeneous: holding "+n.names()), 0, 0)
+		n.session.OnStage("numeraire", engine.Stop("F is homogeneous: holding "+phrase.List(n.held, shown, n.run.Problem.Names.InResult)), 0, 0)
 	}
 	err := n.measureFromStart()
 	if err == nil {
@@ -146,16 +146,4 @@ func (n *normalized) solve(stages func() error) error {
 	}
 	n.session.Numeraires = n.held
 	return engine.ErrSolved
-}
-
-func (n *normalized) names() string {
-	const shown = 10
-	var names []string
-	for _, j := range n.held[:min(len(n.held), shown)] {
-		names = append(names, n.run.Problem.Names.InResult(j))
-	}
-	if len(n.held) > shown {
-		names = append(names, fmt.Sprintf("and %d more", len(n.held)-shown))
-	}
-	return strings.Join(names, ", ")
 }

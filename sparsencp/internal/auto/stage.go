@@ -74,14 +74,15 @@ func (s *Strategy) take(row *stage) error {
 	if row.on != nil {
 		on = row.on
 	}
+	k := s.keptBy(cmp.Or(row.resumes, row.name))
 	r, err := on(s, x)
 	if err != nil {
+		k.ending = err
 		return err
 	}
 	if row.budget != nil {
 		budget = row.budget(s)
 	}
-	k := s.keptBy(cmp.Or(row.resumes, row.name))
 	if k.run != r {
 		k.run, k.algorithm = r, row.make(s, r)
 	}
@@ -109,8 +110,6 @@ func (t table) eachFollowedBy(rows ...stage) (longer table) {
 	}
 	return longer
 }
-
-func all(a, b condition) condition { return func(s *Strategy) bool { return a(s) && b(s) } }
 
 func cost(c engine.Cost) func(*Strategy) engine.Cost { return func(*Strategy) engine.Cost { return c } }
 

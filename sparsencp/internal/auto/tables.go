@@ -3,7 +3,6 @@ package auto
 import (
 	"slices"
 
-	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
 	"github.com/sparsencp/ncp/sparsencp/internal/nonlinear"
@@ -12,55 +11,20 @@ import (
 
 // tables are all that the default does. A Strategy holds them, because some rows run other tables.
 type tables struct {
-	linear, monotone, subproblem           table
-	nonlinear, newton, global, generalized table
-	smoothing, refinement                  table
+	linear, monotone, subproblem, nonlinear, newton, global, generalized, smoothing, refinement table
 }
 
 var defaults = tables{
-	linear: slices.Concat(
-		table{{name: "blocks", when: stronglyCoupled, make: newBlocks}},
-		monotone,
-		rounding,
-		table{
-			{name: "farkas", make: algorithm(lcp.NewFarkas)},
-			{name: "late-blocks", when: weaklyCoupled, make: newBlocks},
-			{name: "lemke", on: reduced, from: best, budget: firstPivotingBudget, make: newFirstPivoting},
-			{name: "proximal", on: reduced, from: origin, budget: proximalBudget, make: algorithm(merit.NewProximal)},
-			{name: "lemke-resumed", when: pivotingCutShort, on: reduced, from: best, budget: cost(pivotingBudget), resumes: "lemke"},
-			{name: "continuation", on: unscaled, from: start, budget: byName, make: algorithm(published.Continuation{}.New)},
-			{name: "penalized-newton", on: unscaled, from: start, budget: byName, make: algorithm(published.PenalizedNewton{}.New)},
-			{name: "smoothing-lm", on: equilibrated, from: best, budget: cost(200), make: algorithm(published.SmoothingLM{}.New)},
-			{name: "restarts", on: equilibrated, from: best, budget: cost(20000), make: newRestarts},
-			{name: "branching", when: reducedTo(32), on: reduced, from: best, budget: cost(2000), make: algorithm(lcp.NewBranching)},
-			{name: "active-set-unscaled", on: unscaled, from: start, budget: byName, make: algorithm(ActiveSet)},
-			{name: "interior-point-unscaled", on: unscaled, from: start, budget: byName, make: algorithm(lcp.NewInteriorPoint)},
-			{name: "trust-region", on: unscaled, from: start, budget: byName, make: algorithm(published.TrustRegion{}.New)},
-			{name: "smoothing-lm-unscaled", on: unscaled, from: start, budget: byName, make: algorithm(published.SmoothingLM{}.New)},
-			{name: "piecewise-broyden", on: unscaled, from: start, budget: byName, make: algorithm(published.PiecewiseBroyden{}.New)},
-			{name: "lemke-unscaled", on: unscaled, from: start, budget: cost(pivotingBudget), make: algorithm(Lemke)},
-		},
-	),
-	monotone: monotone,
+	linear:    slices.Concat(table{{name: "blocks", when: stronglyCoupled, make: newBlocks}}, monotone, rounding, nonmonotone),
+	monotone:  monotone,
+	nonlinear: slices.Concat(table{knownNumeraire}, newton, pattern, global.eachFollowedBy(numeraire, polish)),
+	newton:    newton,
+	global:    global,
 	// A subproblem has no later stages, so it restarts its path whatever its matrix. More pivoting would cost as much as a whole solve by another stage.
 	subproblem: slices.Concat(opening, table{
 		{name: "interior-point", on: reduced, from: best, budget: cost(300), make: newRestartingInteriorPoint},
 		{name: "vertex", on: reduced, from: best, budget: cost(30), make: algorithm(lcp.NewLemke)},
 	}),
-
-	nonlinear: slices.Concat(
-		table{{name: "known-numeraire", when: scaleWasOpen, do: (*Strategy).holdNumeraires}},
-		newton,
-		table{
-			numeraire,
-			{name: "pattern", when: detectsPattern, from: best, make: newPatternDetection},
-			{name: "relinearization", when: patternHasGrown, from: start, budget: cost(100), make: newFirstLinearization},
-			polish,
-		},
-		global.eachFollowedBy(numeraire, polish), // Any stage may be the one to show that the scale drifts.
-	),
-	newton: newton,
-	global: global,
 	generalized: table{
 		{name: "smoothing-newton", budget: cost(60), make: algorithm(newSmoothingNewton)},
 		{name: "slacks", do: (*Strategy).solveWithSlacks},
@@ -79,16 +43,35 @@ var opening = table{
 	{name: "presolve", make: newPresolve},
 }
 
-// monotone solves any monotone linear problem that has a solution.
-var monotone = slices.Concat(opening, table{
-	{name: "interior-point", on: reduced, from: best, budget: cost(300), make: newInteriorPoint},
-})
+// monotone is for a monotone linear problem that has a solution.
+var monotone = slices.Concat(opening, table{{name: "interior-point", on: reduced, from: best, budget: cost(300), make: newInteriorPoint}})
 
 // rounding ends a solve whose best point is far out and as good as it can be, unless it is cheap to find a nearer solution.
 var rounding = table{
-	{name: "vertex", when: all(limited, reducedTo(1500)), on: reduced, from: best, budget: cost(pivotingBudget), make: algorithm(lcp.NewLemke)},
-	{name: "newton-from-origin", when: all(limited, reducedTo(1500)), on: equilibrated, from: origin, budget: cost(100), make: algorithm(newSmoothingNewton)},
+	{name: "vertex", when: limitedAndSmall, on: reduced, from: best, budget: cost(pivotingBudget), make: algorithm(lcp.NewLemke)},
+	{name: "newton-from-origin", when: limitedAndSmall, on: equilibrated, from: origin, budget: cost(100), make: algorithm(newSmoothingNewton)},
 	{name: "rounding", when: limited, do: settleForRounding},
+}
+
+// nonmonotone is for a linear problem that is infeasible or not monotone. The rows on
+// the unscaled problem are the methods that have a name, so that the default solves what any of them does.
+var nonmonotone = table{
+	{name: "farkas", make: algorithm(lcp.NewFarkas)},
+	{name: "late-blocks", when: weaklyCoupled, make: newBlocks},
+	{name: "lemke", on: reduced, from: best, budget: firstPivotingBudget, make: newFirstPivoting},
+	{name: "proximal", on: reduced, from: origin, budget: proximalBudget, make: algorithm(merit.NewProximal)},
+	{name: "lemke-resumed", when: pivotingCutShort, on: reduced, from: best, budget: cost(pivotingBudget), resumes: "lemke"},
+	{name: "continuation", on: unscaled, from: start, budget: cost(BudgetByName), make: algorithm(published.Continuation{}.New)},
+	{name: "penalized-newton", on: unscaled, from: start, budget: cost(BudgetByName), make: algorithm(published.PenalizedNewton{}.New)},
+	{name: "smoothing-lm", on: equilibrated, from: best, budget: cost(200), make: algorithm(published.SmoothingLM{}.New)},
+	{name: "restarts", on: equilibrated, from: best, budget: cost(20000), make: newRestarts},
+	{name: "branching", when: fewActiveSets, on: reduced, from: best, budget: cost(2000), make: algorithm(lcp.NewBranching)},
+	{name: "active-set-unscaled", on: unscaled, from: start, budget: cost(BudgetByName), make: algorithm(ActiveSet)},
+	{name: "interior-point-unscaled", on: unscaled, from: start, budget: cost(BudgetByName), make: algorithm(lcp.NewInteriorPoint)},
+	{name: "trust-region", on: unscaled, from: start, budget: cost(BudgetByName), make: algorithm(published.TrustRegion{}.New)},
+	{name: "smoothing-lm-unscaled", on: unscaled, from: start, budget: cost(BudgetByName), make: algorithm(published.SmoothingLM{}.New)},
+	{name: "piecewise-broyden", on: unscaled, from: start, budget: cost(BudgetByName), make: algorithm(published.PiecewiseBroyden{}.New)},
+	{name: "lemke-unscaled", on: unscaled, from: start, budget: cost(pivotingBudget), make: algorithm(Lemke)},
 }
 
 // newton is Newton's method on a nonlinear problem.
@@ -97,26 +80,35 @@ var newton = table{
 	{name: "smoothing-newton", when: jacobianFree, on: equilibrated, from: start, budget: cost(100), make: algorithm(newSmoothingNewton)},
 }
 
+// pattern is for when Newton's method may have failed for want of a numeraire, or of some of the Jacobian's entries.
+var pattern = table{
+	numeraire,
+	{name: "pattern", when: detectsPattern, from: best, make: newPatternDetection},
+	{name: "relinearization", when: patternHasGrown, from: start, budget: cost(100), make: newFirstLinearization},
+	polish,
+}
+
 // global is for a nonlinear problem on which Newton's method is lost. Where that ended is likely a local
-// minimum or far out, so these go back to the start. The paths that succeed take 20 to 150 iterations.
+// minimum or far out, so most of these go back to the start. The paths that succeed take 20 to 150 iterations.
 var global = table{
 	{name: "interior-point-near", when: hasMatrix, from: start, budget: cost(200), make: variant(nonlinear.Near)},
 	{name: "interior-point-downhill", when: hasMatrix, from: start, budget: cost(200), make: variant(nonlinear.Downhill)},
 	{name: "homotopy", when: hasMatrix, from: start, budget: cost(200), make: algorithm(nonlinear.NewHomotopy)},
 	{name: "interior-point-onward", when: homotopyGained, from: furthest, budget: cost(200), make: variant(nonlinear.Near)},
 	{name: "interior-point-central", when: hasMatrix, from: start, budget: cost(200), make: variant(nonlinear.Central)},
-	{name: "resumption", when: hasMatrix, from: best, budget: cost(100), make: newLinearization},
+	{name: "linearization-from-best", when: hasMatrix, from: best, budget: cost(100), make: newLinearization},
 	{name: "proximal", when: jacobianFree, on: equilibrated, from: start, budget: cost(600), make: algorithm(merit.NewProximal)},
 	{name: "restarts", on: equilibrated, from: start, budget: cost(20000), make: newRestarts},
 	{name: "continuation", on: equilibrated, from: start, budget: cost(100), make: algorithm(published.Continuation{}.New)},
 	{name: "penalized-newton", on: equilibrated, from: start, budget: cost(100), make: algorithm(published.PenalizedNewton{}.New)},
 }
 
-var numeraire = stage{name: "numeraire", do: (*Strategy).holdNumeraires}
-
-var polish = stage{name: "polish", when: nearSolution, from: best, budget: cost(10), make: newLinearization}
+// Any stage may be the one to show that the scale drifts, or may end just short of a solution. So numeraire and polish follow each.
+var (
+	knownNumeraire = stage{name: "known-numeraire", when: scaleWasOpen, do: (*Strategy).holdNumeraires}
+	numeraire      = stage{name: "numeraire", do: (*Strategy).holdNumeraires}
+	polish         = stage{name: "polish", when: nearSolution, from: best, budget: cost(10), make: newLinearization}
+)
 
 // BudgetByName is the iterations of a method that is chosen by name.
 const BudgetByName = 2000
-
-func byName(*Strategy) engine.Cost { return BudgetByName }

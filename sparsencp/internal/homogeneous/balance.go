@@ -19,7 +19,8 @@ func mayBePrice(p *mcp.Problem, start []float64, j int) bool {
 // in every row that is zero, so a variable whose term outweighs all of the other sign is not on one.
 func Balances(p *mcp.Problem, j *csr.Matrix, pt *mcp.Point, start []float64, tolerance float64) bool {
 	// An economy's quantities are struck out in a few sweeps. What goes on longer is spreading from a fixed scale.
-	const sweeps, slack = 8, 1e-3
+	const sweeps = 8
+	const slack = 1e-3
 	scaled, prices := make([]float64, p.N), 0
 	for c, x := range pt.X {
 		if lower, upper := p.Bounds(c); lower < upper && x != 0 {

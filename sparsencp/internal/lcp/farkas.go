@@ -68,6 +68,7 @@ func (f *Farkas) conclude(ending error) error {
 	if f.verdict == nil && -vec.Dot(best.X[n:], best.F[n:]) > negligible {
 		_ = r.Attempt(NewLemke(r), budget) // Only its iterates matter.
 	}
+	f.inner, f.interior = nil, nil // The later stages need the memory of their factors.
 	return cmp.Or[error](f.verdict, errNoCertificate)
 }
 

@@ -22,7 +22,7 @@ type Variant struct {
 	Track bool
 }
 
-// The variants that have each solved models which the others miss.
+// The variants that have each solved models on which the others fail.
 var (
 	// Near keeps close to the start.
 	Near = Variant{Inset: 0.1, Barrier: 0.1, Weight: 1, Track: true}

@@ -3,8 +3,8 @@ package forms
 import (
 	"context"
 
-	"github.com/sparsencp/ncp/internal/algebra"
 	"github.com/sparsencp/ncp/internal/domain"
+	"github.com/sparsencp/ncp/internal/front/algebra"
 )
 
 // enterDomain moves x within the bounds. If a row is undefined there, it chooses new values for the variables

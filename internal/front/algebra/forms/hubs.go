@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sparsencp/ncp/internal/algebra"
-	"github.com/sparsencp/ncp/internal/algebra/tape"
+	"github.com/sparsencp/ncp/internal/front/algebra"
+	"github.com/sparsencp/ncp/internal/front/algebra/tape"
 )
 
 // hubs are the shared expressions of a model that become variables, each with its own equation. A total

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sparsencp/ncp/internal/algebra"
-	"github.com/sparsencp/ncp/internal/algebra/forms"
-	"github.com/sparsencp/ncp/internal/algebra/tape"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/front/algebra"
+	"github.com/sparsencp/ncp/internal/front/algebra/forms"
+	"github.com/sparsencp/ncp/internal/front/algebra/tape"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -108,7 +108,7 @@ func TestAnyNumberOfThreads(t *testing.T) {
 // helpers counts the goroutines that serve a parallel.Team.
 func helpers() int {
 	stacks := make([]byte, 1<<20)
-	return strings.Count(string(stacks[:runtime.Stack(stacks, true)]), "parallel.(*Team).hire.func")
+	return strings.Count(string(stacks[:runtime.Stack(stacks, true)]), "parallel.(*Team).spawn.func")
 }
 
 func TestEveryBlockOfRowsIsFilled(t *testing.T) {

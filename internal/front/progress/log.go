@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/front/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -7,8 +7,8 @@ import (
 	"math"
 	"sync"
 
-	"github.com/sparsencp/ncp/internal/algebra/tape"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/front/algebra/tape"
 )
 
 // A Model has variables with bounds, and rows. A row either complements a variable, or is an

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/sparsencp/ncp/internal/algebra"
+	"github.com/sparsencp/ncp/internal/front/algebra"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

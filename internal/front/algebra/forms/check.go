@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sparsencp/ncp/internal/algebra"
+	"github.com/sparsencp/ncp/internal/front/algebra"
 	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )

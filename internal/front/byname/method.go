@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/front/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sparsencp/ncp/internal/algebra"
-	"github.com/sparsencp/ncp/internal/algebra/tape"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/front/algebra"
+	"github.com/sparsencp/ncp/internal/front/algebra/tape"
 )
 
 // build returns a model from two lists, whose items end in semicolons. It panics on a mistake in them.

@@ -3,7 +3,7 @@ package progress
 import (
 	"fmt"
 
-	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/front/cli"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -12,7 +12,7 @@ func Headline(r *sparsencp.Result) string {
 	return fmt.Sprintf("%s: residual %.2e after %s", r.Status, r.Residual, cli.Plural(r.Iterations, "iteration"))
 }
 
-// Numeraires returns a line on the prices that were held, or nothing.
+// Numeraires returns a line on the variables that were held, or nothing.
 func Numeraires(numeraires []sparsencp.Numeraire) string {
 	if numeraires == nil {
 		return ""
@@ -21,5 +21,5 @@ func Numeraires(numeraires []sparsencp.Numeraire) string {
 	for _, n := range numeraires {
 		held = append(held, fmt.Sprintf("%s at %.9g", n.Name, n.Value))
 	}
-	return fmt.Sprintf("numeraire: held %s, since the model leaves the level of prices open\n", cli.List(held))
+	return fmt.Sprintf("numeraire: held %s, since the model leaves the scale of its variables open\n", cli.List(held))
 }

@@ -19,7 +19,7 @@ func TestPythonScriptsPrintWhatTheySay(t *testing.T) {
 		t.Skip("SPARSENCP_PYTHON is not set")
 	}
 	bin := t.TempDir()
-	if out, err := exec.Command("go", "build", "-o", bin, "../../cmd/ncpsolve").CombinedOutput(); err != nil {
+	if out, err := exec.Command("go", "build", "-o", bin, "../../../cmd/ncpsolve").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
 	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))

@@ -18,8 +18,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sparsencp/ncp/internal/algebra"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/front/algebra"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

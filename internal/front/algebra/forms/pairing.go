@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sparsencp/ncp/internal/algebra"
-	"github.com/sparsencp/ncp/internal/algebra/match"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/front/algebra"
+	"github.com/sparsencp/ncp/internal/front/algebra/match"
 	"github.com/sparsencp/ncp/internal/phrase"
 )
 

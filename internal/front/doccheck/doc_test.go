@@ -11,12 +11,12 @@ import (
 
 // pages returns the text of each page by its path.
 func pages(t *testing.T) map[string]string {
-	paths, err := filepath.Glob("../../docs/*.md")
+	paths, err := filepath.Glob("../../../docs/*.md")
 	if err != nil || len(paths) == 0 {
 		t.Fatal("no pages", err)
 	}
 	texts := map[string]string{}
-	for _, path := range append(paths, "../../README.md", "../../CONTRIBUTING.md") {
+	for _, path := range append(paths, "../../../README.md", "../../../CONTRIBUTING.md") {
 		text, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)

@@ -8,8 +8,8 @@ import (
 
 	"github.com/james-bowman/sparse"
 
-	"github.com/sparsencp/ncp/internal/algebra/tape"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/front/algebra/tape"
 	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/sparsencp"
 )

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sparsencp/ncp/internal/algebra"
+	"github.com/sparsencp/ncp/internal/front/algebra"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -6,7 +6,7 @@ import (
 	"cmp"
 	"flag"
 
-	"github.com/sparsencp/ncp/internal/app/cli"
+	"github.com/sparsencp/ncp/internal/front/cli"
 	"github.com/sparsencp/ncp/internal/linearnames"
 	"github.com/sparsencp/ncp/sparsencp"
 )

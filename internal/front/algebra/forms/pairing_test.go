@@ -11,8 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sparsencp/ncp/internal/algebra"
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/front/algebra"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 

@@ -3,7 +3,7 @@ package forms
 import (
 	"math"
 
-	"github.com/sparsencp/ncp/internal/algebra"
+	"github.com/sparsencp/ncp/internal/front/algebra"
 )
 
 // A form is a complementarity problem that stands for a model. Every solution of the model solves
