@@ -7,6 +7,7 @@ import (
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/internal/front/byname"
 	"github.com/sparsencp/ncp/internal/front/cli"
+	"github.com/sparsencp/ncp/internal/linearnames"
 	"github.com/sparsencp/ncp/lcpgen"
 	"github.com/sparsencp/ncp/sparsencp"
 )
@@ -51,8 +52,8 @@ Solver:
   --method NAME         listed below (default auto)
   --opt KEY=VALUE       set a parameter of the method; repeatable
   --scale               equilibrate the problem for a named method, as auto does
-  --linear NAME         auto (default), direct, cg, gmres, bicgstab or lsmr
-  --precond NAME        auto (default), none, jacobi, ic, ilu or amg
+  --linear NAME         %s
+  --precond NAME        %s
   --near-null-space FILE
                         for multigrid: a Matrix Market file with a row for each
                         variable and up to 8 columns, such as rigid motions
@@ -84,6 +85,12 @@ Examples:
   ncpsolve --example ahn --method smoothing-lm --opt theta=1 --linear gmres
 `
 
+// Each list of names begins with auto.
+var (
+	linearHelp  = "auto (default), " + linearnames.List(linearnames.Solvers[string]()[1:])
+	precondHelp = "auto (default), " + linearnames.List(linearnames.Preconditioners[string]()[1:])
+)
+
 func help() string {
 	var table strings.Builder
 	for _, m := range sparsencp.Methods() {
@@ -94,7 +101,7 @@ func help() string {
 		examples = append(examples, f.Name)
 	}
 	limits := encoding.Limits{}.Defaults()
-	return fmt.Sprintf(helpFormat, limits.Order, limits.Nonzeros, limits.LineLength>>20, limits.Padding>>20,
+	return fmt.Sprintf(helpFormat, linearHelp, precondHelp, limits.Order, limits.Nonzeros, limits.LineLength>>20, limits.Padding>>20,
 		&table, wrap(" ", strings.Fields(cli.List(examples))))
 }
 
