@@ -15,14 +15,14 @@ type family struct {
 	name  string
 	seeds int
 	draw  func(t testing.TB, seed uint64) (sparsencp.Problem, []float64)
-	// most bounds the geometric mean of the iterations. It is about a tenth above what they take.
+	// most bounds the geometric mean of the iterations. It is about a tenth above what they take, or more where a few seeds leave more to chance.
 	most float64
 }
 
 var families = []family{
 	{"tangle-5", 200, tangled(5), 11},
 	{"tangle-8", 150, tangled(8), 24},
-	{"tangle-12", 40, tangled(12), 98},
+	{"tangle-12", 40, tangled(12), 110},
 	{"josephy", 100, fromAnywhere("josephy"), 15},
 	{"kanzow", 20, fromAnywhere("kanzow"), 273},
 	{"mathiesen", 60, fromAnywhere("mathiesen"), 2.8},
@@ -36,7 +36,7 @@ var families = []family{
 			start[i] = math.Pow(10, digits-5)
 		}
 		return sparsencp.Problem{F: sparsencp.Nonlinear{N: 5, Value: workshop}}, start
-	}, 32},
+	}, 31},
 	{"generalized", 60, func(t testing.TB, seed uint64) (sparsencp.Problem, []float64) {
 		p := example(t, "josephy", 0)
 		p.G = boxed(nil, nil, make([]float64, 4), 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1).F

@@ -14,7 +14,7 @@ import (
 )
 
 // iterations returns those that Proximal takes on the equilibrated problem, or the budget if it fails.
-func iterations(t *testing.T, m *csr.Matrix, q []float64, budget int) int {
+func iterations(t *testing.T, m *csr.Matrix, q []float64, seed uint64, budget int) int {
 	var scaled presolve.Reduction
 	if err := scaled.Update(t.Context(), &mcp.Problem{N: m.Rows, F: &mcp.Affine{M: m, Q: q, Threads: 1}}); err != nil {
 		t.Fatal(err)
@@ -23,13 +23,18 @@ func iterations(t *testing.T, m *csr.Matrix, q []float64, budget int) int {
 	if err := s.Start(t.Context(), 1e-8); err != nil {
 		t.Fatal(err)
 	}
-	if s.Root.Attempt(merit.NewProximal(s.Root), engine.Cost(budget)) != engine.ErrSolved {
+	p := merit.NewProximal(s.Root)
+	if err := p.Start(); err != nil {
+		t.Fatal(err)
+	}
+	p.Reseed(seed)
+	if p.Resume(p, engine.Cost(budget)) != engine.ErrSolved {
 		return budget
 	}
 	return s.Iterations
 }
 
-// The iterates are chaotic, so the bound is on the sum over many problems.
+// The iterates are chaotic, so the bound is on the sum over many problems, each with its own noise.
 func TestProximalSolvesRoughFriction(t *testing.T) {
 	const contacts, coefficient = 20, 5
 	total := 0
@@ -46,7 +51,7 @@ func TestProximalSolvesRoughFriction(t *testing.T) {
 		for k := range contacts {
 			m.Val[m.Find(6*k+5, 6*k)] = coefficient
 		}
-		total += iterations(t, m, f.Q, 500)
+		total += iterations(t, m, f.Q, seed, 500)
 	}
 	if total > 7200 {
 		t.Errorf("%d iterations", total)

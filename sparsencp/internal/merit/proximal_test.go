@@ -1,6 +1,7 @@
 package merit
 
 import (
+	"math/rand/v2"
 	"testing"
 
 	"github.com/sparsencp/ncp/internal/csr"
@@ -41,3 +42,6 @@ func TestTheMetricIsDrawnAgain(t *testing.T) {
 		t.Errorf("the noise is always %v", draws)
 	}
 }
+
+// Reseed gives a method that has started other noise than its own.
+func (p *Proximal) Reseed(seed uint64) { p.random = rand.New(rand.NewPCG(2, seed)) }
