@@ -96,30 +96,18 @@ func (n *normalized) along(x, values []float64) []float64 {
 	return x
 }
 
-// tryNewton takes Newton steps from the point that was reached without a numeraire, from the start, and
-// from equal values on each ray. The last mends a start whose prices, say, are out of all proportion to each other.
-func (n *normalized) tryNewton(reached []float64) error {
-	first, equal := n.start, slices.Clone(n.start)
-	for k, ray := range n.rays {
-		for _, j := range ray.Nominal {
-			equal[j] = n.run.Problem.Clamp(j, n.working[k])
-		}
+// tryNewton takes Newton steps from the point that was reached without a numeraire, and then from the start.
+func (n *normalized) tryNewton(reached []float64) (err error) {
+	starts := [][]float64{n.along(reached, n.working), n.start}
+	if judge.Outgrows(starts[0], n.start) || slices.Equal(starts[0], n.start) {
+		starts = starts[1:]
 	}
-	starts := [][]float64{n.along(reached, n.working), first, equal}
-	for k, x := range starts {
-		if judge.Outgrows(x, first) || slices.ContainsFunc(starts[:k], func(other []float64) bool { return slices.Equal(x, other) }) {
-			continue
-		}
-		n.start = x
-		err := n.run.MoveTo(x)
-		if err == nil {
+	for k := 0; k < len(starts) && !n.run.IsFinal(err); k++ {
+		if err = n.run.MoveTo(starts[k]); err == nil {
 			err = n.follow(n.tables.newton)
 		}
-		if n.start = first; n.run.IsFinal(err) {
-			return err
-		}
 	}
-	return n.follow(n.tables.smoothing)
+	return err
 }
 
 // solve runs stages, and moves a solution to the scale of the caller's start.

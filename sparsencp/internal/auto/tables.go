@@ -11,7 +11,7 @@ import (
 
 // tables are all that the default does. A Strategy holds them, because some rows run other tables.
 type tables struct {
-	linear, monotone, subproblem, nonlinear, newton, global, generalized, smoothing, refinement table
+	linear, monotone, subproblem, nonlinear, newton, global, generalized, refinement table
 }
 
 var defaults = tables{
@@ -29,7 +29,6 @@ var defaults = tables{
 		{name: "smoothing-newton", budget: cost(60), make: algorithm(newSmoothingNewton)},
 		{name: "slacks", do: (*Strategy).solveWithSlacks},
 	},
-	smoothing: table{{name: "smoothing-newton", on: equilibrated, from: start, budget: cost(100), make: algorithm(newSmoothingNewton)}},
 	refinement: table{
 		{name: "refinement", when: hasMatrix, from: best, budget: cost(40), make: newLinearization},
 		{name: "smoothing-refinement", on: equilibrated, from: start, budget: cost(100), make: algorithm(newSmoothingNewton)},
@@ -77,7 +76,7 @@ var nonmonotone = table{
 // newton is Newton's method on a nonlinear problem.
 var newton = table{
 	{name: "linearization", when: hasMatrix, budget: cost(100), make: newFirstLinearization},
-	{name: "smoothing-newton", when: jacobianFree, on: equilibrated, from: start, budget: cost(100), make: algorithm(newSmoothingNewton)},
+	{name: "smoothing-newton", when: jacobianFree, on: equilibrated, from: current, budget: cost(100), make: algorithm(newSmoothingNewton)},
 }
 
 // pattern is for when Newton's method may have failed for want of a numeraire, or of some of the Jacobian's entries.
