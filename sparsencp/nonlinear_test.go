@@ -196,3 +196,12 @@ func TestFIsNotCalledTwiceRunningAtOnePoint(t *testing.T) {
 		t.Errorf("%s after %d repeats", res.Status, repeats)
 	}
 }
+
+func TestANonlinearProblemWithoutVariablesIsSolved(t *testing.T) {
+	p := valuesOnly(0, func(_, _ []float64) {})
+	for _, method := range allMethods {
+		if method.String() != "lemke" {
+			mustSolve(t, p, &sparsencp.Settings{Method: method})
+		}
+	}
+}

@@ -23,14 +23,6 @@ type forms struct {
 	unscaledRun *engine.Run
 }
 
-// given is the problem itself.
-func given(s *Strategy, x []float64) (*engine.Run, error) {
-	if x == nil {
-		return s.run, nil
-	}
-	return s.run, s.run.MoveTo(x)
-}
-
 // unscaled is the problem as a method chosen by name meets it, with a linear step that has seen nothing.
 func unscaled(s *Strategy, x []float64) (*engine.Run, error) {
 	if s.unscaledRun == nil {
@@ -42,13 +34,13 @@ func unscaled(s *Strategy, x []float64) (*engine.Run, error) {
 
 // renumbered has the neighbours in a mesh near each other in memory.
 func renumbered(s *Strategy, x []float64) (*engine.Run, error) {
-	if _, err := given(s, x); err != nil || !s.run.Problem.Linear().M.Scattered() {
-		return s.run, err
+	if !s.run.Problem.Linear().M.Scattered() {
+		return s.run, s.run.MoveTo(x)
 	}
 	order := presolve.Renumber(s.run.Problem)
 	r := s.run.Child(&order.Problem, order.Restore)
 	r.InheritNearNull(func(dst, v []float64) { copy(dst, order.Renumbered(v)) })
-	return r, r.MoveTo(order.Renumbered(s.run.At.X))
+	return r, r.MoveTo(order.Renumbered(x))
 }
 
 // reduced is what the row presolve has made of a linear problem.

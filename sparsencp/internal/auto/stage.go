@@ -10,7 +10,7 @@ import (
 
 // A stage is one row of a table.
 type stage struct {
-	// name is what the log and Result.Stages call it.
+	// name is what the log and Result.Stages call it. Its algorithm is kept under that name, so no other row of the strategy may have it.
 	name string
 	// when is the condition for it to run. Nil means always.
 	when condition
@@ -21,7 +21,7 @@ type stage struct {
 	// budget is the most that it may cost. Nil leaves that to the algorithm.
 	budget func(*Strategy) engine.Cost
 
-	// A row has one of the next three. make returns its algorithm, which is kept for later solves.
+	// A row has one of the next three. make returns its algorithm, which is kept for as long as its run is.
 	make maker
 	// resumes names an earlier row, whose algorithm goes on where it stopped.
 	resumes string
@@ -66,20 +66,13 @@ func (s *Strategy) take(row *stage) error {
 	if row.do != nil {
 		return row.do(s)
 	}
-	var x []float64
-	if row.from != nil {
-		x = row.from(s)
-	}
-	on, budget := given, engine.Unlimited
-	if row.on != nil {
-		on = row.on
-	}
 	k := s.keptBy(cmp.Or(row.resumes, row.name))
-	r, err := on(s, x)
+	r, err := s.place(row)
 	if err != nil {
 		k.ending = err
 		return err
 	}
+	budget := engine.Unlimited
 	if row.budget != nil {
 		budget = row.budget(s)
 	}
@@ -93,6 +86,21 @@ func (s *Strategy) take(row *stage) error {
 		return r.Attempt(k.algorithm, budget)
 	})
 	return k.ending
+}
+
+// place returns the run of a row, at its start.
+func (s *Strategy) place(row *stage) (*engine.Run, error) {
+	x := s.run.At.X
+	if row.from != nil {
+		x = row.from(s)
+	}
+	switch {
+	case row.on != nil:
+		return row.on(s, x)
+	case row.from != nil:
+		return s.run, s.run.MoveTo(x)
+	}
+	return s.run, nil
 }
 
 // keptBy returns what the row of that name has left behind, which is nothing if it has never run.

@@ -98,8 +98,6 @@ func start(s *Strategy) []float64 {
 	return origin(s)
 }
 
-func current(s *Strategy) []float64 { return s.run.At.X }
-
 // origin is the point within the bounds that is nearest to zero.
 func origin(s *Strategy) []float64 {
 	x := make([]float64, s.run.Problem.N)

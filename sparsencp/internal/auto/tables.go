@@ -76,7 +76,7 @@ var nonmonotone = table{
 // newton is Newton's method on a nonlinear problem.
 var newton = table{
 	{name: "linearization", when: hasMatrix, budget: cost(100), make: newFirstLinearization},
-	{name: "smoothing-newton", when: jacobianFree, on: equilibrated, from: current, budget: cost(100), make: algorithm(newSmoothingNewton)},
+	{name: "smoothing-newton", when: jacobianFree, on: equilibrated, budget: cost(100), make: algorithm(newSmoothingNewton)},
 }
 
 // pattern is for when Newton's method may have failed for want of a numeraire, or of some of the Jacobian's entries.

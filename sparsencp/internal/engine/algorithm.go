@@ -14,8 +14,8 @@ type Algorithm interface {
 // A pivot can cost far less or more than that, and so is charged by its arithmetic.
 type Cost float64
 
-// flopsPerCost is the multiply-adds of pivoting that cost 1. They take about a millisecond.
-const flopsPerCost = 1e6
+// flopsPerCost is the multiply-adds of pivoting that cost 1. They take about a millisecond. A power of two keeps sums of costs exact.
+const flopsPerCost = 1 << 20
 
 // Unlimited is a budget that is never spent.
 const Unlimited Cost = math.MaxFloat64

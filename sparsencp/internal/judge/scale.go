@@ -24,7 +24,7 @@ type scale struct {
 }
 
 var (
-	errDrifting  = errors.New("F is homogeneous, so the scale of the variables is drifting")
+	errDrifting  = errors.New("the scale of the variables is drifting, since F is homogeneous")
 	errCollapsed = errors.New("the residual is small only because the scale of the variables has drifted")
 )
 
@@ -52,7 +52,7 @@ func (j *Judge) findRays() []*homogeneous.Ray {
 			twin.F = m
 			s.rays = homogeneous.Holding(j.ctx, &twin, s.earlier, j.measures.start.X)
 			if s.rays == nil || len(s.rays) < len(s.earlier) {
-				s.rays = homogeneous.Find(j.ctx, j.Config, &twin, j.measures.start.X)
+				s.rays, s.earlier = homogeneous.Find(j.ctx, j.Config, &twin, j.measures.start.X), nil
 			}
 		})
 	}

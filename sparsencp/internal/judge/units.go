@@ -2,8 +2,7 @@ package judge
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
@@ -33,7 +32,7 @@ func (j *Judge) checkOwnUnits(c *candidate) error {
 			}
 		}
 	}
-	if floats.Min(own) >= 1.0/leeway {
+	if !slices.ContainsFunc(own, func(unit float64) bool { return unit < 1.0/leeway }) {
 		return nil
 	}
 	unit := func(of mcp.Jacobian, i int) (largest float64) {
