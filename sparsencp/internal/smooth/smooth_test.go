@@ -6,8 +6,6 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"testing"
-
-	"github.com/sparsencp/ncp/internal/allocations"
 )
 
 // families makes each function from its smoothing parameter.
@@ -154,7 +152,7 @@ func TestBounds(t *testing.T) {
 		out, valuesOnly := newValues(n), &Values{Phi: make([]float64, n)}
 		f := family(mu)
 		Eval(f, out, x, fx, lower, upper)
-		if allocs := allocations.Count(func() { Eval(f, valuesOnly, x, fx, lower, upper) }); allocs > 0 {
+		if allocs := testing.AllocsPerRun(10, func() { Eval(f, valuesOnly, x, fx, lower, upper) }); allocs > 0 {
 			t.Errorf("%s: %v allocations", name, allocs)
 		}
 		for i := range n {
