@@ -6,7 +6,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/sparsencp/ncp/internal/front/cli"
+	"github.com/sparsencp/ncp/internal/phrase"
 )
 
 const rowHeader = "problem\tfamily\tstatus\titerations\tevaluations\tseconds\tstages"
@@ -38,7 +38,7 @@ func (c *comparison) print(w io.Writer) {
 	for _, failure := range c.failures {
 		fmt.Fprintln(w, "FAIL", failure)
 	}
-	fmt.Fprintf(w, "%d of %d right, %s\n", right, problems, cli.Plural(len(c.failures), "failure"))
+	fmt.Fprintf(w, "%d of %d right, %s\n", right, problems, phrase.Plural(len(c.failures), "failure"))
 }
 
 func (cs counts) cells() string {

@@ -14,6 +14,7 @@ import (
 	"github.com/sparsencp/ncp/internal/front/atomicfile"
 	"github.com/sparsencp/ncp/internal/front/cli"
 	"github.com/sparsencp/ncp/internal/front/progress"
+	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -183,7 +184,7 @@ func solveMessage(res *sparsencp.Result, err error, unknownKeywords []string) st
 	var b strings.Builder
 	fmt.Fprintf(&b, "ncpsolve %s: ", cli.Version())
 	if res != nil {
-		fmt.Fprintf(&b, "%s, residual %.2e after %s\n", res.Status, res.Residual, cli.Plural(res.Iterations, "iteration"))
+		fmt.Fprintf(&b, "%s, residual %.2e after %s\n", res.Status, res.Residual, phrase.Plural(res.Iterations, "iteration"))
 	}
 	if err != nil {
 		fmt.Fprintln(&b, err)

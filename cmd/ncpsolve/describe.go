@@ -8,19 +8,19 @@ import (
 	"strings"
 
 	"github.com/sparsencp/ncp/internal/front/byname"
-	"github.com/sparsencp/ncp/internal/front/cli"
+	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
 // describe gives the kind and the sizes of p.
 func describe(p sparsencp.Problem) string {
-	kind, sizes := "nonlinear", cli.Plural(p.F.Len(), "variable")
+	kind, sizes := "nonlinear", phrase.Plural(p.F.Len(), "variable")
 	if f, ok := p.F.(sparsencp.Affine); ok {
 		if _, curved := p.G.(sparsencp.Nonlinear); !curved {
 			kind = "linear"
 		}
 		if m, ok := f.M.(interface{ NNZ() int }); ok {
-			sizes += ", " + cli.Plural(m.NNZ(), "nonzero")
+			sizes += ", " + phrase.Plural(m.NNZ(), "nonzero")
 		}
 	}
 	if p.G != nil {

@@ -11,7 +11,7 @@ import (
 	"github.com/sparsencp/ncp/encoding"
 	"github.com/sparsencp/ncp/encoding/mtx"
 	"github.com/sparsencp/ncp/encoding/nl"
-	"github.com/sparsencp/ncp/internal/front/cli"
+	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -40,7 +40,7 @@ func loadModel(o *options, path string) (*task, error) {
 	unpacked := strings.TrimSuffix(path, ".gz")
 	stub := strings.TrimSuffix(unpacked, filepath.Ext(unpacked))
 	t := &task{
-		name: path, description: fmt.Sprintf("%s: model, %s, %s", path, cli.Plural(variables, "variable"), cli.Plural(rows, "row")),
+		name: path, description: fmt.Sprintf("%s: model, %s, %s", path, phrase.Plural(variables, "variable"), phrase.Plural(rows, "row")),
 		inputs: []string{path, stub + ".col", stub + ".row"}, model: model, n: variables,
 		solve: func(ctx context.Context, s *sparsencp.Settings) (*sparsencp.Result, error) {
 			res, err := model.Solve(ctx, s)

@@ -3,12 +3,7 @@ package cli
 import (
 	"fmt"
 	"time"
-
-	"github.com/sparsencp/ncp/internal/phrase"
 )
-
-// Plural puts a count before a regular noun.
-func Plural(count int, noun string) string { return phrase.Plural(count, noun) }
 
 // Seconds shows three digits of d, in a unit that needs no exponent.
 func Seconds(d time.Duration) string {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sparsencp/ncp/internal/front/cli"
+	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -170,7 +171,7 @@ func (l *Log) printEnding(s sparsencp.Stage) {
 		fmt.Fprintf(l.w, "%s: %s\n", s.Name, s.Outcome)
 		return
 	}
-	fmt.Fprintf(l.w, "%s ended after %s: %s\n", s.Name, cli.Plural(s.Iterations, "iteration"), s.Outcome)
+	fmt.Fprintf(l.w, "%s ended after %s: %s\n", s.Name, phrase.Plural(s.Iterations, "iteration"), s.Outcome)
 }
 
 func unlessZero[T int | float64](format string, v T) string {

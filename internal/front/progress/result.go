@@ -4,12 +4,13 @@ import (
 	"fmt"
 
 	"github.com/sparsencp/ncp/internal/front/cli"
+	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
 // Headline says how a solve ended.
 func Headline(r *sparsencp.Result) string {
-	return fmt.Sprintf("%s: residual %.2e after %s", r.Status, r.Residual, cli.Plural(r.Iterations, "iteration"))
+	return fmt.Sprintf("%s: residual %.2e after %s", r.Status, r.Residual, phrase.Plural(r.Iterations, "iteration"))
 }
 
 // Numeraires returns a line on the variables that were held, or nothing.

@@ -12,10 +12,10 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
-func blocksOf(p *mcp.Problem) *presolve.Blocks {
-	b := new(presolve.Blocks)
-	b.Find(p)
-	return b
+// findBlocks is for the conditions of the rows that solve by blocks. It leaves what it finds for the row.
+func (s *Strategy) findBlocks() *presolve.Blocks {
+	s.blocks.Find(s.run.Problem)
+	return &s.blocks
 }
 
 // stronglyCoupled reports whether many entries lie between blocks. Such a matrix is far from monotone, and its factors fill in.
@@ -26,12 +26,12 @@ func stronglyCoupled(s *Strategy) bool {
 		return false // It is cheap as a whole.
 	}
 	// Only entries without a mirror image can couple blocks, and they are quicker to count.
-	return presolve.OneWay(p.Linear().M) >= strongCoupling/2 && blocksOf(p).Coupling(p) >= strongCoupling
+	return presolve.OneWay(p.Linear().M) >= strongCoupling/2 && s.findBlocks().Coupling(p) >= strongCoupling
 }
 
 // weaklyCoupled reports whether there are blocks that have not been tried. Single variables beside one that is nearly all cannot be why the whole has failed.
 func weaklyCoupled(s *Strategy) bool {
-	n, b := s.run.Problem.N, blocksOf(s.run.Problem)
+	n, b := s.run.Problem.N, s.findBlocks()
 	return b.Len() > 1 && (b.Largest+b.Len()-1 < n || !isNearlyAll(b.Largest, n)) && !stronglyCoupled(s)
 }
 
@@ -44,11 +44,11 @@ func isNearlyAll(size, whole int) bool {
 // blockShare is the share of the tolerance that a block gets. The rest is for rounding in the sums of whole rows.
 const blockShare = 0.1
 
-// newBlocks returns the stage that solves the diagonal blocks in order. The whole is one iteration.
+// newBlocks returns the stage that solves the blocks that its row's condition has found, in order. The whole is one iteration.
 func newBlocks(s *Strategy, r *engine.Run) engine.Algorithm {
 	return once(func() error {
 		substitution := block.Substitution{
-			Problem: r.Problem, Blocks: blocksOf(r.Problem), Tolerance: blockShare * r.Tolerance(), Threads: r.Config.Threads, General: s.solveBlock,
+			Problem: r.Problem, Blocks: &s.blocks, Tolerance: blockShare * r.Tolerance(), Threads: r.Config.Threads, General: s.solveBlock,
 		}
 		if r.Config.Custom != nil || r.Config.CustomPrecond != nil {
 			substitution.Threads = 1 // A caller's solver serves one system at a time.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
 // A Strategy solves the problem of one run. It serves a series of solves, and keeps its algorithms between them.
@@ -20,6 +21,8 @@ type Strategy struct {
 	kept    []*kept
 	forms
 
+	// blocks is the block triangular form that findBlocks found last.
+	blocks presolve.Blocks
 	// start is where the solve began.
 	start []float64
 	// linearized is the subproblem of Josephy's method. It is nil until a row needs it.
