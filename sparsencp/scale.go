@@ -28,6 +28,7 @@ func newScaling(root *engine.Run) *scaling {
 		s.view.Confine, toRoot = false, engine.Leading
 	}
 	s.Run = root.Child(&scaled, toRoot)
+	s.ProofToParent = s.reduction.RestoreProof
 	return s
 }
 

@@ -27,6 +27,7 @@ type forms struct {
 func unscaled(s *Strategy, _ []float64) (*engine.Run, error) {
 	if s.unscaledRun == nil {
 		s.unscaledRun = s.given.Child(s.given.Problem, engine.Leading)
+		s.unscaledRun.ProofToParent = engine.Leading
 	}
 	s.unscaledRun.Step = linstep.NewStep(s.run.Config)
 	x := s.session.X0
@@ -67,6 +68,7 @@ func newPresolve(s *Strategy, r *engine.Run) engine.Algorithm {
 		p := &s.reduction.Problem
 		if s.reducedRun == nil || len(s.reducedRun.At.X) != p.N {
 			s.reducedRun = r.Child(p, s.reduction.Restore)
+			s.reducedRun.ProofToParent = s.reduction.RestoreProof
 			if p.N == r.Problem.N && r.Step.NearNull == nil {
 				s.reducedRun.Step = r.Step // Scaling alone keeps the pattern, and so the analysis.
 			}

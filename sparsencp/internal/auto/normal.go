@@ -24,7 +24,7 @@ func (s *Strategy) takeNormalForm() error {
 	r := s.run
 	if r == given || len(r.At.X) != n.Problem.N {
 		r = given.Child(&n.Problem, n.Restore)
-		r.Objection = s.checkLimits
+		r.Objection, r.ProofToParent = s.checkLimits, n.RestoreProof
 		s.workOn(r)
 	}
 	if !n.HasNewMatrix() {

@@ -21,6 +21,8 @@ type Run struct {
 	Config *linstep.Config
 	// Objection, if not nil, may end a stage once a point of a child has been mapped back.
 	Objection func() error
+	// ProofToParent maps a Farkas vector of a child to one of its parent. Without it the child can prove nothing.
+	ProofToParent func(dst, y []float64)
 
 	session *Session
 	parent  *Run
@@ -65,12 +67,6 @@ func (r *Run) Assume(holds bool, condition string) {
 	if !holds {
 		r.session.Unmet = append(r.session.Unmet, condition)
 	}
-}
-
-// Refute ends the solve with a verified Farkas vector.
-func (r *Run) Refute(farkas []float64) error {
-	r.session.Farkas = farkas
-	return ErrInfeasible
 }
 
 // MoveTo makes x the current point, without counting an iteration.

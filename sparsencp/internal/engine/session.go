@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sparsencp/ncp/internal/parallel"
+	"github.com/sparsencp/ncp/sparsencp/internal/farkas"
 	"github.com/sparsencp/ncp/sparsencp/internal/judge"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
@@ -36,6 +37,8 @@ type Session struct {
 	residual float64
 	// spent is the cost of the solve so far.
 	spent Cost
+	// checker is nil until this solve has a candidate for a proof.
+	checker *farkas.Checker
 }
 
 // Outcome is what a solve has found beside the judge's best point.
@@ -60,7 +63,7 @@ func NewSession(p *mcp.Problem, c *linstep.Config, strict bool) *Session {
 
 // reset readies the session to solve its problem as it now stands. It keeps the workspaces.
 func (s *Session) reset(ctx context.Context, tolerance float64) {
-	s.ctx, s.Outcome, s.spent, s.Root.Evaluations = ctx, Outcome{}, 0, 0
+	s.ctx, s.Outcome, s.spent, s.checker, s.Root.Evaluations = ctx, Outcome{}, 0, nil, 0
 	s.Root.Problem.Workers = parallel.Workers{Ctx: ctx, Threads: s.Root.Config.Threads}
 	s.Judge.Reset(ctx, tolerance, s.X0, s.Resumed)
 	for f := range s.Root.Problem.Functions {

@@ -20,7 +20,6 @@ type Farkas struct {
 	program  *feasibilityProgram
 	inner    *engine.Session
 	interior *InteriorPoint
-	proof    *proof
 	// verdict is why the outer solve has ended, once it has.
 	verdict error
 }
@@ -31,7 +30,7 @@ func NewFarkas(r *engine.Run) *Farkas { return &Farkas{Run: r} }
 // Start implements engine.Algorithm.
 func (f *Farkas) Start() error {
 	const tolerance = 1e-14
-	f.program, f.proof, f.verdict = newFeasibilityProgram(f.Ctx(), f.Problem), newProof(f.Run), nil
+	f.program, f.verdict = newFeasibilityProgram(f.Ctx(), f.Problem), nil
 	f.inner = engine.NewSession(&f.program.Problem, f.Config, true)
 	f.interior, f.inner.OnIteration = NewInteriorPoint(f.inner.Root), f.watch
 	if err := f.inner.Start(f.Ctx(), tolerance); err != nil {
@@ -50,11 +49,25 @@ func (f *Farkas) Iterate() error { return f.conclude(f.interior.Iterate()) }
 func (f *Farkas) watch(_ string, _, step, smoothing float64) error {
 	if f.verdict == nil {
 		f.verdict = f.Pass(step, smoothing)
-		if f.proof.extract(f.inner.Root.At.X[f.Problem.N:], f.program.rowScale) {
-			f.verdict = f.Refute(f.proof.y)
-		}
+		f.verdict = cmp.Or(f.extract(f.inner.Root.At.X[f.Problem.N:]), f.verdict)
 	}
 	return f.verdict
+}
+
+// extract tries a multiplier of the program, less its negligible components.
+func (f *Farkas) extract(multiplier []float64) error {
+	y := make([]float64, len(multiplier))
+	for _, negligible := range [...]float64{1e-3, 1e-8, 1e-13} {
+		for i, v := range multiplier {
+			if math.Abs(v) > negligible {
+				y[i] = v * f.program.rowScale[i]
+			}
+		}
+		if err := f.Refute(y); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // conclude pivots once the interior-point method has ended with a violation to prove. A vertex is a sharper candidate than any interior point.

@@ -15,6 +15,8 @@ type step interface {
 	result() *mcp.Problem
 	update(ctx context.Context) error
 	restore(x, y []float64)
+	// restoreProof takes a Farkas vector of the result to one of the source.
+	restoreProof(ofSource, ofResult []float64)
 	// reduce is linear, so it serves for directions as well as points.
 	reduce(y, x []float64)
 	// units returns those of x, given those of y. Nil stands for ones.
@@ -120,12 +122,18 @@ func (c *chain) update(ctx context.Context) error {
 }
 
 // Restore sets x to the point of the source that y stands for.
-func (c *chain) Restore(x, y []float64) {
+func (c *chain) Restore(x, y []float64) { c.back(step.restore, x, y) }
+
+// RestoreProof sets dst to the Farkas vector of the source that y, one of Problem, stands for.
+func (c *chain) RestoreProof(dst, y []float64) { c.back(step.restoreProof, dst, y) }
+
+// back takes y through the steps in reverse.
+func (c *chain) back(through func(s step, x, y []float64), x, y []float64) {
 	for k := len(c.steps) - 1; k > 0; k-- {
-		c.steps[k].restore(c.between[k-1], y)
+		through(c.steps[k], c.between[k-1], y)
 		y = c.between[k-1]
 	}
-	c.steps[0].restore(x, y)
+	through(c.steps[0], x, y)
 }
 
 // Reduce sets y to the point or direction that stands for x.

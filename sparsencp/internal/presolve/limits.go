@@ -112,6 +112,8 @@ func (l *limits) restore(x, y []float64) {
 	l.crossings = 0
 }
 
+func (l *limits) restoreProof(ofSource, ofResult []float64) { copy(ofSource, ofResult) }
+
 func (l *limits) reduce(y, x []float64) { copy(y, x) }
 
 func (l *limits) units(ofY []float64) []float64 { return ofY }

@@ -86,6 +86,36 @@ func (s *substitution) isOpen(k int, y []float64, reaction, stiffness float64) b
 	return reaction < stiffness*(y[k]-lower) && reaction < stiffness*(upper-y[k])
 }
 
+// restoreProof combines the source's rows as S does. A bound that stands for a constraint gives its weight to that row.
+func (s *substitution) restoreProof(ofSource, ofResult []float64) {
+	m, slopes := s.source.Linear().M, s.work
+	sumRows(ofSource, &s.s, ofResult)
+	sumRows(slopes, m, ofSource)
+	for _, p := range s.pivots {
+		if p.isMultiplier() {
+			ofSource[p.variable] = -slopes[p.equation] / m.At(p.variable, p.equation)
+		}
+	}
+}
+
+// sumRows sets dst to the sum of m's rows with these weights. What is left of terms that cancel becomes zero, as it is in the exact proof.
+func sumRows(dst []float64, m *csr.Matrix, weights []float64) {
+	const canceled = 1e-9
+	clear(dst)
+	sizes := make([]float64, len(dst))
+	for i, weight := range weights {
+		col, val := m.Row(i)
+		for k, j := range col {
+			dst[j], sizes[j] = dst[j]+weight*val[k], sizes[j]+math.Abs(weight*val[k])
+		}
+	}
+	for j, size := range sizes {
+		if math.Abs(dst[j]) <= canceled*size {
+			dst[j] = 0
+		}
+	}
+}
+
 func (s *substitution) reduce(y, x []float64) {
 	for k, i := range s.kept {
 		y[k] = x[i]

@@ -131,6 +131,12 @@ func (s *scaling) restore(x, y []float64) {
 	}
 }
 
+func (s *scaling) restoreProof(ofSource, ofResult []float64) {
+	for i, weight := range ofResult {
+		ofSource[i] = weight * s.row[i] / s.gauge[s.parts.OfRow[i]]
+	}
+}
+
 func (s *scaling) reduce(y, x []float64) {
 	for i, v := range x {
 		y[i] = v / s.factor(i)
