@@ -9,7 +9,7 @@ import (
 
 func TestImportsPointDown(t *testing.T) {
 	// The rows of the table in docs/architecture.md, from the bottom.
-	layers := map[string]int{"basis": 1, "mcp": 1, "smooth": 1, "structure": 1, "linstep": 2, "pivot": 2, "presolve": 2, "block": 3, "farkas": 3, "homogeneous": 3, "judge": 4, "engine": 5, "activeset": 6, "merit": 6, "lcp": 7, "nonlinear": 7, "published": 7, "auto": 8}
+	layers := map[string]int{"basis": 1, "mcp": 1, "smooth": 1, "structure": 1, "linstep": 2, "pivot": 2, "presolve": 2, "block": 3, "farkas": 3, "homogeneous": 3, "judge": 4, "engine": 5, "activeset": 6, "descent": 7, "merit": 6, "lcp": 7, "nonlinear": 7, "published": 7, "auto": 8}
 	folders, err := os.ReadDir("internal")
 	if err != nil || len(folders) != len(layers) {
 		t.Fatalf("%d packages for %d in the table: %v", len(folders), len(layers), err)

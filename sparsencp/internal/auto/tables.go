@@ -3,6 +3,7 @@ package auto
 import (
 	"slices"
 
+	"github.com/sparsencp/ncp/sparsencp/internal/descent"
 	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
 	"github.com/sparsencp/ncp/sparsencp/internal/nonlinear"
@@ -53,8 +54,13 @@ var opening = table{
 	{name: "presolve", make: newPresolve},
 }
 
-// monotone is for a monotone linear problem that has a solution.
-var monotone = slices.Concat(opening, table{{name: "interior-point", on: reduced, from: best, budget: cost(300), make: newInteriorPoint}})
+// monotone is for a linear problem that has a solution, and is monotone or would be but for the rounding of a symmetric matrix.
+var monotone = slices.Concat(opening, table{
+	{name: "interior-point", on: reduced, from: best, budget: cost(300), make: whileConvex(newInteriorPoint)},
+	{name: "descent", when: suitsDescent, on: reduced, budget: cost(300), make: algorithm(descent.New)},
+	// Free variables can leave the quadratic with a saddle point and no minimum.
+	{name: "interior-point-again", when: metNegativeCurvature, on: reduced, from: best, budget: cost(300), make: newInteriorPoint},
+})
 
 // rounding ends a solve whose best point is far out and as good as it can be, unless it is cheap to find a nearer solution.
 var rounding = table{
