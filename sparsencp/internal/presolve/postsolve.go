@@ -19,9 +19,13 @@ func (s *substitution) update(ctx context.Context) error {
 	if err := f.Value(ctx, s.work, s.offset); err != nil {
 		return err
 	}
-	s.s.MulVec(to.Linear().Q, s.work)
+	q := to.Linear().Q
+	s.s.MulVec(q, s.work)
 	for k, i := range s.kept {
 		to.Lower[k], to.Upper[k] = s.source.Bounds(i)
+		if math.Abs(q[k]) < noise*math.Abs(s.work[i]) { // Its terms have canceled.
+			q[k] = 0
+		}
 	}
 	for _, p := range s.pivots {
 		if !p.isMultiplier() {

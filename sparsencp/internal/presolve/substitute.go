@@ -119,8 +119,24 @@ func (s *substitution) combineRows(m *csr.Matrix, pivotOf []*pivot) *csr.Matrix 
 		rows, weights = wide.Take()
 		narrow.AddRows(&s.t, rows, weights)
 		narrow.AppendTo(out)
+		s.clearCanceled(out, k, m)
 	}
 	return out
+}
+
+// clearCanceled makes zeros of the entries in row k that are only the rounding error of the source's. Equilibration would blow them up.
+func (s *substitution) clearCanceled(out *csr.Matrix, k int, m *csr.Matrix) {
+	col, val := out.Row(k)
+	from, entries := m.Row(s.kept[k])
+	e := 0
+	for at, j := range col {
+		for e < len(from) && from[e] < s.kept[j] {
+			e++
+		}
+		if e < len(from) && from[e] == s.kept[j] && math.Abs(val[at]) < noise*math.Abs(entries[e]) {
+			val[at] = 0
+		}
+	}
 }
 
 // appendWeights adds the row of S for row i of m: that row, and the equations that clear the pivots' variables from it.
