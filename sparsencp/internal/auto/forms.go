@@ -62,7 +62,7 @@ func reduced(s *Strategy, x []float64) (*engine.Run, error) {
 func newPresolve(s *Strategy, r *engine.Run) engine.Algorithm {
 	return once(func() error {
 		s.presolved, s.saddlePoint = false, r.Step.IsSaddlePoint(r.Problem.Linear().Matrix())
-		if err := s.reduction.Update(r.Ctx(), r.Problem); err != nil {
+		if err := s.reduce(r); err != nil {
 			return err
 		}
 		p := &s.reduction.Problem
@@ -77,6 +77,14 @@ func newPresolve(s *Strategy, r *engine.Run) engine.Algorithm {
 		s.presolved = true
 		return engine.Stop(fmt.Sprintf("scaled, with %d of %d variables left", p.N, r.Problem.N))
 	})
+}
+
+// reduce leaves out the eliminations for an auxiliary problem. Its data changes at each step, and other eliminations would cost another analysis.
+func (s *Strategy) reduce(r *engine.Run) error {
+	if s.isAuxiliary {
+		return s.reduction.Update(r.Ctx(), r.Problem)
+	}
+	return s.reduction.Presolve(r.Ctx(), r.Problem, r.Tolerance(), r.Refute)
 }
 
 // equilibrated is defined outside the bounds too, and has its rows in the units of x. For a linear problem it is made from the reduced one.

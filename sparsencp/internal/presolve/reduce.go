@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
@@ -12,6 +13,11 @@ import (
 type Reduction struct {
 	chain
 	Options
+
+	propagation propagation
+	// The chain begins at the result of the elimination if eliminated is set.
+	elimination elimination
+	eliminated  bool
 }
 
 // Options adjusts a Reduction.
@@ -24,6 +30,7 @@ type Options struct {
 
 // Update makes r the reduction of p. It keeps the matrix work of the last call if only q and the values of the bounds have changed.
 func (r *Reduction) Update(ctx context.Context, p *mcp.Problem) error {
+	r.eliminated = p == &r.elimination.problem
 	if !r.fits(p) {
 		r.begin(p)
 		if pivots := fixedAndDefined(p); len(pivots) > 0 && !r.OnlyScale {
@@ -33,4 +40,71 @@ func (r *Reduction) Update(ctx context.Context, p *mcp.Problem) error {
 		r.add(ctx, newScaling(r.last(), scaled{m, row, column}, !r.OnlyScale, cmp.Or(r.Size, 1)))
 	}
 	return r.update(ctx)
+}
+
+// Presolve is Update after the eliminations that q and the bounds allow. If it finds that no point is feasible within
+// the tolerance, it hands a candidate for a Farkas vector to refute, and ends with the error that this returns, if any.
+func (r *Reduction) Presolve(ctx context.Context, p *mcp.Problem, tolerance float64, refute func([]float64) error) error {
+	// Further sweeps settle no more of Netlib's infeasible programs.
+	const mostSweeps = 5
+	// Data that was computed often has rounding errors in the place of zeros. Those must be well within the tolerance.
+	const safety = 0.01
+	negligible := min(provable*vec.MaxAbs(p.Linear().Q), safety*tolerance)
+	try := func(y []float64) error {
+		if y == nil || !exceeds(p, y, tolerance) {
+			return nil
+		}
+		return refute(y)
+	}
+	// Where each variable is in its own row, as on a mesh, the rules find too little to pay for more than a look at each row.
+	sweeps, isPromising := 1, !hasWholeDiagonal(p.Linear().M)
+	if isPromising {
+		sweeps = mostSweeps
+	}
+	if err := try(r.propagation.refute(p, sweeps, negligible)); err != nil {
+		return err
+	}
+	if !isPromising {
+		return r.Update(ctx, p)
+	}
+	e := &r.elimination
+	e.run(ctx, p, negligible)
+	if len(e.conflict) > 0 {
+		// If that is no proof, the iterations decide whether so small a conflict matters.
+		if err := try(e.proof()); err != nil {
+			return err
+		}
+	} else if len(e.stack) > 0 && e.collect(p) {
+		p = &e.problem
+	}
+	return r.Update(ctx, p)
+}
+
+// Restore sets x to the point of the source that y stands for.
+func (r *Reduction) Restore(x, y []float64) {
+	if !r.eliminated {
+		r.chain.Restore(x, y)
+		return
+	}
+	r.chain.Restore(r.elimination.point, y)
+	r.elimination.restore(x, r.elimination.point)
+}
+
+// RestoreProof sets dst to the Farkas vector of the source that y, one of Problem, stands for.
+func (r *Reduction) RestoreProof(dst, y []float64) {
+	if !r.eliminated {
+		r.chain.RestoreProof(dst, y)
+		return
+	}
+	r.chain.RestoreProof(r.elimination.point, y)
+	r.elimination.restoreProof(dst, r.elimination.point)
+}
+
+// Reduce sets y to the point or direction that stands for x.
+func (r *Reduction) Reduce(y, x []float64) {
+	if r.eliminated {
+		r.elimination.reduce(r.elimination.point, x)
+		x = r.elimination.point
+	}
+	r.chain.Reduce(y, x)
 }
