@@ -2,6 +2,7 @@
  * in a forked child, which lacks the runtime's threads, and in a signal handler. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "_cgo_export.h"
 
@@ -179,6 +180,14 @@ const char *sparsencp_status(const sparsencp_solver *s) { return s && !ncp_forke
 double sparsencp_residual(const sparsencp_solver *s) { return s && !ncp_forked ? s->residual : NAN; }
 
 int64_t sparsencp_iterations(const sparsencp_solver *s) { return s && !ncp_forked ? s->iterations : 0; }
+
+/* It does not call enter, which would clear the message. */
+int64_t sparsencp_conflict(sparsencp_solver *s, int64_t *rows, double *multipliers, double *weights) {
+    if (!s || ncp_forked || __atomic_exchange_n(&s->busy, 1, __ATOMIC_ACQUIRE)) return 0;
+    int64_t count = strcmp(s->status, "infeasible") ? 0 : ncpConflict(s, rows, multipliers, weights);
+    leave(s, SPARSENCP_OK);
+    return count;
+}
 
 const char *sparsencp_message(const sparsencp_solver *s) {
     if (ncp_forked) return NCP_AFTER_FORK;

@@ -39,6 +39,8 @@ type handle struct {
 	linear bool
 	// sensitivity is nil until a derivative is asked for, and again after each change to the problem.
 	sensitivity *sparsencp.Sensitivity
+	// conflict belongs to the latest solve that had a result.
+	conflict []sparsencp.ConflictRow
 	// reader has room for the matrices of repeated calls.
 	reader matrixReader
 	// jacobianName and patternName are what messages call those two matrices.

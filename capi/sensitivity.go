@@ -80,3 +80,6 @@ func noDerivative(err error) error {
 	}
 	return outcome{C.SPARSENCP_UNSOLVED, err.Error()}
 }
+
+// maxListed is the most indices that a message shows.
+const maxListed = 10

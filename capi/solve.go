@@ -6,12 +6,11 @@ import "C"
 import (
 	"context"
 	"fmt"
-	"strconv"
 	"strings"
+	"unsafe"
 
 	"github.com/sparsencp/ncp/internal/front/cli"
 	"github.com/sparsencp/ncp/internal/front/progress"
-	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -31,6 +30,7 @@ func ncpSolve(s *C.sparsencp_solver, x *C.double) C.int {
 			return err
 		}
 		copy(dst, result.X)
+		h.conflict = result.Conflict
 		setText(s.status[:], string(result.Status))
 		s.residual, s.iterations = C.double(result.Residual), C.int64_t(result.Iterations)
 		if result.Status != sparsencp.Solved {
@@ -65,26 +65,31 @@ func describe(r *sparsencp.Result, err error) string {
 	return progress.Headline(r)
 }
 
-// culprits returns a sentence on the rows that the advice speaks of, or nothing.
+// culprits returns a sentence on the worst variables, unless the advice names the rows of a proof.
 func culprits(r *sparsencp.Result) string {
-	var proof []int
-	for i, y := range r.Farkas {
-		if y != 0 {
-			proof = append(proof, i)
-		}
-	}
-	if proof != nil {
-		return " Nonzero at: " + phrase.List(proof, maxListed, strconv.Itoa) + "."
+	if r.Conflict != nil || r.Violations == nil {
+		return ""
 	}
 	var worst []string
 	for _, v := range r.Violations {
 		worst = append(worst, fmt.Sprintf("%s = %.6g with F = %.6g", v.Name, v.X, v.F))
 	}
-	if worst != nil {
-		return " Worst: " + cli.List(worst) + "."
-	}
-	return ""
+	return " Worst: " + cli.List(worst) + "."
 }
 
-// maxListed is the most indices that a message shows.
-const maxListed = 10
+//export ncpConflict
+func ncpConflict(s *C.sparsencp_solver, rows *C.int64_t, multipliers, weights *C.double) C.int64_t {
+	conflict := handleOf(s).conflict
+	for k, row := range conflict {
+		if rows != nil {
+			unsafe.Slice(rows, len(conflict))[k] = C.int64_t(row.Index)
+		}
+		if multipliers != nil {
+			vector(multipliers, len(conflict))[k] = row.Multiplier
+		}
+		if weights != nil {
+			vector(weights, len(conflict))[k] = row.Weight
+		}
+	}
+	return C.int64_t(len(conflict))
+}

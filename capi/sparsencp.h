@@ -99,6 +99,11 @@ const char *sparsencp_status(const sparsencp_solver *s);
 double sparsencp_residual(const sparsencp_solver *s);
 int64_t sparsencp_iterations(const sparsencp_solver *s);
 
+/* Returns how many rows contradict each other if that status is "infeasible", and else 0.
+ * It writes that many entries to each array that is not NULL, weightiest row first: its
+ * index from 0, its entry of the Farkas vector, and its share of what the rows lack. */
+int64_t sparsencp_conflict(sparsencp_solver *s, int64_t *rows, double *multipliers, double *weights);
+
 /* Why the latest call failed, or how its solve ended. Indices in it count from 0. */
 const char *sparsencp_message(const sparsencp_solver *s);
 

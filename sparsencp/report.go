@@ -135,6 +135,8 @@ func (s *Solver) explain(reason error) error {
 		r.Advice = "The residual is small only because F or the variables are tiny here: the start fails in other units."
 	case r.Status == RoundingLimited && s.settings.RelativeTolerance > 0:
 		r.Advice = "The point is as accurate as floating point allows, and can be used. The relative tolerance (rtol) is below that: raise it."
+	case r.Status == Infeasible:
+		s.explainProof()
 	case r.Status != Stalled:
 	case errors.Is(reason, direct.ErrMemory):
 		r.Advice = "Raise the memory limit, or let the solver choose the linear solver, so that it can iterate."

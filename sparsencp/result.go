@@ -34,7 +34,23 @@ type Result struct {
 	// Farkas proves an Infeasible problem so. It is a vector y with y_i > 0 only
 	// where x_i has no upper bound, and y_i < 0 only where it has no lower one,
 	// so that a solution would have yᵀF(x) ≥ 0; yet yᵀF(x) < 0 for all x within the bounds.
+	// It is made as sparse as a small share of the solve's work allows.
 	Farkas []float64
+	// Conflict lists the rows of that proof, weightiest first. It is nil if the problem has G.
+	Conflict []ConflictRow
+}
+
+// A ConflictRow is one of the rows of F that contradict each other in an infeasible problem.
+type ConflictRow struct {
+	// Index counts the rows from 0.
+	Index int
+	// Name comes from Problem.Names, or is "x[Index]".
+	Name string
+	// Multiplier is its component of Result.Farkas.
+	Multiplier float64
+	// Weight is its share of what the rows lack, such as a demand less the supply that only it can use. It does not
+	// depend on units, and the weights sum to 1. A row that only limits the others, or links them, has none.
+	Weight float64
 }
 
 // Stage records one stage of a solve.

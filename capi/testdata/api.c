@@ -53,10 +53,16 @@ static void series(sparsencp_solver *s) {
     OK(sparsencp_set_q(s, infeasible));
     GIVES(sparsencp_solve(s, x), SPARSENCP_UNSOLVED, "Farkas");
     CHECK(!strcmp(sparsencp_status(s), "infeasible") && sparsencp_residual(s) == 1);
+    int64_t row;
+    double multiplier, weight;
+    CHECK(sparsencp_conflict(s, NULL, NULL, NULL) == 1 && sparsencp_conflict(NULL, NULL, NULL, NULL) == 0);
+    CHECK(sparsencp_conflict(s, &row, &multiplier, &weight) == 1 && infeasible[row] < 0 && multiplier == 1 && weight == 1);
+    CHECK(strstr(sparsencp_message(s), "this row: x[") != NULL);
 
     m.layout = SPARSENCP_CSC;
     OK(sparsencp_set_linear(s, 0, &m, NULL));
     OK(sparsencp_solve(s, NULL));
+    CHECK(sparsencp_conflict(s, &row, NULL, NULL) == 0);
 }
 
 static void columns_from_one_with_duplicates(sparsencp_solver *s) {

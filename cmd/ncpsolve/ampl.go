@@ -194,8 +194,10 @@ func solveMessage(res *sparsencp.Result, err error, unknownKeywords []string) st
 	}
 	if res != nil {
 		b.WriteString(progress.Numeraires(res.Numeraires))
-		for _, v := range res.Violations {
-			fmt.Fprintf(&b, "violated by %.2e: %s\n", v.Residual, v.Name)
+		if res.Conflict == nil { // Otherwise the advice names the rows that matter.
+			for _, v := range res.Violations {
+				fmt.Fprintf(&b, "violated by %.2e: %s\n", v.Residual, v.Name)
+			}
 		}
 		if res.Advice != "" {
 			fmt.Fprintln(&b, res.Advice)

@@ -54,7 +54,7 @@ func TestAMPLReportsThroughTheSolutionFile(t *testing.T) {
 		{nil, []string{"rtol=2"}, "500", "option rtol=2: want a number above 0 and below 1"},
 		{nil, []string{"output=maybe"}, "500", "want yes or no"},
 		{nil, []string{"max_order=3"}, "500", "raise max_order"},
-		{[]string{"o3\t", "o0\t", "2 0\t#output", "0 0 1"}, nil, "200", "these rows together"},
+		{[]string{"o3\t", "o0\t", "2 0\t#output", "0 0 1"}, nil, "200", "satisfies this row: clear.bc."},
 		{[]string{"o3\t", "o57\t"}, nil, "500", `line 12: row clear.bc uses the operator "round"`},
 		{[]string{"0 0 0 0 0\t# discrete", "0 1 0 0 0#"}, nil, "500", "integer variables are not supported: profit.bv"},
 		{[]string{"-0.75\n3 1\n", "-0.7"}, nil, "500", "ends too soon"},

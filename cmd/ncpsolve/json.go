@@ -23,6 +23,14 @@ type jsonReport struct {
 	Violations       []jsonViolation  `json:"violations,omitempty"`
 	Advice           string           `json:"advice,omitempty"`
 	Farkas           []float64        `json:"farkas,omitempty"`
+	Conflict         []jsonConflict   `json:"conflict,omitempty"`
+}
+
+type jsonConflict struct {
+	Index      int    `json:"index"`
+	Name       string `json:"name"`
+	Multiplier number `json:"multiplier"`
+	Weight     number `json:"weight"`
 }
 
 type jsonStage struct {
@@ -75,6 +83,9 @@ func printJSON(w io.Writer, t *task, out outcome) error {
 	}
 	for _, v := range out.Violations {
 		r.Violations = append(r.Violations, jsonViolation{v.Index, v.Name, number(v.X), number(v.F), number(v.Residual)})
+	}
+	for _, row := range out.Conflict {
+		r.Conflict = append(r.Conflict, jsonConflict{row.Index, row.Name, number(row.Multiplier), number(row.Weight)})
 	}
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)

@@ -121,13 +121,17 @@ func TestEmptyProblem(t *testing.T) {
 func TestUnsolvedStillWrites(t *testing.T) {
 	inProblemFolder(t, files{"M.mtx": matrixBanner + "1 1 0\n", "q.mtx": "-1", "zero": "0 0 0 0"})
 	stdout, stderr := command(t, ". --json -o x.mtx", 1)
-	expectText(t, stderr, "infeasible", "worst violations")
+	expectText(t, stderr, "infeasible", "rows in conflict", "this row: x[0].")
+	expectText(t, stdout, `"conflict":[{"index":0,"name":"x[0]","multiplier":1,"weight":1}]`)
 	if report := decodeReport(t, stdout); report["status"] != "infeasible" || report["farkas"] == nil || report["violations"] == nil || report["advice"] == nil {
 		t.Errorf("got %v", report)
 	}
 	if _, err := readStart("x.mtx", 1, encoding.Limits{}); err != nil {
 		t.Error(err)
 	}
+
+	_, stderr = command(t, "--example josephy --max-iter 1 --json", 1)
+	expectText(t, stderr, "worst violations")
 
 	stdout, _ = command(t, "--example mathiesen --x0 zero --method smoothing-lm --json --plot p.svg -o x.mtx", 1)
 	if report := decodeReport(t, stdout); report["status"] != "evaluation-error" || report["residual"] != nil {

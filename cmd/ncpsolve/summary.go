@@ -40,15 +40,11 @@ func printSummary(dst io.Writer, t *task, out outcome, showPoint bool) error {
 	if out.err != nil {
 		fmt.Fprintln(w, "cause:", out.err)
 	}
-	if len(out.Violations) > 0 {
-		width := 20
-		for _, v := range out.Violations {
-			width = max(width, len(v.Name))
-		}
-		fmt.Fprintf(w, "\n%-*s %16s %16s %10s\n", width, "worst violations", "x", "F", "residual")
-		for _, v := range out.Violations {
-			fmt.Fprintf(w, "%-*s %16.9g %16.9g %10.2e\n", width, v.Name, v.X, v.F, v.Residual)
-		}
+	switch { // Beside a proof, the violations at some point would only name innocent rows.
+	case len(out.Conflict) > 0:
+		printConflict(w, out.Conflict)
+	case len(out.Violations) > 0:
+		printViolations(w, out.Violations)
 	}
 	if out.Advice != "" {
 		fmt.Fprintf(w, "\n%s\n", out.Advice)
@@ -59,13 +55,40 @@ func printSummary(dst io.Writer, t *task, out outcome, showPoint bool) error {
 	return w.Flush()
 }
 
+// screen is the most rows that a table of the summary has.
+const screen = 20
+
+func printConflict(w io.Writer, rows []sparsencp.ConflictRow) {
+	shown, width := rows[:min(len(rows), screen)], 20
+	for _, row := range shown {
+		width = max(width, len(row.Name))
+	}
+	fmt.Fprintf(w, "\n%-*s %10s %16s\n", width, "rows in conflict", "weight", "multiplier")
+	for _, row := range shown {
+		fmt.Fprintf(w, "%-*s %10.3g %16.9g\n", width, row.Name, row.Weight, row.Multiplier)
+	}
+	if len(rows) > screen {
+		fmt.Fprintf(w, "Add --json to list all %d.\n", len(rows))
+	}
+}
+
+func printViolations(w io.Writer, worst []sparsencp.Violation) {
+	width := 20
+	for _, v := range worst {
+		width = max(width, len(v.Name))
+	}
+	fmt.Fprintf(w, "\n%-*s %16s %16s %10s\n", width, "worst violations", "x", "F", "residual")
+	for _, v := range worst {
+		fmt.Fprintf(w, "%-*s %16.9g %16.9g %10.2e\n", width, v.Name, v.X, v.F, v.Residual)
+	}
+}
+
 // printPoint shows a solution that fits on a screen.
 func printPoint(w io.Writer, t *task, out outcome) {
 	if t.model != nil {
 		printModelPoint(w, t.model, out.X)
 		return
 	}
-	const screen = 20
 	if len(out.X) > screen {
 		fmt.Fprintln(w, "Add -o FILE to save x.")
 		return

@@ -47,7 +47,8 @@ func (m *Model) Dims() (rows, variables int) { return m.rows, m.variables }
 // Result.X holds every variable, and Result.F the body of every
 // row. Result.Residual is the worst violation of any row or bound, and a
 // violation of a row that complements no variable has the Index −1. Result.Farkas
-// is nil: for an infeasible model, Result.Advice names the rows in conflict.
+// is nil: for an infeasible model, Result.Conflict lists the rows of the file that
+// contradict each other, with the multipliers of their bodies.
 // Under Settings.RelativeTolerance, each row is checked against the size of its terms.
 func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*sparsencp.Result, error) {
 	if m == nil || m.content == nil {

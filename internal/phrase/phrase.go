@@ -25,3 +25,12 @@ func List(indices []int, most int, name func(int) string) string {
 	}
 	return strings.Join(names, ", ")
 }
+
+// Conflict is the advice on rows that contradict each other, which come weightiest first.
+func Conflict(rows []int, name func(int) string) string {
+	const most = 10
+	if len(rows) == 1 {
+		return "No point within the bounds satisfies this row: " + name(rows[0]) + ". Check its sign, its constant and the bounds of its variables."
+	}
+	return "No point within the bounds satisfies these rows together: " + List(rows, most, name) + ". Check their signs, their constants and the bounds of their variables."
+}

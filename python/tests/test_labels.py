@@ -66,3 +66,10 @@ def test_labels_that_match_in_part_or_not_at_all():
         solve_lcp(m, pd.Series(Q[:2], list("ba")))
     with pytest.warns(UserWarning, match="so they go by position"):
         assert_allclose(solve_lcp(m, pd.Series(Q, list("zyx"))).x, X)
+
+
+def test_the_rows_of_a_conflict_have_their_labels():
+    names = ["supply", "demand"]
+    m = pd.DataFrame([[1, -1], [-1, 1]], index=names, columns=names)
+    result = solve_lcp(m, pd.Series({"demand": -5, "supply": 2}))
+    assert [row.name for row in result.conflict] == ["demand", "supply"]

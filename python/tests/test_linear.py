@@ -108,7 +108,16 @@ def test_bounds(lower, upper):
 def test_an_unsolved_problem_is_a_result():
     result = solve_lcp([[1, -1], [-1, 1]], [-1, -1])
     assert (result.status, result.success) == ("infeasible", False)
-    assert "Nonzero at: 0, 1." in result.message
+    assert "these rows together: x[0], x[1]." in result.message
+
+
+def test_the_conflict_comes_weightiest_first():
+    result = solve_lcp([[1, 0, -1], [0, 1, 0], [-2, 0, 2]], [-1, -1, -6])
+    assert [(row.index, row.name, row.multiplier, row.weight)
+            for row in result.conflict] == [
+        (2, "x[2]", pytest.approx(0.5), pytest.approx(0.75)),
+        (0, "x[0]", 1, pytest.approx(0.25))]
+    assert solve_lcp(M, Q).conflict == ()
 
 
 @pytest.mark.parametrize("name", ["max_iter", "maxiter"])

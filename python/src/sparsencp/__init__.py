@@ -8,6 +8,6 @@ With the default bounds, that is x >= 0, F(x) >= 0 and x @ F(x) = 0.
 series of problems, and differentiates their solutions.
 """
 
-from ._solver import Gradient, Result, Solver, solve, solve_lcp
+from ._solver import ConflictRow, Gradient, Result, Solver, solve, solve_lcp
 
-__all__ = ["Gradient", "Result", "Solver", "solve", "solve_lcp"]
+__all__ = ["ConflictRow", "Gradient", "Result", "Solver", "solve", "solve_lcp"]

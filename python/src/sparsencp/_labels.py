@@ -22,6 +22,12 @@ class Labels:
         if index is not None:
             self._index, self._owner = index, name
 
+    def names(self, places: list[int]) -> list[str]:
+        """Return the labels of these variables as text, or x[0] and so on."""
+        if self._index is None:
+            return [f"x[{place}]" for place in places]
+        return _text(self._index.take(places))
+
     def vector(self, name: str, value: Any) -> Any:
         index = _index_of(value)
         order = None if index is None else self._order(name, index)

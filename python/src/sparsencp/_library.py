@@ -57,6 +57,7 @@ def load() -> ctypes.CDLL:
     declare("status", c_char_p, solver)
     declare("residual", c_double, solver)
     declare("iterations", c_int64, solver)
+    declare("conflict", c_int64, solver, pointer, vector, vector)
     declare("message", c_char_p, solver)
     declare("derivative", c_int, solver, MatrixPointer, *[vector] * 4)
     declare("gradient", c_int, solver, *[vector] * 4)

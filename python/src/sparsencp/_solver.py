@@ -14,6 +14,29 @@ from ._handle import Handle
 from ._labels import Labels
 
 
+@dataclass(frozen=True)
+class ConflictRow:
+    """One of the rows that contradict each other in an infeasible problem.
+
+    Attributes
+    ----------
+    index : int
+        Counts the rows from 0.
+    name : str
+        Its pandas label as text, or "x[index]".
+    multiplier : float
+        Its entry of the Farkas vector, which is zero for all other rows.
+    weight : float
+        Its share of what the rows lack. It does not depend on units, and is
+        zero for a row that only limits the others or links them.
+    """
+
+    index: int
+    name: str
+    multiplier: float
+    weight: float
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The outcome of a solve.
@@ -35,6 +58,9 @@ class Result:
         How the solve ended and, if it failed, what to try.
     iterations : int
         The iterations of all stages together.
+    conflict : tuple of ConflictRow
+        If the status is "infeasible", the rows that prove it, weightiest
+        first.
     """
 
     x: Vector
@@ -43,6 +69,7 @@ class Result:
     residual: float
     message: str
     iterations: int
+    conflict: tuple[ConflictRow, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,7 +234,8 @@ class Solver:
             return Result(
                 x, library.sparsencp_status(pointer).decode(),
                 code == _library.OK, library.sparsencp_residual(pointer),
-                handle.message(), library.sparsencp_iterations(pointer))
+                handle.message(), library.sparsencp_iterations(pointer),
+                () if code == _library.OK else self._conflict())
 
     def derivative(self, *, M: MatrixLike = None, q: ArrayLike | None = None,
                    lower: ArrayLike | None = None,
@@ -257,6 +285,18 @@ class Solver:
         if x0 is not None:
             start, = self._filled(x0=x0)
             self._handle.set("start", address(start))
+
+    def _conflict(self) -> tuple[ConflictRow, ...]:
+        handle = self._handle
+        read = handle.library.sparsencp_conflict
+        count = read(handle.pointer, None, None, None)
+        rows = np.empty(count, np.int64)
+        multipliers, weights = np.empty(count), np.empty(count)
+        read(handle.pointer, rows.ctypes.data, address(multipliers),
+             address(weights))
+        places = rows.tolist()
+        return tuple(map(ConflictRow, places, self._labels.names(places),
+                         multipliers.tolist(), weights.tolist()))
 
     def _solve_once(self) -> Result:
         # A finalizer would drop a Ctrl-C that came while it ran.

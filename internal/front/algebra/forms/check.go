@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/front/algebra"
-	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -125,19 +124,4 @@ func (p *pairing) noteViolation(res *sparsencp.Result, j, row int, residual floa
 	worst = append(worst, v)
 	slices.SortStableFunc(worst, func(v, w sparsencp.Violation) int { return cmp.Compare(w.Residual, v.Residual) })
 	res.Violations = worst[:min(len(worst), algebra.Listed)]
-}
-
-// conflict names the rows that a Farkas vector of f combines, in the order of their weights.
-func (p *pairing) conflict(f *form, farkas []float64) string {
-	weight := make([]float64, len(p.Rows))
-	var rows []int
-	for k, y := range farkas {
-		row := f.functions[k].Row
-		if y != 0 && weight[row] == 0 {
-			rows = append(rows, row)
-		}
-		weight[row] += math.Abs(y)
-	}
-	slices.SortStableFunc(rows, func(i, j int) int { return cmp.Compare(weight[j], weight[i]) })
-	return "No point within the bounds satisfies these rows together: " + phrase.List(rows, algebra.Listed, p.Names.Row) + "."
 }

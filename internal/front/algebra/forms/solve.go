@@ -45,7 +45,7 @@ type run struct {
 //
 // The vectors in the settings and Result.X have an entry for each variable of m, and Result.F has the
 // body of each row. Result.Residual is the worst violation of any row or bound. Result.Farkas is nil:
-// for an infeasible model, Result.Advice names the rows in conflict.
+// for an infeasible model, Result.Conflict lists the rows in conflict.
 func Solve(ctx context.Context, m *algebra.Model, settings *sparsencp.Settings) (*sparsencp.Result, error) {
 	r := run{began: time.Now()}
 	if settings != nil {

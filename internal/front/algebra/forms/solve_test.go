@@ -142,6 +142,14 @@ func TestInfeasibleNamesTheRows(t *testing.T) {
 	}
 }
 
+func TestAConflictIsInTheRowsOfTheModel(t *testing.T) {
+	// The second pair asks for 3, and the side condition, in other units, allows 1.
+	res, _ := Solve(t.Context(), build("x ≥ 0; y ≥ 0", "x ≥ 0 ⟂ x; y - 3 ≥ 0 ⟂ y; 100*y ≤ 100"), nil)
+	if c := res.Conflict; len(c) != 2 || c[0].Index != 1 || c[0].Name != "c1" || c[0].Weight != 1 || c[1].Index != 2 || !near(c[0].Multiplier, -100*c[1].Multiplier, 1e-12) {
+		t.Errorf("got %+v", res)
+	}
+}
+
 func TestStartingPoint(t *testing.T) {
 	m := build("x := 3", "pow(x, 2) = 4")
 	for want, x0 := range map[float64][]float64{2: nil, -2: {-3}} {

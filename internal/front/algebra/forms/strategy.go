@@ -67,7 +67,8 @@ func (r *run) attempt(ctx context.Context, f *form, budget int) (status sparsenc
 			err = r.reject(res, false)
 		}
 	case sparsencp.Infeasible:
-		res.Advice, res.Farkas, done = r.conflict(f, res.Farkas), nil, true
+		r.restateConflict(f, res)
+		done = true
 	case sparsencp.IterationLimit:
 		done = r.outOfIterations()
 	case sparsencp.TimeLimit, sparsencp.Canceled:
@@ -81,7 +82,7 @@ func (r *run) attempt(ctx context.Context, f *form, budget int) (status sparsenc
 	case best == nil || err == nil || isBetter(res, best):
 		r.result, r.err, r.provisional = res, err, provisional
 	case done || r.provisional: // The earlier point is better, but this attempt says why the run ends.
-		best.Status, best.Advice, r.err, r.provisional = res.Status, res.Advice, err, provisional
+		best.Status, best.Advice, best.Conflict, r.err, r.provisional = res.Status, res.Advice, res.Conflict, err, provisional
 	}
 	return res.Status, done
 }
