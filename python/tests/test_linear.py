@@ -22,14 +22,15 @@ def test_the_promised_names():
 
     solver = sparsencp.Solver
     assert " ".join(sparsencp.__all__) == (
-        "Gradient Result Solver solve solve_lcp")
+        "ConflictRow Gradient Result Solver solve solve_lcp")
     assert names(solve_lcp) == names(solver) == "M q lower upper x0 options"
     assert names(sparsencp.solve) == names(solver.nonlinear) == (
         "fun x0 jac jac_sparsity lower upper options")
     assert " ".join(name for name in dir(solver) if name[0] != "_") == (
         "derivative gradient nonlinear set_bounds set_matrix set_q solve")
     assert fields(sparsencp.Result) == (
-        "x status success residual message iterations")
+        "x status success residual message iterations conflict")
+    assert fields(sparsencp.ConflictRow) == "index name multiplier weight"
     assert fields(sparsencp.Gradient) == "q lower upper"
 
 

@@ -15,7 +15,9 @@ func suitsDescent(s *Strategy) bool {
 
 const errIndefinite = engine.Stop("the matrix is symmetric and not semidefinite")
 
-func metNegativeCurvature(s *Strategy) bool { return s.keptBy("interior-point").ending == errIndefinite }
+func metNegativeCurvature(s *Strategy) bool {
+	return s.keptBy("interior-point").ending == errIndefinite
+}
 
 // whileConvex ends an algorithm once one of its steps shows that descent is the better method.
 func whileConvex(inner maker) maker {
