@@ -45,8 +45,6 @@ func (r *Reduction) Update(ctx context.Context, p *mcp.Problem) error {
 // Presolve is Update after the eliminations that q and the bounds allow. If it finds that no point is feasible within
 // the tolerance, it hands a candidate for a Farkas vector to refute, and ends with the error that this returns, if any.
 func (r *Reduction) Presolve(ctx context.Context, p *mcp.Problem, tolerance float64, refute func([]float64) error) error {
-	// Further sweeps settle no more of Netlib's infeasible programs.
-	const mostSweeps = 5
 	// Data that was computed often has rounding errors in the place of zeros. Those must be well within the tolerance.
 	const safety = 0.01
 	negligible := min(provable*vec.MaxAbs(p.Linear().Q), safety*tolerance)
@@ -56,16 +54,16 @@ func (r *Reduction) Presolve(ctx context.Context, p *mcp.Problem, tolerance floa
 		}
 		return refute(y)
 	}
-	// Where each variable is in its own row, as on a mesh, the rules find too little to pay for more than a look at each row.
-	sweeps, isPromising := 1, !hasWholeDiagonal(p.Linear().M)
-	if isPromising {
-		sweeps = mostSweeps
-	}
-	if err := try(r.propagation.refute(p, sweeps, negligible)); err != nil {
+	r.propagation.load(p, negligible)
+	if err := try(r.propagation.singleRow()); err != nil {
 		return err
 	}
-	if !isPromising {
+	// Where each variable is in its own row, as on a mesh, the rest finds too little to pay for its passes.
+	if hasWholeDiagonal(p.Linear().M) {
 		return r.Update(ctx, p)
+	}
+	if err := try(r.propagation.propagate()); err != nil {
+		return err
 	}
 	e := &r.elimination
 	e.run(ctx, p, negligible)
