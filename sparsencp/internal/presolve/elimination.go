@@ -59,6 +59,7 @@ func (e *elimination) run(ctx context.Context, p *mcp.Problem, negligible float6
 		e.drain(budget)
 		e.findDuplicates()
 	}
+	e.list()
 }
 
 // drain examines the nodes in the queue, and those that this adds.
@@ -94,7 +95,6 @@ func (e *elimination) list() {
 // collect makes the result of what is left. Its matrix keeps its identity if it is the same as last time, and so do the
 // factors and the analysis that depend on it. It reports false if the data has overflowed.
 func (e *elimination) collect(source *mcp.Problem) bool {
-	e.list()
 	n, p := len(e.kept), &e.problem
 	*p = mcp.Problem{N: n, F: &e.f, Lower: vec.Resize(p.Lower, n), Upper: vec.Resize(p.Upper, n), Workers: source.Workers}
 	e.f.Q, e.f.Threads, e.point = vec.Resize(e.f.Q, n), source.Linear().Threads, vec.Resize(e.point, n)

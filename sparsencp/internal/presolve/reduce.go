@@ -18,6 +18,8 @@ type Reduction struct {
 	// The chain begins at the result of the elimination if eliminated is set.
 	elimination elimination
 	eliminated  bool
+	// futile says that the last elimination removed too little. It is not tried again on the same matrix.
+	futile bool
 }
 
 // Options adjusts a Reduction.
@@ -65,14 +67,20 @@ func (r *Reduction) Presolve(ctx context.Context, p *mcp.Problem, tolerance floa
 	if err := try(r.propagation.propagate()); err != nil {
 		return err
 	}
+	if r.futile && r.fits(p) {
+		return r.Update(ctx, p)
+	}
 	e := &r.elimination
 	e.run(ctx, p, negligible)
+	// Postsolve and a new pattern cost about as much as this share of the variables.
+	const leastShare = 0.05
+	r.futile = len(e.conflict) == 0 && float64(p.N-len(e.kept)) < leastShare*float64(p.N)
 	if len(e.conflict) > 0 {
 		// If that is no proof, the iterations decide whether so small a conflict matters.
 		if err := try(e.proof()); err != nil {
 			return err
 		}
-	} else if len(e.stack) > 0 && e.collect(p) {
+	} else if !r.futile && e.collect(p) {
 		p = &e.problem
 	}
 	return r.Update(ctx, p)

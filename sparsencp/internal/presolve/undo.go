@@ -59,7 +59,6 @@ func (e *elimination) takeBack(x, y []float64, isProof bool) {
 
 // proof returns the conflict as a Farkas vector of the source.
 func (e *elimination) proof() []float64 {
-	e.list()
 	y, x := make([]float64, len(e.kept)), make([]float64, len(e.nodes))
 	for _, w := range e.conflict {
 		k, _ := slices.BinarySearch(e.kept, w.row)
