@@ -1,14 +1,23 @@
 package presolve
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // This file removes two nodes at a time: a skew node i, whose row gives x_j, and node j, whose row gives x_i.
 // Both rows then count as equations, so neither variable may have a bound that can bind.
 
-// aggregate looks for a partner of node i.
+const (
+	// mostAdded is the most links that a pivot on a longer row than a doubleton may add. A chain would else be copied again at each of its steps.
+	mostAdded = 16
+	// mostSpread limits a node's spread. The factors of a chain such as x' = 0.9·x + u multiply, until no scaling can even them out.
+	mostSpread = 50
+)
+
+// aggregate pivots on node i and the neighbour with the shortest row among those that suit.
 func (e *elimination) aggregate(i int32, s *survey) {
-	// A pivot that adds to the matrix must be this share of its row's largest entry.
-	const leastPivot = 0.01
 	links, isEquation := e.nodes[i].links, e.bounds[i].isFree()
 	isDoubleton := isEquation && len(links) == 2
 	var best link
@@ -18,16 +27,14 @@ func (e *elimination) aggregate(i int32, s *survey) {
 			continue
 		}
 		length := len(e.links(l.to))
-		// The pair takes more entries with it than it adds.
-		if length >= shortest || (length-1)*(len(links)-1) > length+len(links)-1 || length > 1 && math.Abs(l.row) < leastPivot*s.largest {
-			continue
+		added := (length - 1) * (len(links) - 1)
+		switch {
+		case length >= shortest:
+		case added >= length+len(links) || added > mostAdded && !isDoubleton: // The pair must take more links with it than it adds.
+		case added > 0 && !(e.keepsSpread(i, l) && e.keepsSpread(l.to, l.mirror(i))):
+		case isEquation || e.isImplied(i, l):
+			best, shortest = l, length
 		}
-		if !isEquation {
-			if t := e.survey(l.to); !t.skew || !t.implies(l.column, e.bounds[i]) {
-				continue
-			}
-		}
-		best, shortest = l, length
 	}
 	if shortest == math.MaxInt {
 		return
@@ -35,7 +42,35 @@ func (e *elimination) aggregate(i int32, s *survey) {
 	if isDoubleton {
 		e.transferBounds(i, best)
 	}
+	if shortest > 1 {
+		e.passSpread(i, best)
+		e.passSpread(best.to, best.mirror(i))
+	}
 	e.pivot(i, best)
+}
+
+// isImplied reports whether the neighbour at l is skew, and its row keeps x_i within its bounds.
+func (e *elimination) isImplied(i int32, l link) bool {
+	s := e.survey(l.to)
+	return s.skew && s.implies(l.column, e.bounds[i])
+}
+
+// spread is what the node of one link gets from the pivot in the same row.
+func (e *elimination) spread(l, pivot link) float64 {
+	ratio := math.Abs(cmp.Or(l.row/pivot.row, l.column/pivot.column))
+	return e.nodes[pivot.to].spread * max(ratio, 1/ratio)
+}
+
+func (e *elimination) keepsSpread(i int32, pivot link) bool {
+	return !slices.ContainsFunc(e.nodes[i].links, func(l link) bool { return l.to != pivot.to && e.spread(l, pivot) > mostSpread })
+}
+
+func (e *elimination) passSpread(i int32, pivot link) {
+	for _, l := range e.nodes[i].links {
+		if v := &e.nodes[l.to]; l.to != pivot.to {
+			v.spread = max(v.spread, e.spread(l, pivot))
+		}
+	}
 }
 
 // implies reports whether a row, if it is zero, keeps the variable of one entry within its bounds b.
@@ -88,12 +123,13 @@ func (e *elimination) pivot(i int32, l link) {
 		}
 		// x_j has slope times x_k, and row k gains weight times row j.
 		slope, weight := -k.row/l.row, -k.column/l.column
-		e.nodes[k.to].shift(weight * q)
-		e.nodes[k.to].size += math.Abs(weight) * v.size
-		e.nodes[k.to].diagonal = plus(e.nodes[k.to].diagonal, weight*v.diagonal*slope) // Only a doubleton has one.
+		w := &e.nodes[k.to]
+		w.size += math.Abs(weight) * v.size
+		w.shift(weight * q)
+		w.diagonal = plus(w.diagonal, weight*v.diagonal*slope) // Node j has a diagonal entry only if k is the one other node.
 		for _, m := range v.links {
 			if m.to != i {
-				e.join(k.to, m.to, weight*m.row, m.column*slope)
+				e.join(k.to, link{m.to, weight * m.row, m.column * slope})
 			}
 		}
 	}

@@ -46,6 +46,7 @@ type weight struct {
 func (e *elimination) run(ctx context.Context, p *mcp.Problem, negligible float64) {
 	// The rules may visit each entry so many times. Programs need a few, and the limit keeps the time linear.
 	const visits = 20
+	const workPerPoll = 1 << 22 // Some tens of milliseconds.
 	e.load(p)
 	e.negligible = negligible
 	e.stack, e.merges, e.conflict, e.values = vec.Resize(e.stack, p.N)[:0], e.merges[:0], e.conflict[:0], vec.Resize(e.values, p.N)
@@ -56,15 +57,18 @@ func (e *elimination) run(ctx context.Context, p *mcp.Problem, negligible float6
 	}
 	budget := visits * (p.N + len(p.Linear().M.Col))
 	for len(e.queue) > 0 && len(e.conflict) == 0 && e.work < budget && ctx.Err() == nil {
-		e.drain(budget)
-		e.findDuplicates()
+		e.drain(min(budget, e.work+workPerPoll))
+		if len(e.queue) == 0 {
+			e.findDuplicates()
+		}
 	}
 	e.list()
 }
 
-// drain examines the nodes in the queue, and those that this adds.
-func (e *elimination) drain(budget int) {
-	for next := 0; next < len(e.queue) && len(e.conflict) == 0 && e.work < budget; next++ {
+// drain examines the nodes in the queue, and those that this adds, until the work reaches a limit.
+func (e *elimination) drain(limit int) {
+	next := 0
+	for ; next < len(e.queue) && len(e.conflict) == 0 && e.work < limit; next++ {
 		i := e.queue[next]
 		s := e.states[i]
 		e.states[i] &^= queued | moved
@@ -78,7 +82,7 @@ func (e *elimination) drain(budget int) {
 		}
 		e.examine(i)
 	}
-	e.queue = e.queue[:0]
+	e.queue = slices.Delete(e.queue, 0, next)
 }
 
 // list finds the nodes that are left.

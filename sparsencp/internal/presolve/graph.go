@@ -31,6 +31,8 @@ type node struct {
 	diagonal, q float64
 	// size is that of the terms which have been summed in q.
 	size float64
+	// spread is the largest factor, up or down, by which pivots have multiplied entries on their way into this node.
+	spread float64
 }
 
 // A link from node i to node j has the entry M[i, j] of i's row, and the entry M[j, i] of i's column. Node j has its mirror image.
@@ -38,6 +40,9 @@ type link struct {
 	to          int32
 	row, column float64
 }
+
+// mirror returns the image of a link from node i.
+func (l link) mirror(i int32) link { return link{i, l.column, l.row} }
 
 type state uint8
 
@@ -58,7 +63,7 @@ func (g *graph) load(p *mcp.Problem) {
 	g.pool = vec.Resize(g.pool, len(m.Col))[:0]
 	oneWay := false
 	for i := range n {
-		v, first := node{q: f.Q[i], size: math.Abs(f.Q[i])}, len(g.pool)
+		v, first := node{q: f.Q[i], size: math.Abs(f.Q[i]), spread: 1}, len(g.pool)
 		col, val := m.Row(i)
 		for k, j := range col {
 			if j == i {
@@ -75,7 +80,7 @@ func (g *graph) load(p *mcp.Problem) {
 	for i := 0; oneWay && i < n; i++ {
 		for _, l := range g.nodes[i].links {
 			if l.column == 0 {
-				g.attach(l.to, link{int32(i), 0, l.row})
+				g.attach(l.to, l.mirror(int32(i)))
 			}
 		}
 	}
@@ -144,14 +149,14 @@ func (g *graph) sumRepeats(links []link) {
 	}
 }
 
-// join adds to the entries M[i, j] and M[j, i].
-func (g *graph) join(i, j int32, ij, ji float64) {
-	if i == j {
-		g.nodes[i].diagonal = plus(g.nodes[i].diagonal, plus(ij, ji))
+// join adds the entries of a link from node i.
+func (g *graph) join(i int32, l link) {
+	if v := &g.nodes[i]; l.to == i {
+		v.diagonal = plus(v.diagonal, plus(l.row, l.column))
 		return
 	}
-	g.attach(i, link{j, ij, ji})
-	g.attach(j, link{i, ji, ij})
+	g.attach(i, l)
+	g.attach(l.to, l.mirror(i))
 }
 
 func (g *graph) attach(i int32, l link) {
