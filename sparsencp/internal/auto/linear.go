@@ -18,17 +18,10 @@ func onMesh(s *Strategy) bool {
 
 func suitsMultilevel(s *Strategy) bool { return lcp.SuitsMultilevel(s.run) }
 
-// newInteriorPoint gives a matrix that is not sufficient one path only, since no start is far enough out to make that easy.
+// newInteriorPoint spares a matrix that is not sufficient the homogeneous model, which promises it nothing.
 func newInteriorPoint(s *Strategy, r *engine.Run) engine.Algorithm {
 	m := lcp.NewInteriorPoint(r)
-	return tuned{m, func() {
-		m.Program, m.OnePath = s.saddlePoint, s.reduction.Insufficient()
-	}}
-}
-
-func newRestartingInteriorPoint(s *Strategy, r *engine.Run) engine.Algorithm {
-	m := lcp.NewInteriorPoint(r)
-	return tuned{m, func() { m.Program = s.saddlePoint }}
+	return tuned{m, func() { m.HoldTau = s.reduction.Insufficient() }}
 }
 
 func limited(s *Strategy) bool { return s.session.Judge.Best().Limited }

@@ -21,7 +21,7 @@ type Run struct {
 	Config *linstep.Config
 	// Objection, if not nil, may end a stage once a point of a child has been mapped back.
 	Objection func() error
-	// ProofToParent maps a Farkas vector of a child to one of its parent. Without it the child can prove nothing.
+	// ProofToParent maps a Farkas vector of a child to one of its parent. It is nil if the parent is not linear.
 	ProofToParent func(dst, y []float64)
 
 	session *Session

@@ -55,11 +55,10 @@ func (f *Checker) holds(y []float64, slack float64) bool {
 		if slope > 0 {
 			bound = upper
 		}
-		if math.IsInf(bound, 0) {
-			if math.Abs(slope) > slack*size {
-				return false
-			}
+		if math.Abs(slope) <= slack*size {
 			bound = f.Problem.Clamp(j, 0)
+		} else if math.IsInf(bound, 0) {
+			return false
 		}
 		most, terms = most+slope*bound, terms+size*math.Abs(bound)
 	}

@@ -3,8 +3,6 @@
 package lcp
 
 import (
-	"math"
-
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/activeset"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
@@ -13,23 +11,15 @@ import (
 
 const (
 	errDiverged   = engine.Stop("the iterates diverge, as they do if no point is feasible")
-	errShortSteps = engine.Stop("the steps stay short, as they do if the problem is infeasible or far from monotone")
+	errShortSteps = engine.Stop("the steps stay short, as they do if the matrix is far from monotone")
 )
 
-// InteriorPoint is Mehrotra's predictor-corrector method (1992). It chooses its own start, and ends with active-set steps.
-//
-// The path is easy to follow only from a start that dominates the solution (Wright, Primal-Dual Interior-Point
-// Methods, chapter 6). How large that is shows only when the steps become short, so it then restarts further out.
+// InteriorPoint follows one central path of the homogeneous model. If M is monotone, that ends in a
+// solution or in a proof that there is none. It chooses its own start, and ends with active-set steps.
 type InteriorPoint struct {
-	// OnePath rules out the restarts.
-	OnePath bool
-	// Program says that the problem is the conditions of a quadratic program, whose multipliers are often far larger than its data.
-	Program bool
-
 	barrier
+	ray      ray
 	finisher *activeset.Method
-	// The path began at scale times the usual distance from the bounds, with the gap firstMu.
-	scale, firstMu float64
 	// The next attempt to finish waits until the distance is below finishBelow.
 	finishBelow float64
 	stall       engine.Stall
@@ -38,39 +28,30 @@ type InteriorPoint struct {
 
 // NewInteriorPoint returns the method on r.
 func NewInteriorPoint(r *engine.Run) *InteriorPoint {
-	return &InteriorPoint{barrier: barrier{Run: r}, finisher: activeset.New(r, activeset.Options{Gain: 0.1, Patience: 1, Tentative: true, Exact: true})}
+	finish := activeset.Options{Gain: 0.1, Patience: 1, Tentative: true, Exact: true, Ridge: 1e-8}
+	m := &InteriorPoint{barrier: barrier{Run: r}, finisher: activeset.New(r, finish)}
+	m.ray.barrier = &m.barrier
+	return m
 }
 
 // Start implements engine.Algorithm.
 func (m *InteriorPoint) Start() error {
-	m.load()
-	return m.startPath(1)
-}
-
-func (m *InteriorPoint) startPath(scale float64) error {
 	const firstFinish = 1e-5
-	err := m.start(scale)
-	m.scale, m.firstMu, m.finishBelow, m.stall, m.shortSteps = scale, m.mu, firstFinish, engine.Stall{}, 0
-	return err
+	m.finishBelow, m.stall, m.shortSteps = firstFinish, engine.Stall{}, 0
+	m.load()
+	m.ray.reset()
+	return m.start()
 }
 
-// Iterate takes a step along the central path, and starts another path if that one has failed.
+// Iterate takes a step along the central path.
 func (m *InteriorPoint) Iterate() error {
-	const growth = 1e3
-	const furthest = 1e9
-	err := m.step()
-	if (err == errShortSteps || err == engine.ErrNoProgress) && !m.OnePath && m.scale < furthest {
-		return m.startPath(growth * m.scale)
-	}
-	return err
-}
-
-func (m *InteriorPoint) step() error {
-	// A path fails after patience steps that leave the distance above gain times its record.
+	// A path fails after patience steps that leave the homogeneous model's residual above gain times its record.
 	const gain = 0.9
 	const patience = 15
 	// The last iterations are the worst conditioned, so it tries to finish early, each time the distance has fallen by this factor.
 	const finishEvery = 30
+	// The iterates have diverged once they are so many times the size of the data.
+	const mostGrowth = 1e20
 	t, err := m.advance()
 	if err != nil {
 		return err
@@ -79,23 +60,26 @@ func (m *InteriorPoint) step() error {
 	if verdict != nil && verdict != engine.ErrSolved && verdict != judge.ErrRounding {
 		return verdict
 	}
-	m.stall.Note(m.distance, gain)
+	runsAway := m.scale.active && m.tau < 0.1
+	if runsAway && verdict != engine.ErrSolved {
+		if err := m.ray.refute(); err != nil {
+			return err
+		}
+	}
+	m.stall.Note(m.distance*m.tau, gain)
 	stalled := m.stall.Steps >= patience
-	if verdict != nil || stalled || m.distance < m.finishBelow && m.settled {
-		m.finishBelow, m.finisher.Ridge = m.distance/finishEvery, max(m.ridge, activeset.FinishRidge)
+	if verdict != nil || stalled || m.distance < m.finishBelow && m.settled && !m.scale.active {
+		m.finishBelow = m.distance / finishEvery
 		if err := m.finisher.Finish(m.guess); m.IsFinal(err) || err == judge.ErrFarOut {
 			return err
 		}
 	}
-	// The iterates have diverged if the gap or x has grown by so much.
-	const gapGrowth = 1e12
-	const sizeGrowth = 1e15
 	switch {
 	case verdict != nil:
 		return verdict
 	case m.creeps(t):
 		return errShortSteps
-	case m.mu > gapGrowth*m.firstMu || !(vec.MaxAbs(m.At.X) < sizeGrowth*m.size):
+	case !(vec.MaxAbs(m.At.X) < mostGrowth*m.size):
 		return errDiverged
 	case stalled:
 		return engine.ErrNoProgress
@@ -103,28 +87,13 @@ func (m *InteriorPoint) step() error {
 	return nil
 }
 
-// creeps reports whether a step of t shows that the start was too near. That spares an infeasible problem most of its steps.
+// creeps reports whether a step of t is one too many of the short ones in a row.
 func (m *InteriorPoint) creeps(t float64) bool {
-	// So many short steps in a row end any path.
 	const short = 0.05
 	const mostShort = 4
-	// One step below programStep ends that of a Program, if the iterates have outgrown the start.
-	// A path from further out may grow more, since each restart costs digits.
-	const programStep = 0.5
-	const growthLimit = 1.5
 	m.shortSteps++
 	if t > short {
 		m.shortSteps = 0
 	}
-	return m.shortSteps >= mostShort || m.Program && t < programStep && m.growth() > growthLimit*math.Pow(m.scale, 0.25)
-}
-
-// guess holds the variables whose slack is on its way to zero.
-func (b *barrier) guess(held []bool, x []float64) {
-	copy(held, b.fixed)
-	for _, k := range b.sides {
-		if k.active {
-			held[k.variable], x[k.variable] = true, k.bound
-		}
-	}
+	return m.shortSteps >= mostShort
 }

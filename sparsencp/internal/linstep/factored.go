@@ -39,6 +39,9 @@ var kindNames = [...]string{direct.LU: "lu", direct.Cholesky: "cholesky", direct
 // ErrSingular is the error of a Tentative system that is singular.
 var ErrSingular = errors.New("the guessed active set makes the system singular")
 
+// ErrUnstable is the error of a system with NoPivoting whose symmetric factors are too inaccurate to refine.
+var ErrUnstable = errors.New("the symmetric factorization is unstable")
+
 // factorization returns the one that suits the matrix.
 func (f *factored) factorization() factorization {
 	switch {
@@ -110,6 +113,9 @@ func (f *factored) Solve(ctx context.Context, x, b []float64, tol float64, _ int
 		if !accurate && f.Tentative && f.Ridge > 0 && f.kind == direct.LDL {
 			return accurate, ErrSingular
 		}
+		if !accurate && f.NoPivoting && f.kind == direct.LDL {
+			return accurate, ErrUnstable
+		}
 		if accurate || !f.stabilize() {
 			return accurate, err
 		}
@@ -122,8 +128,8 @@ func (f *factored) Solve(ctx context.Context, x, b []float64, tol float64, _ int
 // refine solves, with iterative refinement. It reports whether the factors are
 // accurate, so that any residual that remains is due to the ridge or to rounding.
 func (f *factored) refine(x, b []float64, tol float64) (accurate bool, err error) {
-	const exact = 1e-11    // Refinement stops at this relative residual, unless the system is Inexact.
-	const tolerable = 1e-5 // Up to this one, the factors count as accurate.
+	const exact = 1e-11  // Refinement stops at this relative residual, unless the system is Inexact.
+	const nearMiss = 100 // Factors that come within this factor of an Inexact system's tolerance count as accurate.
 	const maxSteps = 12
 	defer charge(&f.config.Stats.Solve, time.Now())
 	factors := f.factorization()
@@ -131,9 +137,10 @@ func (f *factored) refine(x, b []float64, tol float64) (accurate bool, err error
 	if err := factors.Solve(f.matrix, x, b); err != nil || f.Ridge == 0 && (f.Narrow || f.Dense || f.isSmall()) {
 		return err == nil, err
 	}
-	n, goal := len(x), exact
+	// Up to the residual tolerable, the factors count as accurate.
+	n, goal, tolerable := len(x), exact, 1e-5
 	if f.Inexact {
-		goal = tol
+		goal, tolerable = tol, min(nearMiss*tol, twoDigits)
 	}
 	f.remainder, f.correction, f.previous = vec.Resize(f.remainder, n), vec.Resize(f.correction, n), vec.Resize(f.previous, n)
 	copy(f.correction, x)

@@ -23,6 +23,8 @@ type Restriction struct {
 	Ridge float64
 	// Inexact lets the refinement after a factorization stop at the tolerance, as a Krylov method does.
 	Inexact bool
+	// NoPivoting makes Solve return ErrUnstable where it would turn from LDLᵀ to LU, for a caller that can raise Shift instead.
+	NoPivoting bool
 	// Tentative says that the matrix is only a guess. If it is too singular for a symmetric factorization, Solve returns ErrSingular.
 	Tentative bool
 }

@@ -32,7 +32,10 @@ func Equilibrate(ctx context.Context, m *csr.Matrix) (scaled *csr.Matrix, row, c
 	}
 	largest(scaled, rowStep, columnStep)
 	symmetric := alike(rowStep, columnStep)
-	if symmetric {
+	if symmetric = symmetric || looksMonotone(m); symmetric {
+		for i, size := range columnStep {
+			rowStep[i] = max(rowStep[i], size)
+		}
 		invertRoots(rowStep)
 		copy(columnStep, rowStep)
 	} else {

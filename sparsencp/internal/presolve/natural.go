@@ -87,7 +87,7 @@ func naturalScale(ctx context.Context, p *mcp.Problem, facts Facts) scaled {
 	case symmetric && s.PositiveDiagonal:
 		m.unitDiagonal()
 	default:
-		if row, column := geometric(ctx, m.Matrix, symmetric, s.Narrow && s.PositiveDiagonal); row != nil {
+		if row, column := geometric(ctx, m.Matrix, symmetric || looksMonotone(m.Matrix), s.Narrow && s.PositiveDiagonal); row != nil {
 			m.apply(row, column)
 		}
 	}

@@ -29,3 +29,22 @@ func insufficient(m *csr.Matrix, negligible float64, skip func(i int) bool) bool
 	}
 	return false
 }
+
+// looksMonotone reports whether no principal minor of order one or two shows that m + mᵀ is indefinite. Such a
+// matrix must have its rows and columns scaled alike, since any other scaling may cost it its monotonicity.
+func looksMonotone(m *csr.Matrix) bool {
+	const rounding = 1e-12
+	roots := diagonalOf(m)
+	for i, d := range roots {
+		roots[i] = math.Sqrt(d)
+	}
+	for i := range m.Rows {
+		col, val := m.Row(i)
+		for k, j := range col {
+			if !(math.Abs(val[k]+m.At(j, i)) <= 2*roots[i]*roots[j]+rounding*math.Abs(val[k])) {
+				return false
+			}
+		}
+	}
+	return true
+}
