@@ -76,14 +76,16 @@ func (e *elimination) passSpread(i int32, pivot link) {
 // implies reports whether a row, if it is zero, keeps the variable of one entry within its bounds b.
 func (a *activity) implies(entry float64, b interval) bool {
 	term := b.times(entry)
-	for _, d := range directions {
-		// The term is at most its upper bound if the others sum to at least minus that.
-		others, finite := a.end(-d).without(term.end(-d))
-		if !term.isOpen(d) && !(finite && d*(others+term.end(d)) >= -noise*a.end(-d).size) {
-			return false
-		}
+	return a.least.limits(term, 1) && a.most.limits(term, -1)
+}
+
+// limits reports whether a term of the least sum cannot pass its upper bound, as the others cannot fall far enough to make up for that.
+func (e *extreme) limits(term interval, direction float64) bool {
+	if term.isOpen(direction) {
+		return true
 	}
-	return true
+	others, finite := e.without(term.end(-direction))
+	return finite && direction*(others+term.end(direction)) >= -noise*e.size
 }
 
 // transferBounds gives the bounds of one variable of a doubleton equation to the other.

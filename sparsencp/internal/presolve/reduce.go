@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
@@ -18,8 +19,8 @@ type Reduction struct {
 	// The chain begins at the result of the elimination if eliminated is set.
 	elimination elimination
 	eliminated  bool
-	// futile says that the last elimination removed too little. It is not tried again on the same matrix.
-	futile bool
+	// futile is the matrix, if any, from which the last elimination removed too little. A series does not try it again.
+	futile *csr.Matrix
 }
 
 // Options adjusts a Reduction.
@@ -67,20 +68,23 @@ func (r *Reduction) Presolve(ctx context.Context, p *mcp.Problem, tolerance floa
 	if err := try(r.propagation.propagate()); err != nil {
 		return err
 	}
-	if r.futile && r.fits(p) {
+	if r.futile == p.Linear().M {
 		return r.Update(ctx, p)
 	}
 	e := &r.elimination
 	e.run(ctx, p, negligible)
 	// Postsolve and a new pattern cost about as much as this share of the variables.
 	const leastShare = 0.05
-	r.futile = len(e.conflict) == 0 && float64(p.N-len(e.kept)) < leastShare*float64(p.N)
-	if len(e.conflict) > 0 {
+	switch {
+	case ctx.Err() != nil:
+	case len(e.conflict) > 0:
 		// If that is no proof, the iterations decide whether so small a conflict matters.
 		if err := try(e.proof()); err != nil {
 			return err
 		}
-	} else if !r.futile && e.collect(p) {
+	case float64(p.N-len(e.kept)) < leastShare*float64(p.N):
+		r.futile, r.elimination = p.Linear().M, elimination{}
+	case e.collect(p):
 		p = &e.problem
 	}
 	return r.Update(ctx, p)
