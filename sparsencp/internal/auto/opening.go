@@ -6,9 +6,24 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
 )
 
+// suitsParametric asks for a start, and for a diagonal that is mostly zero. Nearly all active sets of such a matrix are singular, and its bases are sparse.
+func suitsParametric(s *Strategy) bool {
+	if !s.run.Warm() {
+		return false
+	}
+	m, zeros := s.run.Problem.Linear().M, 0
+	for i := range m.Rows {
+		if m.At(i, i) == 0 {
+			zeros++
+		}
+	}
+	return 3*zeros > 2*m.Rows
+}
+
 // suitsActiveSet rules out two cold starts. A contact front on a grid moves by one cell a step, and a linear program's sets are nearly all singular.
+// A start that pivoting has given up on counts as cold.
 func suitsActiveSet(s *Strategy) bool {
-	s.warm = s.run.Warm() && (s.isAuxiliary || s.session.Resumed || onMesh(s) || isHeadStart(s.run))
+	s.warm = s.run.Warm() && (s.isAuxiliary || !suitsParametric(s) && (s.session.Resumed || onMesh(s) || isHeadStart(s.run)))
 	return s.warm || !lcp.LooksLikeGrid(s.run) && !s.run.Step.IsLinearProgram(s.run.Problem.Linear().Matrix())
 }
 
