@@ -74,6 +74,7 @@ func TestCancellationAtEachPoll(t *testing.T) {
 	tiny := valuesOnly(2, func(dst, x []float64) { dst[0], dst[1] = x[0]+x[1]*x[1]-3e-9, x[1]-math.Sqrt(x[0]*x[1]+1e-18) })
 	// The first variable is 0 or at least 1, and the other rows need it to be a half.
 	halfway := denseLCP([]float64{1, -0.5, 0.5}, -1, 1, 1, 1, 0, 0, -1, 0, 0)
+	today := newMarket(0, 3, 6, false)
 	cases := map[string]struct {
 		p     sparsencp.Problem
 		x0    []float64
@@ -92,6 +93,7 @@ func TestCancellationAtEachPoll(t *testing.T) {
 		"elastic":         {p: named(t, "elastic2d", 2048)},
 		"sparse":          {p: named(t, "definite", 2000)},
 		"program":         {p: loaded(r, structures["linear program"].matrix(r, 1), 0.5), byName: true},
+		"next scenario":   {p: today.after("demand", 0.05, r).problem(), x0: mustSolve(t, today.problem(), nil).X},
 		"nonlinear":       {p: named(t, "kojima-shindo", 0), byName: true},
 		"no root":         {p: scalar(func(x float64) float64 { return -1e-4 - (x-1)*(x-1) }, func(x float64) float64 { return 2 - 2*x })},
 		"asymptote":       {p: separable(1, func(x float64) float64 { return -1 / (1 + x) }), limit: 150},
@@ -116,7 +118,7 @@ func TestCancellationAtEachPoll(t *testing.T) {
 		}
 	})
 	for _, stage := range []string{
-		"blocks", "multilevel", "presolve", "farkas", "proximal", "smoothing-newton", "restarts", "branching",
+		"blocks", "parametric", "multilevel", "presolve", "farkas", "proximal", "smoothing-newton", "restarts", "branching",
 		"linearization", "pattern", "homotopy", "numeraire", "polish", "refinement",
 	} {
 		if _, ok := seen.Load(stage); !ok {

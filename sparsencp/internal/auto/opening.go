@@ -8,16 +8,25 @@ import (
 
 // suitsParametric asks for a start, and for a diagonal that is mostly zero. Nearly all active sets of such a matrix are singular, and its bases are sparse.
 func suitsParametric(s *Strategy) bool {
+	const zeroShare = 2.0 / 3 // A strictly convex quadratic program seldom has more, and active-set steps suit that better.
 	if !s.run.Warm() {
 		return false
 	}
-	m, zeros := s.run.Problem.Linear().M, 0
+	m, zeros := s.run.Problem.Linear().Matrix(), 0
+	if structure := s.run.Step.Structure(m); structure.PositiveDiagonal || structure.Dense {
+		return false
+	}
 	for i := range m.Rows {
 		if m.At(i, i) == 0 {
 			zeros++
 		}
 	}
-	return 3*zeros > 2*m.Rows
+	return float64(zeros) > zeroShare*float64(m.Rows)
+}
+
+func newParametric(s *Strategy, r *engine.Run) engine.Algorithm {
+	m := lcp.NewParametric(r)
+	return tuned{m, func() { m.Series = s.session.Resumed }}
 }
 
 // suitsActiveSet rules out two cold starts. A contact front on a grid moves by one cell a step, and a linear program's sets are nearly all singular.

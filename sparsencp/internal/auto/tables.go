@@ -55,7 +55,7 @@ var opening = table{
 }
 
 // monotone is for a linear problem that has a solution, and is monotone or would be but for the rounding of a symmetric matrix.
-var monotone = slices.Concat(opening, table{
+var monotone = slices.Concat(table{parametric}, opening, table{
 	{name: "interior-point", on: reduced, from: best, budget: cost(300), make: whileConvex(newInteriorPoint)},
 	{name: "descent", when: suitsDescent, on: reduced, budget: cost(300), make: algorithm(descent.New)},
 	// Free variables can leave the quadratic with a saddle point and no minimum.
@@ -89,6 +89,8 @@ var nonmonotone = table{
 	{name: "piecewise-broyden", on: unscaled, budget: cost(BudgetByName), make: algorithm(published.PiecewiseBroyden{}.New)},
 	{name: "lemke-unscaled", on: unscaled, budget: cost(pivotingBudget), make: algorithm(Lemke)},
 }
+
+var parametric = stage{name: "parametric", when: suitsParametric, make: newParametric}
 
 var lemke = stage{name: "lemke", on: reduced, from: best, budget: firstPivotingBudget, make: newFirstPivoting}
 

@@ -21,9 +21,12 @@ const (
 // Parametric goes on from the solution of a nearby monotone problem, by principal pivots. It gives up early if they would cost more than a cold solve.
 type Parametric struct {
 	*engine.Run
+	// Series says that more problems will follow this one.
+	Series bool
+
 	path pivot.Parametric
-	// cold estimates the work of a cold solve, and charged is the work that has been charged to the budget.
-	cold, charged int64
+	// worth is the work that the path would save, and charged is the work that has been charged to the budget.
+	worth, charged int64
 	// mostViolated is the record of the pairs that end outside their ranges, and ends counts the times that the path has reached its end.
 	mostViolated, ends int
 }
@@ -33,15 +36,21 @@ func NewParametric(r *engine.Run) *Parametric { return &Parametric{Run: r} }
 
 // Start implements engine.Algorithm.
 func (m *Parametric) Start() error {
+	// The first basis of a series is worth so many cold solves. It makes the later paths shorter, and a cold solve leaves none.
+	const firstBasis = 2
 	if vec.MaxAbs(m.At.X) == 0 {
 		return errFarStart
 	}
 	if err := m.Differentiate(); err != nil {
 		return err
 	}
-	m.cold, m.charged, m.mostViolated, m.ends = coldEntryWork*int64(m.Problem.N+len(m.JF.Col)), 0, 0, 0
-	err := m.path.Start(m.Ctx(), m.Problem, &m.At, m.Units().Row, m.cold/2, m.Config.MemoryLimit)
-	m.cold += coldFactors * m.path.FactorWork()
+	m.worth, m.charged, m.mostViolated, m.ends = coldEntryWork*int64(m.Problem.N+len(m.JF.Col)), 0, 0, 0
+	// A basis that fills in is far slower to factor than the matrix of the interior-point method, so that is cut short.
+	err := m.path.Start(m.Ctx(), m.Problem, &m.At, m.Units().Row, m.worth/2, m.Config.MemoryLimit)
+	m.worth += coldFactors * m.path.FactorWork()
+	if m.Series && !m.path.Resumed() {
+		m.worth *= firstBasis
+	}
 	return err
 }
 
@@ -73,11 +82,11 @@ func (m *Parametric) Iterate() error {
 	return nil
 }
 
-// pays reports whether the path is on course to cost less than a cold solve. The pivots are spread about evenly over t.
+// pays reports whether the path is on course to cost less than it is worth. The pivots are spread about evenly over t.
 // Where the start has wrong signs, though, they all come at t = 1, and the fall in the number of violations shows the progress.
 func (m *Parametric) pays() bool {
-	const advance = 0.125 // The share of a cold solve that may be spent before there is any progress.
+	const advance = 0.125 // The share of that which may be spent before there is any progress.
 	m.mostViolated = max(m.mostViolated, m.path.Violated())
 	progress := 1 - min(m.path.T(), float64(m.path.Violated())/float64(m.mostViolated))
-	return float64(m.path.Work()) <= (advance+progress)*float64(m.cold)
+	return float64(m.path.Work()) <= (advance+progress)*float64(m.worth)
 }

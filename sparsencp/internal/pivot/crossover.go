@@ -18,17 +18,16 @@ func (p *Parametric) Start(ctx context.Context, problem *mcp.Problem, pt *mcp.Po
 	n, b := problem.N, &p.basis
 	p.problem, p.units, p.size, p.precision, p.t = problem, units, vec.MaxAbs(pt.X), firstPrecision, 1
 	b.Work, b.WorkLimit, b.MemoryLimit = 0, workLimit, memoryLimit
-	resumes := p.ended && p.endedAt(pt.X)
-	p.ended = false
+	p.resumed, p.ended = p.ended && p.endedAt(pt.X), false
 	p.basic, p.x, b.Free = vec.Resize(p.basic, n), vec.Resize(p.x, n), vec.Resize(b.Free, n)
 	for i := range p.x {
-		if resumes {
+		if p.resumed {
 			p.x[i] = p.keep(i)
 		} else {
 			p.x[i], b.Free[i] = p.guess(i, pt)
 		}
 	}
-	if m := problem.Linear().Matrix(); m != p.matrix || !resumes {
+	if m := problem.Linear().Matrix(); m != p.matrix || !p.resumed {
 		p.matrix = m
 		b.Load(m.Matrix)
 		if _, err := b.Factor(ctx, floor); err != nil {

@@ -29,8 +29,8 @@ type Parametric struct {
 	basic []variable
 	x     []float64
 	t     float64
-	// ended says that the path has reached t = 0, and that x is the whole point there.
-	ended bool
+	// ended says that the path has reached t = 0, and that x is the whole point there. resumed says that it began with the basis of the last.
+	ended, resumed bool
 
 	// units holds the largest entry of each row, and size is that of x.
 	units []float64
@@ -64,6 +64,9 @@ func (v *variable) violation() float64 {
 	}
 	return 0
 }
+
+// Resumed reports whether the path has begun with the basis of the last one.
+func (p *Parametric) Resumed() bool { return p.resumed }
 
 // Work returns the work since Start, in multiply-adds with a sparse matrix.
 func (p *Parametric) Work() int64 { return p.basis.Work }
