@@ -16,8 +16,8 @@ type form func(s *Strategy, x []float64) (*engine.Run, error)
 type forms struct {
 	reduction  presolve.Reduction
 	reducedRun *engine.Run
-	// presolved says that those two belong to the problem as it stands, and saddlePoint that its matrix is one.
-	presolved, saddlePoint bool
+	// presolved says that those two belong to the problem as it stands.
+	presolved bool
 
 	view        *view
 	unscaledRun *engine.Run
@@ -61,7 +61,7 @@ func reduced(s *Strategy, x []float64) (*engine.Run, error) {
 
 func newPresolve(s *Strategy, r *engine.Run) engine.Algorithm {
 	return once(func() error {
-		s.presolved, s.saddlePoint = false, r.Step.IsSaddlePoint(r.Problem.Linear().Matrix())
+		s.presolved = false
 		if err := s.reduce(r); err != nil {
 			return err
 		}

@@ -24,6 +24,11 @@ func newInteriorPoint(s *Strategy, r *engine.Run) engine.Algorithm {
 	return tuned{m, func() { m.HoldTau = s.reduction.Insufficient() }}
 }
 
+// postsolveFellShort says that the way back from the reduced problem has lost digits, as it can beside a huge constant.
+func postsolveFellShort(s *Strategy) bool {
+	return s.keptBy("interior-point").ending == lcp.ErrEndOfPath
+}
+
 func limited(s *Strategy) bool { return s.session.Judge.Best().Limited }
 
 // limitedAndSmall also asks for an order up to which a second search costs little.

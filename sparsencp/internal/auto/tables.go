@@ -57,6 +57,7 @@ var opening = table{
 // monotone is for a linear problem that has a solution, and is monotone or would be but for the rounding of a symmetric matrix.
 var monotone = slices.Concat(table{parametric}, opening, table{
 	{name: "interior-point", on: reduced, from: best, budget: cost(300), make: whileConvex(newInteriorPoint)},
+	{name: "interior-point-whole", when: postsolveFellShort, on: unscaled, budget: cost(300), make: algorithm(lcp.NewInteriorPoint)},
 	{name: "descent", when: suitsDescent, on: reduced, budget: cost(300), make: algorithm(descent.New)},
 	// Free variables can leave the quadratic with a saddle point and no minimum.
 	{name: "interior-point-again", when: metNegativeCurvature, on: reduced, from: best, budget: cost(300), make: newInteriorPoint},

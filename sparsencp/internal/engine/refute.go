@@ -3,17 +3,18 @@ package engine
 import (
 	"slices"
 
+	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/farkas"
 )
 
 // Refute maps a candidate for a Farkas vector of r's linear problem back to the caller's, or to the linear
 // restatement of a generalized one. It returns ErrInfeasible if it is a proof there, and else nil.
 func (r *Run) Refute(candidate []float64) error {
-	y := slices.Clone(candidate)
-	for ; r.ProofToParent != nil; r = r.parent {
-		mapped := make([]float64, r.parent.Problem.N)
-		r.ProofToParent(mapped, y)
-		y = mapped
+	y := append(r.candidate[:0], candidate...)
+	for r.candidate = y; r.ProofToParent != nil; r, y = r.parent, r.parent.candidate {
+		r.parent.candidate = vec.Resize(r.parent.candidate, r.parent.Problem.N)
+		clear(r.parent.candidate)
+		r.ProofToParent(r.parent.candidate, y)
 	}
 	s := r.session
 	if s.checker == nil || s.checker.Problem != r.Problem {
@@ -22,6 +23,6 @@ func (r *Run) Refute(candidate []float64) error {
 	if !s.checker.Verify(s.ctx, y) {
 		return nil
 	}
-	s.Farkas = y
+	s.Farkas = slices.Clone(y)
 	return ErrInfeasible
 }

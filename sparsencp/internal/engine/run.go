@@ -29,6 +29,8 @@ type Run struct {
 	// toParent maps a point to the parent's variables, in mapped.
 	toParent func(dst, x []float64)
 	mapped   mcp.Point
+	// candidate is room for a Farkas vector.
+	candidate []float64
 }
 
 // Child returns a run on a transformation of r's problem, whose points toParent maps back.

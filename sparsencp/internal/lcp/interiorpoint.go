@@ -12,6 +12,8 @@ import (
 const (
 	errDiverged   = engine.Stop("the iterates diverge, as they do if no point is feasible")
 	errShortSteps = engine.Stop("the steps stay short, as they do if the matrix is far from monotone")
+	// ErrEndOfPath says that the run's problem is solved as well as it can be, and the caller's is not.
+	ErrEndOfPath = engine.Stop("the path has ended at a point that is not accurate enough")
 )
 
 // InteriorPoint follows one central path of the homogeneous model. If M is monotone, that ends in a
@@ -52,6 +54,8 @@ func (m *InteriorPoint) Iterate() error {
 	const finishEvery = 30
 	// The iterates have diverged once they are so many times the size of the data.
 	const mostGrowth = 1e20
+	// A distance below this is rounding error.
+	const arrived = 1e-13
 	t, err := m.advance()
 	if err != nil {
 		return err
@@ -66,7 +70,7 @@ func (m *InteriorPoint) Iterate() error {
 			return err
 		}
 	}
-	m.stall.Note(m.distance*m.tau, gain)
+	m.stall.Note(max(m.distance, arrived)*m.tau, gain)
 	stalled := m.stall.Steps >= patience
 	if verdict != nil || stalled || m.distance < m.finishBelow && m.settled && !m.scale.active {
 		m.finishBelow = m.distance / finishEvery
@@ -77,6 +81,8 @@ func (m *InteriorPoint) Iterate() error {
 	switch {
 	case verdict != nil:
 		return verdict
+	case stalled && m.distance < arrived:
+		return ErrEndOfPath
 	case m.creeps(t):
 		return errShortSteps
 	case !(vec.MaxAbs(m.At.X) < mostGrowth*m.size):

@@ -136,12 +136,6 @@ func (s *LinearSolver) Structure(j mcp.Jacobian) structure.Structure { return s.
 // Symmetric reports whether j is symmetric.
 func (s *LinearSolver) Symmetric(j mcp.Jacobian) bool { return s.adopt(j).symmetric() }
 
-// IsSaddlePoint reports whether j is symmetric only with some rows negated, as the conditions of a quadratic program are.
-func (s *LinearSolver) IsSaddlePoint(j mcp.Jacobian) bool {
-	signs, _ := s.adopt(j).rowSigns()
-	return signs != nil
-}
-
 // IsLinearProgram reports whether j is not small, and looks like the optimality conditions of a linear program.
 func (s *LinearSolver) IsLinearProgram(j mcp.Jacobian) bool {
 	m := s.adopt(j)

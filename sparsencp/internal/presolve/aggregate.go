@@ -32,7 +32,7 @@ func (e *elimination) aggregate(i int32, s *survey) {
 		case length >= shortest:
 		case added >= length+len(links) || added > mostAdded && !isDoubleton: // The pair must take more links with it than it adds.
 		case added > 0 && !(e.keepsSpread(i, l) && e.keepsSpread(l.to, l.mirror(i))):
-		case isEquation || e.isImplied(i, l):
+		case isEquation || e.nodes[i].size <= e.huge && e.isImplied(i, l):
 			best, shortest = l, length
 		}
 	}

@@ -28,6 +28,8 @@ type elimination struct {
 	conflict []weight
 	// A row that misses its sign by no more than negligible counts as one that just reaches it.
 	negligible float64
+	// A term above huge has rounding errors above the tolerance. Where there are many solutions, no rule chooses one with such a term.
+	huge float64
 
 	f     mcp.Affine
 	spare csr.Matrix
@@ -43,12 +45,12 @@ type weight struct {
 }
 
 // run applies the rules to p until none applies, there is a conflict, or they have had their share of work.
-func (e *elimination) run(ctx context.Context, p *mcp.Problem, negligible float64) {
+func (e *elimination) run(ctx context.Context, p *mcp.Problem, negligible, tolerance float64) {
 	// The rules may visit each entry so many times. Programs need a few, and the limit keeps the time linear.
 	const visits = 20
 	const workPerPoll = 1 << 22 // Some tens of milliseconds.
 	e.load(p)
-	e.negligible = negligible
+	e.negligible, e.huge = negligible, tolerance/noise
 	e.stack, e.merges, e.conflict, e.values = vec.Resize(e.stack, p.N)[:0], e.merges[:0], e.conflict[:0], vec.Resize(e.values, p.N)
 	for i, b := range e.bounds {
 		if b.lower == b.upper {

@@ -28,7 +28,7 @@ func TestADenseRowDoesNotMakeTheWorkQuadratic(t *testing.T) {
 	}
 	p := &mcp.Problem{N: len(q), F: &mcp.Affine{M: b.Matrix(), Q: q}, Upper: upper}
 	var e elimination
-	e.run(t.Context(), p, 0)
+	e.run(t.Context(), p, 0, 1e-8)
 	if entries := len(p.Linear().M.Col); e.work > 30*entries {
 		t.Errorf("%d visits to %d entries", e.work, entries)
 	}

@@ -72,7 +72,7 @@ func (r *Reduction) Presolve(ctx context.Context, p *mcp.Problem, tolerance floa
 		return r.Update(ctx, p)
 	}
 	e := &r.elimination
-	e.run(ctx, p, negligible)
+	e.run(ctx, p, negligible, tolerance)
 	// Postsolve and a new pattern cost about as much as this share of the variables.
 	const leastShare = 0.05
 	switch {

@@ -1,10 +1,16 @@
 package presolve
 
+import "math"
+
 // This file holds the rules that need only the range of one row.
 
 // examine applies the first rule that suits node i.
 func (e *elimination) examine(i int32) {
 	s, v, b := e.survey(i), &e.nodes[i], e.bounds[i]
+	if len(v.links) == 0 && v.diagonal == 0 && v.q == 0 {
+		e.fix(i, b.clamp(0))
+		return
+	}
 	for _, d := range directions {
 		// A row that is never positive sends its variable up.
 		most := s.end(d)
@@ -15,7 +21,7 @@ func (e *elimination) examine(i int32) {
 			e.conflict = append(e.conflict, weight{i, d})
 		case b.isOpen(d) && s.skew:
 			e.force(i, d)
-		case !b.isOpen(d) && (s.skew || v.diagonal > 0 || most.misses(d, 0)):
+		case !b.isOpen(d) && (s.skew && math.Abs(b.end(d))*s.largest <= e.huge || v.diagonal > 0 || most.misses(d, 0)):
 			// This is a dominated variable, or a redundant constraint. If the row can reach zero, a solution may have the
 			// variable elsewhere. But the row's variables are then on their bounds, and a skew column only presses them harder.
 			e.fix(i, b.end(d))
