@@ -123,7 +123,7 @@ func monotoneProblem(seed uint64, n int) (p sparsencp.Problem, feasible bool) {
 }
 
 func TestAMonotoneProblemEndsInASolutionOrAProof(t *testing.T) {
-	for seed := range uint64(240) {
+	for seed := range uint64(300) {
 		n := [...]int{3, 10, 30, 100, 300, 976}[seed%6]
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			if p, feasible := monotoneProblem(seed, n); feasible {

@@ -68,8 +68,10 @@ func TestLinearStages(t *testing.T) {
 		"a cold grid skips the opening steps": {example(t, "obstacle2d", 10_000), nil, "multilevel", 5},
 		"pivoting finds a vertex when the path ends far out": {boxed(nil, far, []float64{-2, 1, 6, -5},
 			10, 5, -7, -3, 5, 5, -4, -1, -7, -4, 5, 2, -3, -1, 2, 1), nil, "vertex", 500},
-		"Newton's method from zero finds a nearer solution": {boxed([]float64{0, -inf, 0, -inf}, nil, []float64{-1000, 0, 0, 0},
-			-1000, 0, 2000, -1000, 10, 10, 0, 0, 0, 0, 0, 300, 0, 0, 0, 0), nil, "newton-from-origin", 100},
+		"Newton's method from zero finds a nearer solution": {boxed([]float64{-1e12, -1e12, -1e12, 0}, []float64{1e8, inf, 1e8, 1e8}, []float64{0, 3, -3, 0},
+			0, -5, 4, 2, 5, 0, 3, 1, -4, -3, 0, -5, -2, -1, 5, 0), nil, "newton-from-origin", 100},
+		"the path stays near the data where a row is zero": {boxed([]float64{0, -inf, 0, -inf}, nil, []float64{-1000, 0, 0, 0},
+			-1000, 0, 2000, -1000, 10, 10, 0, 0, 0, 0, 0, 300, 0, 0, 0, 0), nil, "interior-point", 15},
 	})
 }
 
@@ -84,11 +86,17 @@ func TestNonlinearStages(t *testing.T) {
 
 func TestCostlySubproblemsEndTheFirstTryAtAPoorStep(t *testing.T) {
 	// The easy equations change no step, but make each iteration of a subproblem cost more.
-	for width, want := range map[int]string{1: "solved", 50: "the steps are not paying"} {
-		settings := sparsencp.Settings{X0: slices.Concat(slices.Repeat([]float64{1}, 8), make([]float64, 1000)), MaxIterations: 15}
-		if res, _ := sparsencp.Solve(t.Context(), beside(tangle(8, 3), 1000, width), &settings); !strings.HasPrefix(res.Stages[0].Outcome, want) {
-			t.Errorf("width %d: %+v", width, res.Stages)
+	ending := func(width int, seeds uint64, outcome string) (count int) {
+		for seed := range seeds {
+			settings := sparsencp.Settings{X0: slices.Concat(slices.Repeat([]float64{1}, 8), make([]float64, 1000)), MaxIterations: 15}
+			if res, _ := sparsencp.Solve(t.Context(), beside(tangle(8, seed), 1000, width), &settings); strings.HasPrefix(res.Stages[0].Outcome, outcome) {
+				count++
+			}
 		}
+		return count
+	}
+	if narrow, wide := ending(1, 30, "solved"), ending(50, 4, "the steps are not paying"); narrow < 12 || wide < 4 {
+		t.Errorf("%d of 30 with a narrow band are solved at once, and %d of 4 with a wide one are cut short", narrow, wide)
 	}
 }
 

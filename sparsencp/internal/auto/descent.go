@@ -4,6 +4,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/descent"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 )
 
@@ -41,7 +42,6 @@ func (w *curvatureWatch) Start() error {
 }
 
 func (w *curvatureWatch) Iterate() error {
-	const negligible = 1e-10 // Less negative curvature, in the rows' units, does not disturb a path.
 	if !w.watching {
 		return w.Algorithm.Iterate()
 	}
@@ -51,12 +51,7 @@ func (w *curvatureWatch) Iterate() error {
 		return err
 	}
 	vec.Axpy(w.d, -1, r.At.X)
-	r.Problem.Linear().M.MulVec(w.md, w.d)
-	curvature := 0.0
-	for i, unit := range r.Units().Row {
-		curvature += w.d[i] * (w.md[i] + negligible*unit*w.d[i])
-	}
-	if curvature < 0 {
+	if lcp.CurvesDown(r, w.d, w.md) {
 		return errIndefinite
 	}
 	return nil

@@ -18,10 +18,10 @@ func onMesh(s *Strategy) bool {
 
 func suitsMultilevel(s *Strategy) bool { return lcp.SuitsMultilevel(s.run) }
 
-// newInteriorPoint spares a matrix that is not sufficient the homogeneous model, which promises it nothing.
+// newInteriorPoint spares a matrix that is not sufficient the homogeneous model.
 func newInteriorPoint(s *Strategy, r *engine.Run) engine.Algorithm {
 	m := lcp.NewInteriorPoint(r)
-	return tuned{m, func() { m.HoldTau = s.reduction.Insufficient() }}
+	return tuned{m, func() { m.NotMonotone = s.reduction.Insufficient() }}
 }
 
 // postsolveFellShort says that the way back from the reduced problem has lost digits, as it can beside a huge constant.

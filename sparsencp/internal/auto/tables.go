@@ -23,7 +23,7 @@ var defaults = tables{
 	nonlinear:     slices.Concat(table{knownNumeraire}, newton, pattern, global.eachFollowedBy(numeraire, polish)),
 	newton:        newton,
 	global:        global,
-	// A subproblem has no later stages, so it has the homogeneous model whatever its matrix. More pivoting would cost as much as a whole solve by another stage.
+	// A subproblem has no later stages. More pivoting would cost as much as a whole solve by another stage.
 	subproblem: slices.Concat(opening, table{
 		{name: "interior-point", on: reduced, from: best, budget: cost(300), make: algorithm(lcp.NewInteriorPoint)},
 		{name: "vertex", on: reduced, from: best, budget: cost(30), make: algorithm(lcp.NewLemke)},

@@ -31,8 +31,10 @@ type side struct {
 // Every multiple of an iterate is one too, so it is kept at τ = 1, where x is a point of the problem itself.
 type barrier struct {
 	*engine.Run
-	// HoldTau makes the steps those of the ordinary method, which saves a solve in each.
-	HoldTau bool
+	// NotMonotone says that M is known not to be, so that the model promises nothing.
+	NotMonotone bool
+	// holdsTau makes the steps those of the ordinary method. It is set for such a matrix, and once a step has shown one.
+	holdsTau bool
 
 	// pairs is the sides, and then τ and κ as the s and z of scale.
 	pairs, sides []side
@@ -71,7 +73,7 @@ func (b *barrier) load() {
 	}
 	last := len(b.pairs)
 	b.pairs = append(b.pairs, side{s: 1})
-	b.sides, b.scale, b.tau = b.pairs[:last], &b.pairs[last], 1
+	b.sides, b.scale, b.tau, b.holdsTau = b.pairs[:last], &b.pairs[last], 1, b.NotMonotone
 	b.size = b.Problem.DataSize(b.Ctx(), b.Units().Row, &b.origin)
 	b.newton.reserve(n)
 	b.ridge.reset(n)

@@ -70,16 +70,10 @@ func (f *Farkas) extract(multiplier []float64) error {
 	return nil
 }
 
-// conclude pivots once the interior-point method has ended with a violation to prove. A vertex is a sharper candidate than any interior point.
+// conclude ends the search with the interior-point method.
 func (f *Farkas) conclude(ending error) error {
-	const negligible = 1e-10
-	const budget = 1000
 	if ending == nil {
 		return nil
-	}
-	n, best, r := f.Problem.N, f.inner.Judge.Best(), f.inner.Root
-	if f.verdict == nil && -vec.Dot(best.X[n:], best.F[n:]) > negligible {
-		_ = r.Attempt(NewLemke(r), budget) // Only its iterates matter.
 	}
 	f.inner, f.interior = nil, nil // The later stages need the memory of their factors.
 	return cmp.Or[error](f.verdict, errNoCertificate)

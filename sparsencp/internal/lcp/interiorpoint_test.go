@@ -46,37 +46,33 @@ func TestInteriorPointFinishesHardProblemsAlone(t *testing.T) {
 	}
 }
 
-func TestARestartFurtherOutReachesHugeMultipliers(t *testing.T) {
-	wantAtMost(t, "iterations", settle(t, convexFit(300), "interior-point").Iterations, 35)
-}
-
-func TestAProgramRestartsOnceItOutgrowsItsStart(t *testing.T) {
+func TestOnePathReachesHugeMultipliers(t *testing.T) {
 	wantAtMost(t, "iterations", settle(t, convexFit(300), "interior-point").Iterations, 25)
 }
 
 func TestGondziosCorrectorsAndAFallingRidgeSaveIterations(t *testing.T) {
-	wantAtMost(t, "iterations", settle(t, convexFit(4000), "interior-point").Iterations, 55)
+	wantAtMost(t, "iterations", settle(t, convexFit(4000), "interior-point").Iterations, 36)
 }
 
 func TestShortStepsEndAnInfeasiblePathEarly(t *testing.T) {
-	wantAtMost(t, "iterations", barrierIterations(t, func(seed uint64) sparsencp.Problem { return contradiction(seed, 30) }), 600)
+	wantAtMost(t, "iterations", barrierIterations(t, func(seed uint64) sparsencp.Problem { return contradiction(seed, 30) }), 100)
 }
 
 func TestAnEarlyFinishSparesTheLastIterations(t *testing.T) {
-	wantAtMost(t, "iterations", barrierIterations(t, seeded(t, "monotone", lcpgen.Options{N: 150, Degenerate: 0.5})), 195)
+	wantAtMost(t, "iterations", barrierIterations(t, seeded(t, "monotone", lcpgen.Options{N: 150, Degenerate: 0.5})), 145)
 }
 
 func TestTheFinishWaitsForTheSetToSettle(t *testing.T) {
-	wantAtMost(t, "iterations", barrierIterations(t, linearProgram), 300)
+	wantAtMost(t, "iterations", barrierIterations(t, linearProgram), 220)
 }
 
 func TestTheEquationsKeepPaceWithTheGap(t *testing.T) {
-	wantAtMost(t, "iterations", barrierIterations(t, seeded(t, "p0", lcpgen.Options{N: 300, Condition: 100, Active: &tenth})), 450)
+	wantAtMost(t, "iterations", barrierIterations(t, seeded(t, "p0", lcpgen.Options{N: 300, Condition: 100, Active: &tenth})), 205)
 }
 
 func TestADampedCorrectorAndACautiousStepSuitIllConditioning(t *testing.T) {
 	opts := lcpgen.Options{N: 300, Condition: 1e5, Active: &tenth, Pattern: lcpgen.Grid}
-	wantAtMost(t, "iterations", barrierIterations(t, seeded(t, "definite", opts)), 270)
+	wantAtMost(t, "iterations", barrierIterations(t, seeded(t, "definite", opts)), 70)
 }
 
 func TestFarBoundsCostFewIterations(t *testing.T) {
@@ -85,5 +81,5 @@ func TestFarBoundsCostFewIterations(t *testing.T) {
 		p.Upper = filled(50, 1e12)
 		return p
 	}
-	wantAtMost(t, "iterations", barrierIterations(t, boxed), 45)
+	wantAtMost(t, "iterations", barrierIterations(t, boxed), 25)
 }

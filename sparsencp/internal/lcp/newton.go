@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
@@ -61,7 +62,7 @@ func (b *barrier) tolerance() float64 {
 
 // solveColumn finds how x goes with τ, and the equation for dτ.
 func (b *barrier) solveColumn() error {
-	if b.HoldTau {
+	if b.holdsTau {
 		clear(b.column)
 		clear(b.gradient)
 		b.curvature = math.Inf(1)
@@ -84,7 +85,7 @@ func (b *barrier) solveColumn() error {
 }
 
 // measureCurvature finds the coefficient of dτ. It is a sum of squares, and columnᵀ·M·column.
-// That last term is left out if it takes away much of the rest, which only a matrix that is not monotone can do.
+// That last term is left out if it takes away much of the rest, as it does if M is not monotone or the solve was too inexact.
 func (b *barrier) measureCurvature() {
 	const leastLeft = 0.5
 	x, units := b.At.X, b.Units().Row
@@ -101,8 +102,19 @@ func (b *barrier) measureCurvature() {
 	}
 	b.curvature = whole
 	if !(whole > leastLeft*squares) {
-		b.curvature = squares
+		b.curvature, b.holdsTau = squares, CurvesDown(b.Run, b.column, b.rhs)
 	}
+}
+
+// CurvesDown reports whether dᵀM·d is clearly negative, so that M is not monotone. It overwrites scratch.
+func CurvesDown(r *engine.Run, d, scratch []float64) bool {
+	const negligible = 1e-10 // Less negative curvature, in the rows' units, does not disturb a path.
+	r.Problem.Linear().M.MulVec(scratch, d)
+	curvature := 0.0
+	for i, unit := range r.Units().Row {
+		curvature += d[i] * (scratch[i] + negligible*unit*d[i])
+	}
+	return curvature < 0
 }
 
 // direction solves the Newton system for the targets.

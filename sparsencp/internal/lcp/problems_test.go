@@ -52,6 +52,7 @@ func linearProgram(seed uint64) sparsencp.Problem {
 }
 
 // contradiction returns a problem whose row 0 is minus a positive combination of the others, with a q that they cannot meet.
+// The others are all zero at x = 1, so that a proof needs many of them.
 func contradiction(seed uint64, n int) sparsencp.Problem {
 	r, m, q := rand.New(rand.NewPCG(6, seed)), mat.NewDense(n, n, nil), make([]float64, n)
 	q[0] = -0.5
@@ -61,8 +62,8 @@ func contradiction(seed uint64, n int) sparsencp.Problem {
 			j, v := r.IntN(n), r.NormFloat64()
 			m.Set(i, j, m.At(i, j)+v)
 			m.Set(0, j, m.At(0, j)-weight*v)
+			q[i] -= v
 		}
-		q[i] = r.NormFloat64()
 		q[0] -= weight * q[i]
 	}
 	return sparsencp.LCP(m, q)
