@@ -54,6 +54,8 @@ func (m *InteriorPoint) Iterate() error {
 	const finishEvery = 30
 	// The iterates have diverged once they are so many times the size of the data.
 	const mostGrowth = 1e20
+	// A proof is looked for below this τ.
+	const smallTau = 0.1
 	// A distance below this is rounding error.
 	const arrived = 1e-13
 	t, err := m.advance()
@@ -64,15 +66,15 @@ func (m *InteriorPoint) Iterate() error {
 	if verdict != nil && verdict != engine.ErrSolved && verdict != judge.ErrRounding {
 		return verdict
 	}
-	runsAway := m.scale.active && m.tau < 0.1
-	if runsAway && verdict != engine.ErrSolved {
+	tauFalls := m.scale.active && !m.holdsTau
+	if tauFalls && m.tau < smallTau && verdict != engine.ErrSolved {
 		if err := m.ray.refute(); err != nil {
 			return err
 		}
 	}
 	m.stall.Note(max(m.distance, arrived)*m.tau, gain)
 	stalled := m.stall.Steps >= patience
-	if verdict != nil || stalled || m.distance < m.finishBelow && m.settled && !m.scale.active {
+	if verdict != nil || stalled || m.distance < m.finishBelow && m.settled && !tauFalls {
 		m.finishBelow = m.distance / finishEvery
 		if err := m.finisher.Finish(m.guess); m.IsFinal(err) || err == judge.ErrFarOut {
 			return err
