@@ -36,8 +36,19 @@ func (a *Matrix) At(i, j int) float64 {
 
 // Find returns the place of entry (i, j) in Col and Val, or -1.
 func (a *Matrix) Find(i, j int) int {
-	if k, found := slices.BinarySearch(a.Col[a.Start[i]:a.Start[i+1]], j); found {
-		return a.Start[i] + k
+	const short = 8 // Up to this length a scan is quicker than bisection.
+	k, end := a.Start[i], a.Start[i+1]
+	for end-k > short {
+		if middle := (k + end) / 2; a.Col[middle] <= j {
+			k = middle
+		} else {
+			end = middle
+		}
+	}
+	for ; k < end; k++ {
+		if a.Col[k] == j {
+			return k
+		}
 	}
 	return -1
 }

@@ -22,8 +22,8 @@ func (s *Strategy) findBlocks() *presolve.Blocks {
 func stronglyCoupled(s *Strategy) bool {
 	const strongCoupling = 0.1
 	p := s.run.Problem
-	if m := s.run.Step.Structure(p.Linear().Matrix()); m.Narrow || m.Diffusive || m.Nodes != nil {
-		return false // It is cheap as a whole.
+	if m := s.run.Step.Structure(p.Linear().Matrix()); m.Narrow || m.Diffusive || m.Nodes != nil || m.Skew {
+		return false // It is cheap as a whole, or has no such entries.
 	}
 	// Only entries without a mirror image can couple blocks, and they are quicker to count.
 	return presolve.OneWay(p.Linear().M) >= strongCoupling/2 && s.findBlocks().Coupling(p) >= strongCoupling

@@ -18,10 +18,13 @@ func onMesh(s *Strategy) bool {
 
 func suitsMultilevel(s *Strategy) bool { return lcp.SuitsMultilevel(s.run) }
 
+func isSkew(s *Strategy) bool { return s.run.Step.Structure(s.run.Problem.Linear().Matrix()).Skew }
+
 // newInteriorPoint spares a matrix that is not sufficient the homogeneous model.
 func newInteriorPoint(s *Strategy, r *engine.Run) engine.Algorithm {
 	m := lcp.NewInteriorPoint(r)
-	return tuned{m, func() { m.NotMonotone = s.reduction.Insufficient() }}
+	m.Sparing = true
+	return tuned{m, func() { m.NotMonotone = !isSkew(s) && s.reduction.Insufficient() }}
 }
 
 // postsolveFellShort says that the way back from the reduced problem has lost digits, as it can beside a huge constant.

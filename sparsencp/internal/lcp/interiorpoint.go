@@ -3,6 +3,8 @@
 package lcp
 
 import (
+	"math"
+
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/activeset"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
@@ -16,10 +18,18 @@ const (
 	ErrEndOfPath = engine.Stop("the path has ended at a point that is not accurate enough")
 )
 
+// firstFinish is the distance below which the end of the path is near.
+const firstFinish = 1e-5
+
 // InteriorPoint follows one central path of the homogeneous model. If M is monotone, that ends in a
 // solution or in a proof that there is none. It chooses its own start, and ends with active-set steps.
 type InteriorPoint struct {
 	barrier
+	// Sparing leaves most points unjudged while the path gains and is far from its end. The way back through presolve costs a fifth of a step.
+	Sparing bool
+	// The next such point is judged once the distance is below judgeBelow.
+	judgeBelow float64
+
 	ray      ray
 	finisher *activeset.Method
 	// The next attempt to finish waits until the distance is below finishBelow.
@@ -38,8 +48,7 @@ func NewInteriorPoint(r *engine.Run) *InteriorPoint {
 
 // Start implements engine.Algorithm.
 func (m *InteriorPoint) Start() error {
-	const firstFinish = 1e-5
-	m.finishBelow, m.stall, m.shortSteps = firstFinish, engine.Stall{}, 0
+	m.finishBelow, m.judgeBelow, m.stall, m.shortSteps = firstFinish, math.Inf(1), engine.Stall{}, 0
 	m.load()
 	m.ray.reset()
 	return m.start()
@@ -62,17 +71,17 @@ func (m *InteriorPoint) Iterate() error {
 	if err != nil {
 		return err
 	}
-	verdict := m.Accept(t, m.mu)
+	gained := m.stall.Note(max(m.distance, arrived)*m.tau, gain)
+	tauFalls := m.scale.active && !m.holdsTau
+	verdict := m.accept(t, gained && !tauFalls)
 	if verdict != nil && verdict != engine.ErrSolved && verdict != judge.ErrRounding {
 		return verdict
 	}
-	tauFalls := m.scale.active && !m.holdsTau
 	if tauFalls && m.tau < smallTau && verdict != engine.ErrSolved {
 		if err := m.ray.refute(); err != nil {
 			return err
 		}
 	}
-	m.stall.Note(max(m.distance, arrived)*m.tau, gain)
 	stalled := m.stall.Steps >= patience
 	if verdict != nil || stalled || m.distance < m.finishBelow && m.settled && !tauFalls {
 		m.finishBelow = m.distance / finishEvery
@@ -93,6 +102,18 @@ func (m *InteriorPoint) Iterate() error {
 		return engine.ErrNoProgress
 	}
 	return nil
+}
+
+// accept moves to the point of a step of t.
+func (m *InteriorPoint) accept(t float64, onCourse bool) error {
+	const judgeEvery = 1000 // The distance falls by this factor from one point that is judged to the next.
+	const margin = 10       // A point whose distance is within this factor of the tolerance may be a solution.
+	if m.Sparing && onCourse && !m.holdsTau && m.distance > max(m.judgeBelow, firstFinish, margin*m.Tolerance()) {
+		m.At, m.Trial = m.Trial, m.At
+		return m.Pass(t, m.mu)
+	}
+	m.judgeBelow = m.distance / judgeEvery
+	return m.Accept(t, m.mu)
 }
 
 // creeps reports whether a step of t is one too many of the short ones in a row.

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/sparsencp/ncp/internal/aggregate"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/structure"
 )
 
@@ -26,6 +27,8 @@ type matrix struct {
 	symmetry structure.Symmetry
 	// ready says that the backend in use is set up for the matrix as it now stands.
 	ready bool
+	// loaded says that base has the values of J.
+	loaded bool
 	// measured is the relative residual that the present solve has measured last, or zero.
 	measured float64
 	// nearNull holds the caller's vectors for multigrid, or is nil.
@@ -34,6 +37,20 @@ type matrix struct {
 	face []int
 	// coarsening, if not nil, is lent to the next set-up of multigrid.
 	coarsening *aggregate.Level
+}
+
+// load brings base up to date. That can take a copy, which a caller who only asks for the structure is spared.
+func (m *matrix) load() {
+	switch {
+	case m.loaded:
+	case m.FullDiagonal:
+		m.base = m.J.Matrix
+	case len(m.base.Col) == len(m.J.Col):
+		m.base = m.J.WithDiagonal()
+	default:
+		mcp.CopyValues(m.base, m.J.Matrix)
+	}
+	m.loaded = true
 }
 
 // run solves with a backend, after setting that up if it is not ready.
@@ -52,6 +69,7 @@ func (m *matrix) run(ctx context.Context, with backend, x, b []float64, tol floa
 
 // rowSigns reports whether the matrix is symmetric up to the signs of its rows, and returns them unless all are +1.
 func (m *matrix) rowSigns() (signs []int8, ok bool) {
+	m.load()
 	return m.symmetry.Signs(m.config.workers(), m.base)
 }
 

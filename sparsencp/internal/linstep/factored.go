@@ -31,6 +31,9 @@ type factored struct {
 	// needsPivoting is the Jacobian whose symmetric factorization has proved unstable, or nil.
 	needsPivoting *csr.Matrix
 
+	// firstError is the relative residual of the first solve with the present factors, before any refinement. It is +Inf until then.
+	firstError float64
+
 	remainder, correction, previous []float64
 }
 
@@ -74,7 +77,7 @@ func (f *factored) Cost(ctx context.Context) (float64, error) {
 
 func (f *factored) Setup(ctx context.Context) error {
 	for {
-		f.kind = f.chooseKind()
+		f.kind, f.firstError = f.chooseKind(), math.Inf(1)
 		err := f.factorization().Factorize(ctx, f.matrix, f.kind)
 		f.ready = err == nil
 		failed := errors.Is(err, direct.ErrSingular) || errors.Is(err, direct.ErrNotPositiveDefinite)
@@ -130,6 +133,7 @@ func (f *factored) Solve(ctx context.Context, x, b []float64, tol float64, _ int
 func (f *factored) refine(x, b []float64, tol float64) (accurate bool, err error) {
 	const exact = 1e-11  // Refinement stops at this relative residual, unless the system is Inexact.
 	const nearMiss = 100 // Factors that come within this factor of an Inexact system's tolerance count as accurate.
+	const trusted = 100  // Those whose first solve beat it by this factor need no more checks.
 	const maxSteps = 12
 	defer charge(&f.config.Stats.Solve, time.Now())
 	factors := f.factorization()
@@ -141,6 +145,9 @@ func (f *factored) refine(x, b []float64, tol float64) (accurate bool, err error
 	n, goal, tolerable := len(x), exact, 1e-5
 	if f.Inexact {
 		goal, tolerable = tol, min(nearMiss*tol, twoDigits)
+		if trusted*f.firstError < tol {
+			return true, nil
+		}
 	}
 	f.remainder, f.correction, f.previous = vec.Resize(f.remainder, n), vec.Resize(f.correction, n), vec.Resize(f.previous, n)
 	copy(f.correction, x)
@@ -149,6 +156,9 @@ func (f *factored) refine(x, b []float64, tol float64) (accurate bool, err error
 	for step := 0; ; step++ {
 		f.residual(f.remainder, x, b)
 		left := vec.MaxAbs(f.remainder)
+		if math.IsInf(f.firstError, 1) && size > 0 {
+			f.firstError = left / size
+		}
 		if left <= goal*size {
 			return true, nil
 		}

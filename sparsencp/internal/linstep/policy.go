@@ -67,9 +67,6 @@ func (p *policy) reset(c *Config, j mcp.Jacobian, coarse bool) {
 	p.base, p.Structure = j.Matrix, structure.Inspect(j.Matrix)
 	p.Diffusive = p.Diffusive || coarse
 	p.switchTo(p.firstMethod(), "")
-	if !p.FullDiagonal {
-		p.base = j.WithDiagonal()
-	}
 }
 
 // switchTo chooses the method of this matrix and of those that follow.

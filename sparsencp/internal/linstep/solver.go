@@ -42,13 +42,8 @@ func (s *LinearSolver) adopt(j mcp.Jacobian) *matrix {
 	if m.J.Matrix == nil || !j.SamePattern(m.J.Matrix) {
 		s.policy.reset(s.Config, j, s.Coarse)
 	}
-	if m.FullDiagonal {
-		m.base = j.Matrix
-	} else {
-		mcp.CopyValues(m.base, j.Matrix)
-	}
 	m.symmetry.Recheck()
-	m.J, m.ready, m.coarsening = j, false, nil
+	m.J, m.ready, m.loaded, m.coarsening = j, false, false, nil
 	return m
 }
 
@@ -56,6 +51,7 @@ func (s *LinearSolver) adopt(j mcp.Jacobian) *matrix {
 // they reuse the factorization. The LinearSolver keeps r.Shift until the next Set.
 func (s *LinearSolver) Set(r Restriction) {
 	m := s.adopt(r.J)
+	m.load()
 	if !slices.Contains(r.Held, true) {
 		r.Held = nil
 	}
@@ -141,6 +137,9 @@ func (s *LinearSolver) IsLinearProgram(j mcp.Jacobian) bool {
 	m := s.adopt(j)
 	if m.PositiveDiagonal || m.isSmall() {
 		return false
+	}
+	if m.Skew {
+		return true
 	}
 	signs, _ := m.rowSigns()
 	return structure.IsLinearProgram(j.Matrix, signs)

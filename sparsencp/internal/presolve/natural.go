@@ -58,7 +58,7 @@ func naturalScale(ctx context.Context, p *mcp.Problem, facts Facts) scaled {
 	}
 	j := p.Linear().Matrix()
 	m, s := scaled{Matrix: j.Matrix}, facts.Structure(j)
-	if !s.PositiveDiagonal {
+	if !s.PositiveDiagonal && !s.Skew {
 		if signs := equationSigns(p); signs != nil {
 			m.apply(signs, nil)
 			j, facts = mcp.Jacobian{Matrix: m.Matrix}, plainFacts{}
@@ -72,7 +72,7 @@ func naturalScale(ctx context.Context, p *mcp.Problem, facts Facts) scaled {
 		return m
 	}
 	// A sample is enough, except on a mesh whose linear step will make the whole test anyway.
-	symmetric := even && (!s.IsMesh() || m.Scattered()) && hasMirrorSizes(m.Matrix) || facts.Symmetric(j)
+	symmetric := s.Skew || even && (!s.IsMesh() || m.Scattered()) && hasMirrorSizes(m.Matrix) || facts.Symmetric(j)
 	if !symmetric {
 		symmetric = m.symmetrize(s)
 	}

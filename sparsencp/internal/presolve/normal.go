@@ -90,7 +90,11 @@ func (n *Normal) build(ctx context.Context, p *mcp.Problem, facts Facts, l *limi
 	if l != nil {
 		n.add(ctx, l)
 	}
-	if l != nil || slices.Contains(n.classes, free) {
+	if facts == nil {
+		facts = plainFacts{}
+	}
+	// No substitution gives a linear program a diagonal, and the reduction removes its slacks.
+	if (l != nil || slices.Contains(n.classes, free)) && !facts.Structure(p.Linear().Matrix()).Skew {
 		n.substitute(ctx)
 	}
 	last := n.last()

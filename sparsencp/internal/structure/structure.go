@@ -5,6 +5,7 @@ package structure
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/nodal"
@@ -18,6 +19,8 @@ type Structure struct {
 	PositiveDiagonal bool
 	// DiagonalSpread is the largest diagonal entry over the least, if all are positive.
 	DiagonalSpread float64
+	// Skew says that the matrix is minus its transpose, as that of a linear program is.
+	Skew bool
 	// Narrow says that the band is so thin that nothing beats factoring it.
 	Narrow bool
 	// Dense says that the matrix is over a quarter full, and not Narrow.
@@ -68,6 +71,7 @@ func Inspect(a *csr.Matrix) Structure {
 		}
 	}
 	s.PositiveDiagonal = s.PositiveDiagonal && least > 0
+	s.Skew = most == 0 && least >= 0 && isSkew(a)
 	s.Narrow, s.DiagonalSpread = band <= narrowBand, most/least
 	s.Dense = !s.Narrow && float64(len(a.Col)) > denseShare*float64(n)*float64(n)
 	if s.PositiveDiagonal && !s.Narrow && !s.Dense {
@@ -77,6 +81,22 @@ func Inspect(a *csr.Matrix) Structure {
 		s.Diffusive = s.Nodes == nil && IsDiffusive(a)
 	}
 	return s
+}
+
+// isSkew compares each entry with its mirror image. Those come in the order of their rows, so it needs no search.
+func isSkew(a *csr.Matrix) bool {
+	next := slices.Clone(a.Start[:a.Rows])
+	for i := range a.Rows {
+		col, val := a.Row(i)
+		for k, j := range col {
+			mirror := next[j]
+			if mirror == a.Start[j+1] || a.Col[mirror] != i || a.Val[mirror] != -val[k] {
+				return false
+			}
+			next[j]++
+		}
+	}
+	return true
 }
 
 // IsDiffusive decides Structure.Diffusive from an even sample of the rows.
