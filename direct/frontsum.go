@@ -46,6 +46,10 @@ func (t *frontSum) Run(block, _ int) {
 	clearCols(&t.tail, max(lo, k)-k, max(hi, k)-k, symmetric)
 	for c := t.firstChild; c != symbolic.None; c = t.assembly.Fronts[c].Sibling {
 		child := &t.fronts[c]
+		if symmetric && t.assembly.Fronts[c].IsLeafColumn() {
+			t.subtractOuter(child, lo, hi)
+			continue
+		}
 		for j, to := range child.into {
 			to, first := int(to), 0
 			if to < lo || to >= hi {
@@ -59,6 +63,25 @@ func (t *frontSum) Run(block, _ int) {
 			} else {
 				scatterAdd(t.tail.Col(to-k), src, into, k)
 			}
+		}
+	}
+}
+
+// subtractOuter adds the update of a leaf column, which is −l·d·lᵀ, to columns lo to hi-1.
+func (t *frontSum) subtractOuter(leaf *front, lo, hi int) {
+	d, l, k := leaf.panel.Data[0], leaf.panel.Data[1:][:len(leaf.into)], t.head.Cols
+	for j, to := range leaf.into {
+		to := int(to)
+		if to < lo || to >= hi {
+			continue
+		}
+		dst, first := t.head.Data, to*t.head.Stride
+		if to >= k {
+			dst, first = t.tail.Data, (to-k)*t.tail.Stride-k
+		}
+		weight := d * l[j]
+		for r := j; r < len(l); r++ {
+			dst[first+int(leaf.into[r])] -= weight * l[r]
 		}
 	}
 }

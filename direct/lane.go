@@ -46,6 +46,8 @@ func stackSides(fronts []symbolic.Front) []uint8 {
 func room(kind Kind, f *symbolic.Front) (factors, stacked float64) {
 	k, b := float64(f.Pivots), float64(f.Border)
 	switch {
+	case kind != LU && f.IsLeafColumn():
+		return 1 + b, 0
 	case kind != LU:
 		return k * (k + b), b * b
 	case b == 0:

@@ -54,7 +54,7 @@ func (an *Analysis) planSparse(ctx context.Context, a *csr.Matrix) error {
 		an.bytes = simplicialBytes(tree, a)
 		return nil
 	}
-	an.opts.Layout, p.assembly = LayoutSupernodal, symbolic.NewAssembly(tree)
+	an.opts.Layout, p.assembly = LayoutSupernodal, symbolic.NewAssembly(tree, an.kind != LU)
 	an.bytes = p.planLanes(an.kind, an.opts.Threads, a)
 	return nil
 }
