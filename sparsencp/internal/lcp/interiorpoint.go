@@ -3,8 +3,6 @@
 package lcp
 
 import (
-	"math"
-
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/activeset"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
@@ -18,8 +16,12 @@ const (
 	ErrEndOfPath = engine.Stop("the path has ended at a point that is not accurate enough")
 )
 
-// firstFinish is the distance below which the end of the path is near.
-const firstFinish = 1e-5
+const (
+	// firstFinish is the distance below which the end of the path is near.
+	firstFinish = 1e-5
+	// Until then, a Sparing method has a point judged each time the distance has fallen by judgeEvery.
+	judgeEvery = 1000
+)
 
 // InteriorPoint follows one central path of the homogeneous model. If M is monotone, that ends in a
 // solution or in a proof that there is none. It chooses its own start, and ends with active-set steps.
@@ -48,10 +50,12 @@ func NewInteriorPoint(r *engine.Run) *InteriorPoint {
 
 // Start implements engine.Algorithm.
 func (m *InteriorPoint) Start() error {
-	m.finishBelow, m.judgeBelow, m.stall, m.shortSteps = firstFinish, math.Inf(1), engine.Stall{}, 0
+	m.finishBelow, m.stall, m.shortSteps = firstFinish, engine.Stall{}, 0
 	m.load()
 	m.ray.reset()
-	return m.start()
+	err := m.start()
+	m.judgeBelow = m.distance / judgeEvery
+	return err
 }
 
 // Iterate takes a step along the central path.
@@ -106,7 +110,6 @@ func (m *InteriorPoint) Iterate() error {
 
 // accept moves to the point of a step of t.
 func (m *InteriorPoint) accept(t float64, onCourse bool) error {
-	const judgeEvery = 1000 // The distance falls by this factor from one point that is judged to the next.
 	const margin = 10       // A point whose distance is within this factor of the tolerance may be a solution.
 	if m.Sparing && onCourse && !m.holdsTau && m.distance > max(m.judgeBelow, firstFinish, margin*m.Tolerance()) {
 		m.At, m.Trial = m.Trial, m.At

@@ -20,10 +20,11 @@ const (
 func (e *elimination) aggregate(i int32, s *survey) {
 	links, isEquation := e.nodes[i].links, e.bounds[i].isFree()
 	isDoubleton := isEquation && len(links) == 2
+	isLoose := s.least.infinite > 1 && s.most.infinite > 1 // Such a row implies no bound.
 	var best link
 	shortest := math.MaxInt
 	for _, l := range links {
-		if !isDoubleton && (e.nodes[l.to].diagonal != 0 || !s.implies(l.row, e.bounds[l.to])) {
+		if !isDoubleton && (isLoose && !e.bounds[l.to].isFree() || !s.implies(l.row, e.bounds[l.to]) || e.nodes[l.to].diagonal != 0) {
 			continue
 		}
 		length := len(e.links(l.to))
@@ -31,8 +32,8 @@ func (e *elimination) aggregate(i int32, s *survey) {
 		switch {
 		case length >= shortest:
 		case added >= length+len(links) || added > mostAdded && !isDoubleton: // The pair must take more links with it than it adds.
-		case added > 0 && !(e.keepsSpread(i, l) && e.keepsSpread(l.to, l.mirror(i))):
-		case isEquation || e.nodes[i].size <= e.huge && e.isImplied(i, l):
+		case !isEquation && (e.nodes[i].size > e.huge || !e.isImplied(i, l)):
+		case added == 0 || e.keepsSpread(i, l) && e.keepsSpread(l.to, l.mirror(i)):
 			best, shortest = l, length
 		}
 	}

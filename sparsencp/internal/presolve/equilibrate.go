@@ -63,19 +63,16 @@ func Equilibrate(ctx context.Context, m *csr.Matrix) (scaled *csr.Matrix, row, c
 
 // largest sets row and column to the largest magnitude in each.
 func largest(m *csr.Matrix, row, column []float64) {
-	clear(row)
 	clear(column)
 	for i := range m.Rows {
+		// Magnitudes are in the order of their bits, and comparing those needs no branch.
+		var most uint64
 		col, val := m.Row(i)
 		for k, j := range col {
-			v := math.Abs(val[k])
-			if v > row[i] {
-				row[i] = v
-			}
-			if v > column[j] {
-				column[j] = v
-			}
+			bits := math.Float64bits(val[k]) &^ (1 << 63)
+			most, column[j] = max(most, bits), math.Float64frombits(max(bits, math.Float64bits(column[j])))
 		}
+		row[i] = math.Float64frombits(most)
 	}
 }
 

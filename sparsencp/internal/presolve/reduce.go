@@ -15,7 +15,6 @@ type Reduction struct {
 	chain
 	Options
 
-	propagation propagation
 	// The chain begins at the result of the elimination if eliminated is set.
 	elimination elimination
 	eliminated  bool
@@ -57,18 +56,11 @@ func (r *Reduction) Presolve(ctx context.Context, p *mcp.Problem, tolerance floa
 		}
 		return refute(y)
 	}
-	r.propagation.load(p, negligible)
-	if err := try(r.propagation.singleRow()); err != nil {
+	if err := try(impossibleRow(p, negligible)); err != nil {
 		return err
 	}
 	// Where each variable is in its own row, as on a mesh, the rest finds too little to pay for its passes.
-	if hasWholeDiagonal(p.Linear().M) {
-		return r.Update(ctx, p)
-	}
-	if err := try(r.propagation.propagate()); err != nil {
-		return err
-	}
-	if r.futile == p.Linear().M {
+	if r.futile == p.Linear().M || hasWholeDiagonal(p.Linear().M) {
 		return r.Update(ctx, p)
 	}
 	e := &r.elimination

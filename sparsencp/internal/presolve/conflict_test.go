@@ -62,14 +62,14 @@ func TestAnExcessiveDemandIsProvedByItsOwnRows(t *testing.T) {
 	}
 }
 
-func TestPropagationFindsWhatNoRuleDoesAndLeavesOutRowsThatItCanSpare(t *testing.T) {
+func TestAProofThatNoRuleFindsLeavesOutRowsThatItCanSpare(t *testing.T) {
 	// Within [0, 1], the first row keeps x₂ below 0.9, the second keeps x₀ above 0.8, and the third then keeps x₀ below 0.7 or less.
 	a := [][]float64{{0, 0, -1, 0, 0.1}, {1, 1, 0, 0, 0}, {-1, 0, 0.2, 0.5, 0}}
 	model := program(a, []float64{-0.8, 1.8, 0}, []float64{1, 2, 3, 4, 5})
 	copy(model.upper, []float64{1, 1, 1, 1, 1})
 	p := model.problem()
-	if y := presolved(t, new(presolve.Reduction), p); !slices.Equal(support(y), []int{6, 7}) || !proves(p, y) {
-		t.Errorf("the proof is %v", y)
+	if result, _ := sparsencp.Solve(t.Context(), public(p), nil); !slices.Equal(support(result.Farkas), []int{6, 7}) || !proves(p, result.Farkas) {
+		t.Errorf("the proof is %v", result.Farkas)
 	}
 }
 
