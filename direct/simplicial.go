@@ -97,7 +97,12 @@ func (s *simplicial) factorize(ctx context.Context, a *csr.Matrix) error {
 				return ctx.Err()
 			}
 		}
-		d := eliminateRow(work, s.val, s.inverse, s.row, s.start, a.Val, entries[:count.entries], terms[:count.terms], i)
+		var d float64
+		if count.terms == 0 && count.entries == 1 { // A leaf has only its diagonal entry.
+			d = a.Val[entries[0].place]
+		} else {
+			d = eliminateRow(work, s.val, s.inverse, s.row, s.start, a.Val, entries[:count.entries], terms[:count.terms], i)
+		}
 		entries, terms = entries[count.entries:], terms[count.terms:]
 		d, err := s.rule.Pivot(int(s.order[i]), d)
 		if err != nil {
