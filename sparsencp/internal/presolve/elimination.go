@@ -46,8 +46,8 @@ type weight struct {
 
 // run applies the rules to p until none applies, there is a conflict, or they have had their share of work.
 func (e *elimination) run(ctx context.Context, p *mcp.Problem, negligible, tolerance float64) {
-	// The rules may visit each entry so many times. Programs need up to a few dozen, and the limit keeps the time linear.
-	const visits = 50
+	// The rules may visit each entry so many times. Most programs need a few, and the limit keeps the time linear.
+	const visits = 20
 	const workPerPoll = 1 << 22 // Some tens of milliseconds.
 	e.load(p)
 	e.negligible, e.huge = negligible, tolerance/noise
