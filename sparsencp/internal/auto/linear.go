@@ -20,11 +20,10 @@ func suitsMultilevel(s *Strategy) bool { return lcp.SuitsMultilevel(s.run) }
 
 func isSkew(s *Strategy) bool { return s.run.Step.Structure(s.run.Problem.Linear().Matrix()).Skew }
 
-// newInteriorPoint spares a matrix that is not sufficient the homogeneous model.
+// newInteriorPoint spares a matrix that is not sufficient the homogeneous model. It has each point judged if that may cross a limit.
 func newInteriorPoint(s *Strategy, r *engine.Run) engine.Algorithm {
 	m := lcp.NewInteriorPoint(r)
-	m.Sparing = true
-	return tuned{m, func() { m.NotMonotone = !isSkew(s) && s.reduction.Insufficient() }}
+	return tuned{m, func() { m.NotMonotone, m.Sparing = !isSkew(s) && s.reduction.Insufficient(), !droppedLimits(s) }}
 }
 
 // postsolveFellShort says that the way back from the reduced problem has lost digits, as it can beside a huge constant.
