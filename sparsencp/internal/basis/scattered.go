@@ -29,6 +29,18 @@ func (s *scattered) subtract(a float64, column []entry) {
 	}
 }
 
+// negateFrom changes the signs of the entries from index i on.
+func (s *scattered) negateFrom(i int) {
+	within := ^uint64(0) << (i & 63)
+	for w := i >> 6; w < len(s.mark); w++ {
+		for mark := s.mark[w] & within; mark != 0; mark &= mark - 1 {
+			k := w<<6 + bits.TrailingZeros64(mark)
+			s.val[k] = -s.val[k]
+		}
+		within = ^uint64(0)
+	}
+}
+
 // count returns the number of marks.
 func (s *scattered) count() (marks int) {
 	for _, mark := range s.mark {

@@ -3,6 +3,7 @@ package basis
 import (
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // An Entry is the value of a tableau's column for the basic variable of a pair.
@@ -41,21 +42,33 @@ func (b *Principal) Column(i int) []Entry {
 		b.subtractColumn(int32(i), 1, 0)
 	}
 	b.solve(roundoff)
-	dst := b.kept.room(x.count())
+	marks := x.count()
+	dst, kept := b.kept.room(marks)[:marks], 0
 	for w, mark := range x.mark {
 		for ; mark != 0; mark &= mark - 1 {
+			// Many entries have cancelled, so a branch around the store would often be mispredicted.
 			k := w<<6 + bits.TrailingZeros64(mark)
-			if math.Abs(x.val[k]) > roundoff {
-				dst = append(dst, Entry{b.steps[k].column, int32(k), x.val[k]})
+			v := x.val[k]
+			dst[kept], x.val[k] = Entry{b.steps[k].column, int32(k), v}, 0
+			if math.Abs(v) > roundoff {
+				kept++
 			}
-			x.val[k] = 0
 		}
 	}
+	dst = dst[:kept]
 	b.kept.used += len(dst)
 	clear(x.mark)
 	b.Work += int64(len(x.mark) + 2*len(dst))
 	b.updateWork += int64(len(dst)) // That bounds the memory of columns which no later solve meets.
 	return dst
+}
+
+// At returns the entry of a column for pair i.
+func (b *Principal) At(column []Entry, i int) float64 {
+	if k, found := slices.BinarySearchFunc(column, b.columnStep[i], func(e Entry, step int32) int { return int(e.step - step) }); found {
+		return column[k].Value
+	}
+	return 0
 }
 
 // Solve overwrites r with the change in the basic variables that adds r to M·z − w.
@@ -98,12 +111,13 @@ func (b *Principal) solve(tiny float64) {
 			work += stepWork + len(f.upper[k-b.first])
 		}
 	}
-	for k = x.next(b.last); k < len(x.val); k = x.next(k + 1) {
+	for k = x.next(b.last); k < b.units; k = x.next(k + 1) {
 		x.val[k] /= b.steps[k].pivot
-		if k < b.units && math.Abs(x.val[k]) > tiny {
+		if math.Abs(x.val[k]) > tiny {
 			b.subtractColumn(b.steps[k].column, x.val[k], k+1)
 		}
 	}
+	x.negateFrom(b.units) // The pivot of a basic w is −1.
 	b.Work += int64(work)
 	b.applyUpdates(tiny)
 }
@@ -156,7 +170,10 @@ func (b *Principal) Exchange(i, j int, block Block, first, second []Entry) {
 }
 
 // Stale reports whether the updates have cost as much as a new factorization. That keeps the average cost of a solve least.
-func (b *Principal) Stale() bool { return b.updateWork > b.FactorWork }
+func (b *Principal) Stale() bool {
+	const quicker = 3 // An update runs through memory in order, so its work takes this much less time.
+	return b.updateWork > quicker*b.FactorWork
+}
 
 // pages is the storage of columns that are dropped together. It grows without moving them.
 type pages struct {

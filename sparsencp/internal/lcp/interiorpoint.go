@@ -60,8 +60,7 @@ func (m *InteriorPoint) Start() error {
 
 // Iterate takes a step along the central path.
 func (m *InteriorPoint) Iterate() error {
-	// A path fails after patience steps that leave the homogeneous model's residual above gain times its record.
-	const gain = 0.9
+	// A path fails after patience steps that leave the homogeneous model's residual less than two short steps below its record.
 	const patience = 15
 	// The last iterations are the worst conditioned, so it tries to finish early, each time the distance has fallen by this factor.
 	const finishEvery = 30
@@ -75,7 +74,7 @@ func (m *InteriorPoint) Iterate() error {
 	if err != nil {
 		return err
 	}
-	gained := m.stall.Note(max(m.distance, arrived)*m.tau, gain)
+	gained := m.stall.Note(max(m.distance, arrived)*m.tau, 1-2*m.shortStep())
 	tauFalls := m.scale.active && !m.holdsTau
 	verdict := m.accept(t, gained && !tauFalls)
 	if verdict != nil && verdict != engine.ErrSolved && verdict != judge.ErrRounding {
@@ -119,12 +118,21 @@ func (m *InteriorPoint) accept(t float64, onCourse bool) error {
 	return m.Accept(t, m.mu)
 }
 
+// shortStep is a length that hardly counts. A monotone problem's path can creep for dozens of steps and still arrive, so it gets more patience.
+func (m *InteriorPoint) shortStep() float64 {
+	const held = 0.05
+	const monotone = 0.01
+	if m.holdsTau {
+		return held
+	}
+	return monotone
+}
+
 // creeps reports whether a step of t is one too many of the short ones in a row.
 func (m *InteriorPoint) creeps(t float64) bool {
-	const short = 0.05
 	const mostShort = 4
 	m.shortSteps++
-	if t > short {
+	if t > m.shortStep() {
 		m.shortSteps = 0
 	}
 	return m.shortSteps >= mostShort

@@ -100,7 +100,7 @@ func (p *Parametric) Pivot(ctx context.Context) (done bool, err error) {
 		sign, limit = -1, p.basic[i].upper
 	}
 	first := entering{pair: i, column: p.basis.Column(i), limit: limit}
-	diagonal, size := entryOf(first.column, i), largest(first.column)
+	diagonal, size := p.basis.At(first.column, i), largest(first.column)
 	switch {
 	case diagonal > flat*size:
 		p.exchange(first, entering{pair: i}, basis.Block{II: diagonal, JJ: 1})
@@ -118,7 +118,7 @@ func (p *Parametric) Pivot(ctx context.Context) (done bool, err error) {
 	}
 	first.step = sign * step
 	second := entering{pair: j, column: p.basis.Column(j), limit: p.basic[j].lower}
-	block := basis.Block{II: diagonal, IJ: entryOf(second.column, i), JI: entryOf(first.column, j), JJ: entryOf(second.column, j)}
+	block := basis.Block{II: diagonal, IJ: p.basis.At(second.column, i), JI: p.basis.At(first.column, j), JJ: p.basis.At(second.column, j)}
 	if sign*block.JI > 0 {
 		second.limit = p.basic[j].upper
 	}
@@ -213,15 +213,6 @@ func (p *Parametric) unit(i int) float64 {
 		return p.size
 	}
 	return p.size * p.units[i]
-}
-
-func entryOf(column []basis.Entry, i int) float64 {
-	for _, e := range column {
-		if int(e.Pair) == i {
-			return e.Value
-		}
-	}
-	return 0
 }
 
 func largest(column []basis.Entry) (size float64) {

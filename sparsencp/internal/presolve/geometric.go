@@ -40,14 +40,20 @@ func geometric(ctx context.Context, m *csr.Matrix, symmetric, narrow bool) (row,
 		}
 	}
 	others := make([]float64, n)
-	for sweep, moved := 0, math.Inf(1); sweep < mostSweeps && moved > settled && ctx.Err() == nil; sweep++ {
+	sweep := func() (moved float64) {
 		weights.MulVec(others, columns.exponent)
 		rows.solve(others)
 		weights.MulTransVec(others, rows.exponent)
-		moved = columns.solve(others)
+		return columns.solve(others)
 	}
+	// Two sweeps tell how uneven the entries are. The others only share that out between rows and columns that are far apart.
+	sweep()
+	moved := sweep()
 	if unevenness(m, rows.exponent, columns.exponent) < leastChange {
 		return nil, nil
+	}
+	for sweeps := 2; sweeps < mostSweeps && moved > settled && ctx.Err() == nil; sweeps++ {
+		moved = sweep()
 	}
 	if symmetric {
 		vec.Axpy(columns.exponent, 1, rows.exponent)
