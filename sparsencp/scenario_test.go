@@ -92,7 +92,7 @@ func pivots(t *testing.T, p sparsencp.Problem, res *sparsencp.Result) int {
 	return res.Iterations
 }
 
-func update(t *testing.T, s *sparsencp.Solver, p sparsencp.Problem) {
+func update(t testing.TB, s *sparsencp.Solver, p sparsencp.Problem) {
 	t.Helper()
 	f := p.F.(sparsencp.Affine)
 	for _, err := range []error{s.SetM(f.M), s.SetQ(f.Q), s.SetBounds(p.Lower, p.Upper)} {
@@ -222,5 +222,36 @@ func TestAScenarioOfASeriesAllocatesNothing(t *testing.T) {
 	}
 	if allocations := testing.AllocsPerRun(20, resolve); allocations > 0 {
 		t.Errorf("%g allocations", allocations)
+	}
+}
+
+// BenchmarkNextScenario changes each number of one kind by up to 1%, and solves again in three ways.
+func BenchmarkNextScenario(b *testing.B) {
+	today, settings := newMarket(0, 30, 48, false), sparsencp.Settings{Threads: 1}
+	solution, _ := sparsencp.Solve(bg, today.problem(), &settings)
+	for _, change := range changes {
+		r, scenarios := rand.New(rand.NewPCG(1, 7)), make([]sparsencp.Problem, 10)
+		for k := range scenarios {
+			scenarios[k] = today.after(change, 0.01, r).problem()
+		}
+		solver, _ := sparsencp.NewSolver(today.problem(), &settings)
+		for way, solve := range map[string]func(sparsencp.Problem) (*sparsencp.Result, error){
+			"cold": func(p sparsencp.Problem) (*sparsencp.Result, error) { return sparsencp.Solve(bg, p, &settings) },
+			"start": func(p sparsencp.Problem) (*sparsencp.Result, error) {
+				return sparsencp.Solve(bg, p, &sparsencp.Settings{Threads: 1, X0: solution.X})
+			},
+			"solver": func(p sparsencp.Problem) (*sparsencp.Result, error) {
+				update(b, solver, p)
+				return solver.Solve(bg)
+			},
+		} {
+			b.Run(change+"/"+way, func(b *testing.B) {
+				for k := 0; b.Loop(); k++ {
+					if _, err := solve(scenarios[k%len(scenarios)]); err != nil {
+						b.Fatal(err)
+					}
+				}
+			})
+		}
 	}
 }

@@ -87,7 +87,9 @@ func (p *Parametric) guess(i int, pt *mcp.Point) (x float64, free bool) {
 		bound = upper
 	}
 	if x <= lower || x >= upper {
-		return p.problem.Clamp(i, x), false
+		// Postsolve leaves the multiplier of a forcing row where it only just holds this variable. The two then belong in the basis together.
+		const zero = 1e-12
+		return p.problem.Clamp(i, x), lower < upper && math.Abs(f) <= zero*p.size*p.units[i]
 	}
 	if math.IsInf(bound, 0) {
 		return x, true
