@@ -16,7 +16,7 @@ type tables struct {
 }
 
 var defaults = tables{
-	linear: slices.Concat(normalForm, quick, rounding, nonmonotone),
+	linear: slices.Concat(normalForm, quick, table{farkas}, rounding, nonmonotone),
 	// Pivoting on a sufficient matrix would take long to find what the interior-point method has shown: that a limit is needed.
 	withoutLimits: slices.Concat(quick, table{lemke.onlyWhen(insufficient)}),
 	monotone:      monotone,
@@ -70,10 +70,9 @@ var rounding = table{
 	{name: "rounding", when: limited, do: settleForRounding},
 }
 
-// nonmonotone is for a linear problem that is infeasible or not monotone. The rows on
+// nonmonotone is for a linear problem that is not monotone. The rows on
 // the unscaled problem are the methods that have a name, so that the default solves what any of them does.
 var nonmonotone = table{
-	{name: "farkas", on: unscaled, make: algorithm(lcp.NewFarkas)},
 	{name: "late-blocks", when: weaklyCoupled, make: newBlocks},
 	lemke,
 	{name: "proximal", on: reduced, from: origin, budget: proximalBudget, make: algorithm(merit.NewProximal)},
@@ -90,6 +89,9 @@ var nonmonotone = table{
 	{name: "piecewise-broyden", on: unscaled, budget: cost(BudgetByName), make: algorithm(published.PiecewiseBroyden{}.New)},
 	{name: "lemke-unscaled", on: unscaled, budget: cost(pivotingBudget), make: algorithm(Lemke)},
 }
+
+// farkas comes before rounding, since a point far out along the ray of an infeasible problem can look limited by that.
+var farkas = stage{name: "farkas", on: unscaled, make: algorithm(lcp.NewFarkas)}
 
 var parametric = stage{name: "parametric", when: suitsParametric, make: newParametric}
 
