@@ -49,8 +49,8 @@ func (ActiveSet) bind(p *mcp.Problem) (traits, error) {
 // InteriorPoint is a primal-dual interior-point method, for problems without G. It ends
 // with active-set steps that put variables exactly on their bounds.
 //
-// On a linear problem it is Mehrotra's predictor-corrector method, and chooses its own start. It takes
-// 10 to 50 iterations on a monotone one, however large, singular or degenerate.
+// On a linear problem it follows the central path of the homogeneous model, and chooses its own start. It takes
+// 10 to 50 iterations on most monotone ones, however large, singular or degenerate.
 //
 // On a nonlinear problem it works on F itself, with a proximal term that adapts to the step, and tries up to
 // four variants from the start. Like [Auto], it evaluates F only within the bounds, and checks a solution in other units.

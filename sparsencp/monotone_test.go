@@ -100,7 +100,7 @@ func monotoneProblem(seed uint64, n int) (p sparsencp.Problem, feasible bool) {
 	const mostAdded = 24
 	d := &monotoneDraft{Rand: rand.New(rand.NewPCG(27, seed)), entries: csr.NewBuilder(n+mostAdded, n+mostAdded)}
 	d.addCore(n)
-	gap := [...]float64{1, 0x1p-13, 0, -0x1p-13, -1, -1}[d.IntN(6)]
+	gap := [...]float64{1, 0x1p-13, 0, -0x1p-13, -1, -0x1p-20}[d.IntN(6)]
 	d.f[len(d.f)-1] = gap
 	m := d.entries.Matrix()
 	n = len(d.x)

@@ -92,7 +92,7 @@ func pivots(t *testing.T, p sparsencp.Problem, res *sparsencp.Result) int {
 	return res.Iterations
 }
 
-func update(t testing.TB, s *sparsencp.Solver, p sparsencp.Problem) {
+func update(t *testing.T, s *sparsencp.Solver, p sparsencp.Problem) {
 	t.Helper()
 	f := p.F.(sparsencp.Affine)
 	for _, err := range []error{s.SetM(f.M), s.SetQ(f.Q), s.SetBounds(p.Lower, p.Upper)} {
@@ -241,7 +241,14 @@ func BenchmarkNextScenario(b *testing.B) {
 				return sparsencp.Solve(bg, p, &sparsencp.Settings{Threads: 1, X0: solution.X})
 			},
 			"solver": func(p sparsencp.Problem) (*sparsencp.Result, error) {
-				update(b, solver, p)
+				switch f := p.F.(sparsencp.Affine); change {
+				case "capacity":
+					_ = solver.SetBounds(p.Lower, p.Upper)
+				case "efficiency":
+					_ = solver.SetM(f.M)
+				default:
+					_ = solver.SetQ(f.Q)
+				}
 				return solver.Solve(bg)
 			},
 		} {
