@@ -11,7 +11,7 @@ import (
 // growing to twice what is live: the data holds almost no pointers, so a collection costs little.
 func spareMemory(n int) (restore func()) {
 	const small = 10_000 // variables
-	const large = 200_000
+	const large = 50_000
 	runtime.GC()
 	growth := 100
 	switch {

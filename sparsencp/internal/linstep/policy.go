@@ -247,6 +247,7 @@ func (p *policy) trySplitting(ctx context.Context, budget float64) error {
 	}
 	it := &p.iterative
 	if it.splitting == nil {
+		p.factored.sparse.part = plan{} // The factors of an earlier set are as large as the new ones, and no use again.
 		it.splitting = &splitting{inner: LinearSolver{Config: p.config.directOnly()}}
 	}
 	if ok, err := it.splitting.factor(ctx, &p.matrix, budget); !ok {
