@@ -109,7 +109,7 @@ func (m *InteriorPoint) Iterate() error {
 
 // accept moves to the point of a step of t.
 func (m *InteriorPoint) accept(t float64, onCourse bool) error {
-	const margin = 10       // A point whose distance is within this factor of the tolerance may be a solution.
+	const margin = 10 // A point whose distance is within this factor of the tolerance may be a solution.
 	if m.Sparing && onCourse && !m.holdsTau && m.distance > max(m.judgeBelow, firstFinish, margin*m.Tolerance()) {
 		m.At, m.Trial = m.Trial, m.At
 		return m.Pass(t, m.mu)
