@@ -1,5 +1,5 @@
 // Package lcp holds the algorithms for linear problems without G: a multilevel start for active-set
-// steps, an interior-point method, Lemke's method, the search for a Farkas vector, and branching.
+// steps, an interior-point method, parametric pivoting, Lemke's method, the search for a Farkas vector, and branching.
 package lcp
 
 import (
