@@ -68,8 +68,8 @@ func TestLinearStages(t *testing.T) {
 		"a cold grid skips the opening steps": {example(t, "obstacle2d", 10_000), nil, "multilevel", 5},
 		"pivoting finds a vertex when the path ends far out": {boxed(nil, far, []float64{-2, 1, 6, -5},
 			10, 5, -7, -3, 5, 5, -4, -1, -7, -4, 5, 2, -3, -1, 2, 1), nil, "vertex", 500},
-		"Newton's method from zero finds a nearer solution": {boxed([]float64{-1e12, -1e12, -1e12, 0}, []float64{1e8, inf, 1e8, 1e8}, []float64{0, 3, -3, 0},
-			0, -5, 4, 2, 5, 0, 3, 1, -4, -3, 0, -5, -2, -1, 5, 0), nil, "newton-from-origin", 100},
+		"Newton's method from zero finds a nearer solution": {boxed(nil, nil, []float64{1, -10, 0},
+			-3, 2, 3, 0, 0, 10, 0, 0, 0), nil, "newton-from-origin", 100},
 		"the path stays near the data where a row is zero": {boxed([]float64{0, -inf, 0, -inf}, nil, []float64{-1000, 0, 0, 0},
 			-1000, 0, 2000, -1000, 10, 10, 0, 0, 0, 0, 0, 300, 0, 0, 0, 0), nil, "interior-point", 15},
 	})
