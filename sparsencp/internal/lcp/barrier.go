@@ -118,8 +118,8 @@ func (b *barrier) measure(pt *mcp.Point) {
 		}
 		sum, scaled = sum+k.s*k.z, scaled+k.s*k.z/units[k.variable]
 	}
-	for i, left := range b.rhs {
-		if left = math.Abs(left) - noise*math.Abs(pt.F[i]); left > worst*units[i] && !b.fixed[i] {
+	for i, imbalance := range b.rhs {
+		if left := math.Abs(imbalance) - noise*math.Abs(pt.F[i]); left > worst*units[i] && !b.fixed[i] {
 			worst = left / units[i]
 		}
 	}

@@ -42,7 +42,7 @@ type InteriorPoint struct {
 
 // NewInteriorPoint returns the method on r.
 func NewInteriorPoint(r *engine.Run) *InteriorPoint {
-	finish := activeset.Options{Gain: 0.1, Patience: 1, Tentative: true, Exact: true, Ridge: 1e-8}
+	finish := activeset.Options{Gain: 0.1, Patience: 1, Tentative: true, Exact: true, Ridge: firstRidge}
 	m := &InteriorPoint{barrier: barrier{Run: r}, finisher: activeset.New(r, finish)}
 	m.ray.barrier = &m.barrier
 	return m

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/vec"
-	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 )
 
 // ray is the direction y in which the iterates run away as τ falls. If M is monotone then
@@ -29,14 +28,14 @@ func (r *ray) refute() error {
 	// A projection costs as much as a step, so it is tried once each time τ has fallen by this factor.
 	const projectEvery = 30
 	r.read()
-	if err := tryProof(r.Run, r.candidate, r.y, 1e-3, 1e-8); err != nil || r.tau >= r.projectBelow {
+	if err := r.offer(1e-3, 1e-8); err != nil || r.tau >= r.projectBelow {
 		return err
 	}
 	r.projectBelow = r.tau / projectEvery
 	if r.project() != nil {
 		return nil
 	}
-	return tryProof(r.Run, r.candidate, r.y, 1e-6, 1e-12)
+	return r.offer(1e-6, 1e-12)
 }
 
 func (r *ray) read() {
@@ -70,21 +69,21 @@ func (r *ray) project() error {
 	return nil
 }
 
-// tryProof offers y as a Farkas vector, once for each share of its largest weight below which the others count as zero.
-func tryProof(r *engine.Run, candidate, y []float64, negligible ...float64) error {
-	largest := vec.MaxAbs(y)
-	clear(candidate)
+// offer tries y as a Farkas vector, once for each share of its largest weight below which the others count as zero.
+func (r *ray) offer(negligible ...float64) error {
+	largest := vec.MaxAbs(r.y)
+	clear(r.candidate)
 	for _, share := range negligible {
 		grown := false
-		for i, v := range y {
-			if math.Abs(v) > share*largest && candidate[i] == 0 {
-				candidate[i], grown = v/largest, true
+		for i, v := range r.y {
+			if math.Abs(v) > share*largest && r.candidate[i] == 0 {
+				r.candidate[i], grown = v/largest, true
 			}
 		}
 		if !grown {
 			continue
 		}
-		if err := r.Refute(candidate); err != nil {
+		if err := r.Refute(r.candidate); err != nil {
 			return err
 		}
 	}

@@ -31,11 +31,9 @@ func Equilibrate(ctx context.Context, m *csr.Matrix) (scaled *csr.Matrix, row, c
 		}
 	}
 	largest(scaled, rowStep, columnStep)
-	symmetric := alike(rowStep, columnStep)
-	if symmetric = symmetric || looksMonotone(m); symmetric {
-		for i, size := range columnStep {
-			rowStep[i] = max(rowStep[i], size)
-		}
+	symmetric := alike(rowStep, columnStep) || looksMonotone(m)
+	if symmetric {
+		shareLarger(rowStep, columnStep)
 		invertRoots(rowStep)
 		copy(columnStep, rowStep)
 	} else {
@@ -49,9 +47,8 @@ func Equilibrate(ctx context.Context, m *csr.Matrix) (scaled *csr.Matrix, row, c
 	apply()
 	for sweep := 1; sweep < sweeps && ctx.Err() == nil; sweep++ {
 		largest(scaled, rowStep, columnStep)
-		for i := 0; symmetric && i < m.Rows; i++ {
-			rowStep[i] = max(rowStep[i], columnStep[i])
-			columnStep[i] = rowStep[i]
+		if symmetric {
+			shareLarger(rowStep, columnStep)
 		}
 		if rows, columns := invertRoots(rowStep), invertRoots(columnStep); !rows && !columns {
 			break
@@ -74,6 +71,14 @@ func largest(m *csr.Matrix, row, column []float64) {
 		}
 		row[i] = math.Float64frombits(most)
 	}
+}
+
+// shareLarger gives each row and its column the larger of their two sizes.
+func shareLarger(row, column []float64) {
+	for i, size := range column {
+		row[i] = max(row[i], size)
+	}
+	copy(column, row)
 }
 
 func alike(a, b []float64) bool {

@@ -24,7 +24,7 @@ func (n *Normal) farLimits(facts Facts) *limits {
 	// A solution is seldom larger than this times its data.
 	const margin = 1e3
 	source, p := n.source, n.last()
-	if facts == nil || p.Linear() != source.Linear() {
+	if p.Linear() != source.Linear() {
 		facts = plainFacts{}
 	}
 	// Nobody writes less than least for "no limit". Only the coarse levels of a mesh mind a bound that is far all the same.

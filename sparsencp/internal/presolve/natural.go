@@ -53,9 +53,6 @@ func (s *scaled) apply(row, column []float64) {
 
 // naturalScale takes the signs and the units out of the matrix of p. It applies no factors if there are none to take.
 func naturalScale(ctx context.Context, p *mcp.Problem, facts Facts) scaled {
-	if facts == nil {
-		facts = plainFacts{}
-	}
 	j := p.Linear().Matrix()
 	m, s := scaled{Matrix: j.Matrix}, facts.Structure(j)
 	if !s.PositiveDiagonal && !s.Skew {

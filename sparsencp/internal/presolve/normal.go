@@ -70,8 +70,8 @@ func (n *Normal) Update(ctx context.Context, p *mcp.Problem, facts Facts) error 
 	if n.fits(p) && (n.limits == nil || n.limits.fits()) {
 		return n.update(ctx)
 	}
-	if n.source != nil && n.matrix != p.Linear().Matrix() {
-		facts = nil // They may be those of earlier values in the same pattern.
+	if facts == nil || n.source != nil && n.matrix != p.Linear().Matrix() {
+		facts = plainFacts{} // They may be those of earlier values in the same pattern.
 	}
 	n.build(ctx, p, facts, nil)
 	if n.keepLimits || hasPlainBounds(p) {
@@ -90,16 +90,13 @@ func (n *Normal) build(ctx context.Context, p *mcp.Problem, facts Facts, l *limi
 	if l != nil {
 		n.add(ctx, l)
 	}
-	if facts == nil {
-		facts = plainFacts{}
-	}
 	// No substitution gives a linear program a diagonal, and the reduction removes its slacks.
 	if (l != nil || slices.Contains(n.classes, free)) && !facts.Structure(p.Linear().Matrix()).Skew {
 		n.substitute(ctx)
 	}
 	last := n.last()
 	if last.Linear() != p.Linear() {
-		facts = nil
+		facts = plainFacts{}
 	}
 	if m := naturalScale(ctx, last, facts); m.row != nil {
 		n.add(ctx, newScaling(last, m, true, 1))

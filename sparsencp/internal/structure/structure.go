@@ -44,22 +44,15 @@ const MinMultigrid = 200
 func Inspect(a *csr.Matrix) Structure {
 	const narrowBand = 8    // The most that an entry of a Narrow matrix lies from the diagonal.
 	const denseShare = 0.25 // The share of entries that a Dense matrix exceeds.
-	const longRow = 32      // A longer row is searched by bisection.
 	n := a.Rows
 	s := Structure{FullDiagonal: true, PositiveDiagonal: true}
 	band, least, most := 0, math.Inf(1), 0.0
 	for i := range n {
-		k, end := a.Start[i], a.Start[i+1]
-		if k < end {
-			band = max(band, i-a.Col[k], a.Col[end-1]-i)
+		if first, end := a.Start[i], a.Start[i+1]; first < end {
+			band = max(band, i-a.Col[first], a.Col[end-1]-i)
 		}
-		if end-k > longRow {
-			k = a.Find(i, i)
-		}
-		for k >= 0 && k < end && a.Col[k] < i {
-			k++
-		}
-		if k < 0 || k == end || a.Col[k] != i {
+		k := a.Find(i, i)
+		if k < 0 {
 			s.FullDiagonal, s.PositiveDiagonal = false, false
 			continue
 		}
