@@ -19,6 +19,7 @@ type forms struct {
 	// presolved says that those two belong to the problem as it stands.
 	presolved bool
 
+	unitless    unitlessForm
 	view        *view
 	unscaledRun *engine.Run
 }
@@ -87,20 +88,20 @@ func (s *Strategy) reduce(r *engine.Run) error {
 	return s.reduction.Presolve(r.Ctx(), r.Problem, r.Tolerance(), r.Refute)
 }
 
-// equilibrated is defined outside the bounds too, and has its rows in the units of x. For a linear problem it is made from the reduced one.
+// equilibrated is defined outside the bounds too, and has its rows in the units of x. It is made from the reduced problem, or the one in plain units.
 func equilibrated(s *Strategy, x []float64) (*engine.Run, error) {
-	base := s.run
-	if base.Problem.Linear() != nil {
-		var err error
-		if base, err = reduced(s, x); err != nil {
-			return nil, err
-		}
-		x = base.At.X
+	underlying := plainUnits
+	if s.run.Problem.Linear() != nil {
+		underlying = reduced
+	}
+	base, err := underlying(s, x)
+	if err != nil {
+		return nil, err
 	}
 	if s.view == nil || s.view.base != base {
 		s.view = &view{base.Child(new(mcp.Problem), base.Problem.Project), base, mcp.NewView(base.Problem)}
 	}
-	return s.view.Run, s.view.startAt(x)
+	return s.view.Run, s.view.startAt(base.At.X)
 }
 
 // A view is the run on the equilibrated form of another, its base.
@@ -118,6 +119,10 @@ func (v *view) startAt(x []float64) error {
 	if err := v.base.DifferentiateAt(v.base.Trial.X); err != nil {
 		return err
 	}
-	v.f.Units.MeasureAt(v.base.JF, v.base.At.F)
+	if v.base.Problem.Linear() != nil {
+		v.f.Units.MeasureAt(v.base.JF, v.base.At.F)
+	} else {
+		v.f.Units.MeasureNear(v.base.JF, &v.base.At)
+	}
 	return v.MoveTo(v.base.At.X)
 }

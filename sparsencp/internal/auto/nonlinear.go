@@ -1,6 +1,8 @@
 package auto
 
 import (
+	"slices"
+
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/judge"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
@@ -22,16 +24,44 @@ func variant(v nonlinear.Variant) maker {
 	return func(_ *Strategy, r *engine.Run) engine.Algorithm { return nonlinear.NewInteriorPoint(r, v) }
 }
 
+// startsCold reports whether a large problem is like a linear program without a start: most variables
+// are on a bound, and are not in their own rows. Each linearization would then take a whole path.
+func startsCold(s *Strategy) bool {
+	const large = 1000
+	r := s.run
+	if r.Problem.N < large || s.session.Resumed || jacobianFree(s) || r.Differentiate() != nil {
+		return false
+	}
+	cold := 0
+	for i, x := range r.At.X {
+		if lower, upper := r.Problem.Bounds(i); (x == lower) != (x == upper) && r.JF.At(i, i) == 0 {
+			cold++
+		}
+	}
+	return 2*cold > r.Problem.N
+}
+
+// newLeastSquares returns the Levenberg-Marquardt method for as long as each step halves the merit.
+func newLeastSquares(r *engine.Run) engine.Algorithm { return merit.NewLevenberg(r, 0.5, 1) }
+
+// leastSquaresEnd is where that stage has stopped. Its few steps take out the roughest errors of a start, which send Newton's steps astray.
+func leastSquaresEnd(s *Strategy) []float64 {
+	if k := s.keptBy("least-squares"); k.ending == engine.ErrNoProgress {
+		return s.pointOf(s.view.base, k.run.At.X)
+	}
+	return s.start
+}
+
 // furthest is where the homotopy came nearest to its end. A path that turns back
 // there, as when a generator meets a limit, has still found a far better start.
 func furthest(s *Strategy) []float64 {
-	if h, ran := s.keptBy("homotopy").algorithm.(*nonlinear.Homotopy); ran {
-		return h.Furthest
+	if h, ran := s.keptBy("homotopy").algorithm.(*nonlinear.Homotopy); ran && len(h.Furthest) > 0 {
+		return s.pointOf(h.Run, h.Furthest)
 	}
 	return nil
 }
 
-func homotopyGained(s *Strategy) bool { return len(furthest(s)) > 0 }
+func homotopyGained(s *Strategy) bool { return furthest(s) != nil }
 
 // nearSolution reports whether a stage has left a new best point from which a few Newton steps may
 // finish, as when its budget ended one step short. From far out, the steps would follow an asymptote.
@@ -39,5 +69,20 @@ func nearSolution(s *Strategy) bool {
 	const near = 1e-3
 	b, polished := s.session.Judge.Best(), s.polished
 	s.polished = b.Residual
-	return s.isRoot() && hasMatrix(s) && b.Residual < min(near, polished) && !judge.Outgrows(b.X, s.start)
+	if !s.isRoot() || jacobianFree(s) || !(b.Residual < polished) {
+		return false
+	}
+	r, err := unitless(s, b.X)
+	if err != nil {
+		return false
+	}
+	start := slices.Clone(s.start)
+	s.unitless.Reduce(start, start)
+	x := slices.Clone(r.At.X)
+	for i, multiplier := range s.unitless.Multipliers {
+		if multiplier { // A start says nothing of their size.
+			x[i] = 0
+		}
+	}
+	return r.Problem.Residual(&r.At) < near && !judge.Outgrows(x, start)
 }

@@ -81,6 +81,7 @@ func (n *normalized) holding(values []float64) *Strategy {
 	}
 	s := n.root.child(&p)
 	s.start, s.linearized = n.along(n.root.start, values), n.root.subproblem()
+	s.unitless.needed = n.root.unitless.needed
 	return s
 }
 

@@ -46,6 +46,7 @@ func newPatternDetection(s *Strategy, r *engine.Run) engine.Algorithm {
 			return err
 		}
 		s.patternGrown = entries() > before
+		s.unitless.measured = s.unitless.measured && !s.patternGrown
 		return engine.Stop(fmt.Sprintf("detected %d entries of the Jacobian, where %d were known", entries(), before))
 	})
 }

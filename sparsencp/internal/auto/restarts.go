@@ -6,6 +6,7 @@ import (
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
+	"github.com/sparsencp/ncp/sparsencp/internal/merit"
 	"github.com/sparsencp/ncp/sparsencp/internal/nonlinear"
 	"github.com/sparsencp/ncp/sparsencp/internal/published"
 )
@@ -42,8 +43,10 @@ func (e *restarts) Start() error {
 	if linear || !matrix {
 		e.tries = append(e.tries, try{newSmoothingNewton(e.Run), 30, nil})
 	}
-	if matrix {
+	if linear {
 		e.tries = append(e.tries, try{published.SmoothingLM{}.New(e.Run), 20, nil})
+	} else if matrix {
+		e.tries = append(e.tries, try{merit.NewLevenberg(e.Run, 0.9, 15), 60, nil})
 	}
 	switch {
 	case e.Problem.N > small:
@@ -95,6 +98,9 @@ func (e *restarts) draw() {
 		lower, upper := e.Problem.Bounds(i)
 		lower, upper = max(lower, centre-radius), min(upper, centre+radius)
 		e.x[i] = lower + e.random.Float64()*(upper-lower)
+	}
+	if e.drawn == 0 && e.base.Problem.Linear() == nil && hasMatrix(e.strategy) { // Least squares has had no patience there yet.
+		copy(e.x, e.first)
 	}
 	e.drawn++
 }

@@ -73,6 +73,7 @@ func (s *Strategy) Solve() error {
 	if r.Problem.G != nil {
 		return s.follow(s.tables.generalized)
 	}
+	s.beginUnits()
 	err := s.follow(s.tables.nonlinear)
 	if s.isRoot() && s.session.Judge.Best().Solved {
 		s.lastHeld = s.session.Numeraires

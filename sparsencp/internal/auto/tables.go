@@ -24,7 +24,7 @@ var defaults = tables{
 	newton:        newton,
 	global:        global,
 	// A subproblem has no later stages. More pivoting would cost as much as a whole solve by another stage.
-	subproblem: slices.Concat(opening, table{
+	subproblem: slices.Concat(table{{name: "normal-form", when: substitutes, do: (*Strategy).takeNormalForm}}, opening, table{
 		{name: "interior-point", on: reduced, from: best, budget: cost(300), make: algorithm(lcp.NewInteriorPoint)},
 		{name: "vertex", on: reduced, from: best, budget: cost(30), make: algorithm(lcp.NewLemke)},
 	}),
@@ -33,7 +33,7 @@ var defaults = tables{
 		{name: "slacks", do: (*Strategy).solveWithSlacks},
 	},
 	refinement: table{
-		{name: "refinement", when: hasMatrix, from: best, budget: cost(40), make: newLinearization},
+		{name: "refinement", when: hasMatrix, on: unitless, from: best, budget: cost(40), make: newLinearization},
 		{name: "smoothing-refinement", on: equilibrated, from: start, budget: cost(100), make: algorithm(newSmoothingNewton)},
 	},
 }
@@ -75,6 +75,7 @@ var rounding = table{
 var nonmonotone = table{
 	{name: "late-blocks", when: weaklyCoupled, make: newBlocks},
 	lemke,
+	{name: "filter", when: isQuadraticProgram, on: reduced, from: origin, budget: cost(500), make: newQuadraticFilter},
 	{name: "proximal", on: reduced, from: origin, budget: proximalBudget, make: algorithm(merit.NewProximal)},
 	{name: "lemke-resumed", when: pivotingCutShort, on: reduced, from: best, budget: cost(pivotingBudget), resumes: "lemke"},
 	{name: "continuation", on: unscaled, budget: cost(BudgetByName), make: algorithm(published.Continuation{}.New)},
@@ -99,7 +100,8 @@ var lemke = stage{name: "lemke", on: reduced, from: best, budget: firstPivotingB
 
 // newton is Newton's method on a nonlinear problem.
 var newton = table{
-	{name: "linearization", when: hasMatrix, budget: cost(100), make: newFirstLinearization},
+	{name: "interior-point", when: startsCold, on: unitless, budget: cost(300), make: algorithm(lcp.NewInteriorPoint)},
+	{name: "linearization", when: hasMatrix, on: plainUnits, from: start, budget: cost(100), make: newLinearization},
 	{name: "smoothing-newton", when: jacobianFree, on: equilibrated, budget: cost(100), make: algorithm(newSmoothingNewton)},
 }
 
@@ -107,30 +109,29 @@ var newton = table{
 var pattern = table{
 	numeraire,
 	{name: "pattern", when: detectsPattern, from: best, make: newPatternDetection},
-	{name: "relinearization", when: patternHasGrown, from: start, budget: cost(100), make: newFirstLinearization},
+	{name: "relinearization", when: patternHasGrown, on: unitless, from: start, budget: cost(100), make: newLinearization},
 	polish,
 }
 
 // global is for a nonlinear problem on which Newton's method is lost. Where that ended is likely a local
 // minimum or far out, so most of these go back to the start. The paths that succeed take 20 to 150 iterations.
 var global = table{
-	{name: "interior-point-near", when: hasMatrix, from: start, budget: cost(200), make: variant(nonlinear.Near)},
-	{name: "interior-point-downhill", when: hasMatrix, from: start, budget: cost(200), make: variant(nonlinear.Downhill)},
-	{name: "homotopy", when: hasMatrix, from: start, budget: cost(200), make: algorithm(nonlinear.NewHomotopy)},
-	{name: "interior-point-onward", when: homotopyGained, from: furthest, budget: cost(200), make: variant(nonlinear.Near)},
-	{name: "interior-point-central", when: hasMatrix, from: start, budget: cost(200), make: variant(nonlinear.Central)},
-	{name: "linearization-from-best", when: hasMatrix, from: best, budget: cost(100), make: newLinearization},
+	{name: "filter", when: isProgram, on: unitless, from: start, budget: cost(500), make: newFilter},
+	{name: "least-squares", when: hasMatrix, on: equilibrated, from: start, budget: cost(200), make: algorithm(newLeastSquares)},
+	{name: "linearization-onward", when: hasMatrix, on: unitless, from: leastSquaresEnd, budget: cost(100), make: newLinearization},
+	{name: "homotopy", when: hasMatrix, on: unitless, from: leastSquaresEnd, budget: cost(200), make: algorithm(nonlinear.NewHomotopy)},
+	{name: "interior-point-onward", when: homotopyGained, on: unitless, from: furthest, budget: cost(200), make: variant(nonlinear.Near)},
+	{name: "interior-point-downhill", when: hasMatrix, on: unitless, from: start, budget: cost(200), make: variant(nonlinear.Downhill)},
+	{name: "interior-point-near", when: hasMatrix, on: plainUnits, from: start, budget: cost(200), make: variant(nonlinear.Near)},
 	{name: "proximal", when: jacobianFree, on: equilibrated, from: start, budget: cost(600), make: algorithm(merit.NewProximal)},
 	{name: "restarts", on: equilibrated, from: start, budget: cost(20000), make: newRestarts},
-	{name: "continuation", on: equilibrated, from: start, budget: cost(100), make: algorithm(published.Continuation{}.New)},
-	{name: "penalized-newton", on: equilibrated, from: start, budget: cost(100), make: algorithm(published.PenalizedNewton{}.New)},
 }
 
 // Any stage may be the one to show that the scale drifts, or may end just short of a solution. So numeraire and polish follow each.
 var (
 	knownNumeraire = stage{name: "known-numeraire", when: scaleWasOpen, do: (*Strategy).holdNumeraires}
 	numeraire      = stage{name: "numeraire", do: (*Strategy).holdNumeraires}
-	polish         = stage{name: "polish", when: nearSolution, from: best, budget: cost(10), make: newLinearization}
+	polish         = stage{name: "polish", when: nearSolution, on: ownUnits, from: best, budget: cost(10), make: newLinearization}
 )
 
 // BudgetByName is the iterations of a method that is chosen by name.

@@ -19,6 +19,8 @@ type Run struct {
 	// Step solves the run's linear systems, as Config says.
 	Step   *linstep.Step
 	Config *linstep.Config
+	// Strictness is the factor by which a child's units call for a smaller tolerance than the caller's.
+	Strictness float64
 	// Objection, if not nil, may end a stage once a point of a child has been mapped back.
 	Objection func() error
 	// ProofToParent maps a Farkas vector of a child to one of its parent. It is nil if the parent is not linear.
@@ -56,7 +58,7 @@ func (r *Run) InheritNearNull(toChild func(dst, x []float64)) {
 func (r *Run) Ctx() context.Context { return r.session.ctx }
 
 // Tolerance bounds the residual of a solution.
-func (r *Run) Tolerance() float64 { return r.session.Judge.Tolerance() }
+func (r *Run) Tolerance() float64 { return r.session.Judge.Tolerance() / max(1, r.Strictness) }
 
 // Warm reports whether the solve was given a start.
 func (r *Run) Warm() bool { return r.session.X0 != nil }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sparsencp/ncp/internal/parallel"
+	"github.com/sparsencp/ncp/internal/phrase"
 	"github.com/sparsencp/ncp/sparsencp/internal/farkas"
 	"github.com/sparsencp/ncp/sparsencp/internal/judge"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
@@ -58,7 +59,15 @@ func NewSession(p *mcp.Problem, c *linstep.Config, strict bool) *Session {
 	s := &Session{Root: &Run{State: mcp.State{Problem: p, Inner: strict}, Step: linstep.NewStep(c), Config: c}}
 	s.Root.session = s
 	s.Judge.State, s.Judge.Config, s.Judge.Strict = &s.Root.State, c, strict
+	s.Judge.OnSearch = s.reportSearch
 	return s
+}
+
+// reportSearch shows the judge's search for rays as a stage, since it can take longer than the steps.
+func (s *Session) reportSearch(rays int, elapsed time.Duration) {
+	if s.OnStage != nil {
+		s.OnStage("homogeneity", Stop("found "+phrase.Plural(rays, "open scale")), 0, elapsed)
+	}
 }
 
 // reset readies the session to solve its problem as it now stands. It keeps the workspaces.

@@ -1,10 +1,13 @@
 package homogeneous
 
 import (
+	"context"
 	"math"
+	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+	"github.com/sparsencp/ncp/sparsencp/internal/structure"
 )
 
 // mayBePrice reports whether variable j starts above zero and has no negative bound. Optimality
@@ -14,6 +17,22 @@ func mayBePrice(p *mcp.Problem, start []float64, j int) bool {
 	return start[j] > 0 && lower < upper && (lower >= 0 || math.IsInf(lower, 0))
 }
 
+// MayBeOpen reports whether F may have a ray that is Open. It takes one evaluation, with all possible prices at zero.
+func MayBeOpen(ctx context.Context, p *mcp.Problem, start []float64) bool {
+	// A bound below this share of the start is there to keep a price from zero. A higher one is an obstacle, or sets the scale itself.
+	const floor = 0.1
+	x, prices, floors := slices.Clone(start), 0, 0
+	for j := range x {
+		if lower, _ := p.Bounds(j); mayBePrice(p, start, j) && lower <= floor*start[j] {
+			x[j], prices = 0, prices+1
+			if lower > 0 {
+				floors++
+			}
+		}
+	}
+	return prices >= 2 && (floors > 0 || p.Evaluate(ctx, p.NewPoint(x)) != nil)
+}
+
 // Balances reports whether a ray of prices may pass through the solution pt, where F has the Jacobian j. It
 // evaluates nothing, and rules out most problems. Along such a ray, the terms J·x of its variables cancel
 // in every row that is zero, so a variable whose term outweighs all of the other sign is not on one.
@@ -21,9 +40,13 @@ func Balances(p *mcp.Problem, j *csr.Matrix, pt *mcp.Point, start []float64, tol
 	// An economy's quantities are struck out in a few sweeps. What goes on longer is spreading from a fixed scale.
 	const sweeps = 8
 	const slack = 1e-3
+	// On a fine mesh the terms of every row nearly cancel.
+	if p.N >= structure.MinMultigrid && structure.IsDiffusive(j) {
+		return false
+	}
 	scaled, prices := make([]float64, p.N), 0
 	for c, x := range pt.X {
-		if lower, upper := p.Bounds(c); lower < upper && x != 0 {
+		if lower, upper := p.Bounds(c); lower < x && x < upper && x != 0 {
 			scaled[c] = x
 			if mayBePrice(p, start, c) {
 				prices++

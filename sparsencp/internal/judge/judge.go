@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"time"
 
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
@@ -32,6 +33,8 @@ type Judge struct {
 	Accurate bool
 	// Relative makes the tolerance one relative to the size of the point. It needs Accurate.
 	Relative bool
+	// OnSearch, if not nil, is told of each search for rays, and how many it found.
+	OnSearch func(rays int, elapsed time.Duration)
 
 	ctx       context.Context
 	x0        []float64
@@ -67,7 +70,7 @@ type finding struct {
 	hopeless bool
 	// objection, if not nil, says why the residual means nothing, and ends the stage.
 	objection error
-	// nearer, if not nil, may be a solution in the place of a point that has diverged.
+	// nearer, if not nil, may be a solution in the place of a point that was refused.
 	nearer []float64
 }
 
@@ -151,7 +154,7 @@ func (j *Judge) Consider(pt *mcp.Point, moved bool) (residual float64, verdict e
 		v = j.checkLinear(f, pt, residual)
 	} else if j.Strict {
 		v = j.checkNonlinear(pt, residual, moved)
-		if j.solvedNearer(pt.X, v.nearer, moved) {
+		if j.solvedNearer(v.nearer, moved) {
 			return best.Residual, ErrSolved
 		}
 		if j.growth.diverges(vec.MaxAbs(pt.X), v) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/homogeneous"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
@@ -12,8 +13,9 @@ import (
 // scale is what the judge knows of F's homogeneity. Along a ray the residual can be made as small as one likes,
 // for example by dividing all the prices of an economy by one number. A point that passes says nothing until its scale is checked.
 type scale struct {
-	rays     []*homogeneous.Ray
-	searched bool
+	rays []*homogeneous.Ray
+	// tested says that the cheap test has run, and searched that the search has.
+	tested, searched bool
 	// suspect is a point that passed at a scale of its own, and was refused.
 	suspect []float64
 	// settled says that the method has tried to fix the scale. From then on only a collapse is refused.
@@ -34,12 +36,20 @@ func (j *Judge) Rays() []*homogeneous.Ray { return j.scale.rays }
 // Suspect returns the point that was refused for its scale, or nil.
 func (j *Judge) Suspect() []float64 { return j.scale.suspect }
 
-// LooseRays returns the rays of the caller's problem, unless the scale is settled.
+// LooseRays returns the rays of the caller's problem, unless the scale is settled. It searches for them
+// only if a point was refused for its scale, if the series has met some, or if a cheap test allows one that is Open.
 func (j *Judge) LooseRays() []*homogeneous.Ray {
-	if j.scale.settled {
+	s := &j.scale
+	if s.settled {
 		return nil
 	}
-	return j.findRays()
+	if !s.searched && !s.tested && j.measures.started && j.State.Problem.G == nil {
+		s.tested = true
+		if s.earlier != nil || homogeneous.MayBeOpen(j.ctx, j.State.Problem, j.measures.start.X) {
+			j.findRays()
+		}
+	}
+	return s.rays
 }
 
 // findRays searches once in a solve.
@@ -47,6 +57,7 @@ func (j *Judge) findRays() []*homogeneous.Ray {
 	s, p := &j.scale, j.State.Problem
 	if f, ok := p.F.(*mcp.Nonlinear); ok && !s.searched && j.measures.started && j.State.JF.Matrix != nil && p.G == nil {
 		s.searched = true
+		began := time.Now()
 		f.WithTwin(func(m mcp.Map) { // The Jacobian in use stays as it is.
 			twin := *p
 			twin.F = m
@@ -55,6 +66,9 @@ func (j *Judge) findRays() []*homogeneous.Ray {
 				s.rays, s.earlier = homogeneous.Find(j.ctx, j.Config, &twin, j.measures.start.X), nil
 			}
 		})
+		if j.OnSearch != nil {
+			j.OnSearch(len(s.rays), time.Since(began))
+		}
 	}
 	return s.rays
 }

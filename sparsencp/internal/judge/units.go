@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
@@ -18,20 +17,8 @@ func (j *Judge) checkOwnUnits(c *candidate) error {
 	if p.JacobianFree() {
 		return nil
 	}
-	m.own = vec.Resize(m.own, p.N)
+	m.own = j.State.OwnUnits(m.own, c.Point)
 	own := m.own
-	for k, x := range c.X {
-		own[k] = max(1, math.Abs(x))
-	}
-	for i, f := range c.F {
-		terms := max(1, m.f.Slope[i]*m.reach[i], math.Abs(f))
-		col, val := jf.Row(i)
-		for k, v := range col {
-			if slope := math.Abs(val[k]); slope*own[v] > terms {
-				own[v] = terms / slope
-			}
-		}
-	}
 	if !slices.ContainsFunc(own, func(unit float64) bool { return unit < 1.0/leeway }) {
 		return nil
 	}
@@ -42,6 +29,7 @@ func (j *Judge) checkOwnUnits(c *candidate) error {
 		}
 		return largest
 	}
+	var refusal error
 	for i, f := range c.F {
 		unitF, unitG := unit(jf, i), own[i]
 		if p.G != nil {
@@ -50,8 +38,24 @@ func (j *Judge) checkOwnUnits(c *candidate) error {
 		// checkSteps has judged a pair whose units are near the plain ones, or no smaller than 1.
 		shrunk := unitF < min(1, m.f.Row[i]/leeway) || unitG < min(1, m.g.Row[i]/leeway)
 		if shrunk && unitF > 0 && unitG > 0 && p.Violation(i, c.G[i], f/unitF*unitG) > leeway*j.tolerance*unitG {
-			return errRefused
+			refusal = errRefused
+			j.offerBound(c, i)
 		}
 	}
-	return nil
+	return refusal
+}
+
+// offerBound puts variable i on the bound that F drives it to, in the nearer point, if it is within the tolerance of that already.
+// A path that stays inside can end at 1e-20 where the bound is 1e-22, and a logarithm tells those apart.
+func (j *Judge) offerBound(c *candidate, i int) {
+	bound, upper := j.State.Problem.Bounds(i)
+	if c.F[i] < 0 {
+		bound = upper
+	}
+	if gap := math.Abs(c.X[i] - bound); j.State.Problem.G == nil && gap > 0 && gap <= j.tolerance && math.Abs(c.F[i]) > j.tolerance {
+		if c.nearer == nil {
+			c.nearer = slices.Clone(c.X)
+		}
+		c.nearer[i] = bound
+	}
 }

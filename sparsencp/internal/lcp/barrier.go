@@ -33,7 +33,7 @@ type barrier struct {
 	*engine.Run
 	// NotMonotone says that M is known not to be, so that the model promises nothing.
 	NotMonotone bool
-	// holdsTau makes the steps those of the ordinary method. It is set for such a matrix, and once a step has shown one.
+	// holdsTau makes the steps those of the ordinary method. It is set for such a matrix, once a step has shown one, and for a nonlinear F.
 	holdsTau bool
 
 	// pairs is the sides, and then τ and κ as the s and z of scale.
@@ -73,14 +73,26 @@ func (b *barrier) load() {
 	}
 	last := len(b.pairs)
 	b.pairs = append(b.pairs, side{s: 1})
-	b.sides, b.scale, b.tau, b.holdsTau = b.pairs[:last], &b.pairs[last], 1, b.NotMonotone
-	b.size = b.Problem.DataSize(b.Ctx(), b.Units().Row, &b.origin)
+	b.sides, b.scale, b.tau, b.holdsTau = b.pairs[:last], &b.pairs[last], 1, b.NotMonotone || b.Problem.Linear() == nil
 	b.newton.reserve(n)
 	b.ridge.reset(n)
 }
 
-// move takes a step of t along the direction, and divides by the new τ. It leaves the point in Trial.
-func (b *barrier) move(t float64) error {
+// move takes a step of t along the direction, and divides by the new τ. It leaves the point
+// in Trial, and returns the step, which is shorter if F is undefined at the end of that one.
+func (b *barrier) move(t float64) (float64, error) {
+	const leastShare = 0.01
+	share, err := b.SearchPath(0.5, leastShare, func(x []float64, share float64) {
+		step := share * t
+		vec.AddScaled(x, b.At.X, step*(1/(1+step*b.scale.ds)), b.dx)
+		if b.Problem.Linear() == nil { // Rounding may have crossed a bound.
+			b.Problem.Project(x, x)
+		}
+	}, func(float64) bool { return true })
+	if err != nil {
+		return 0, err
+	}
+	t *= share
 	// The guesses have settled if at most one in fewChanges has changed.
 	const fewChanges = 100
 	changes, shrinkage := 0, 1+t*b.scale.ds
@@ -95,12 +107,8 @@ func (b *barrier) move(t float64) error {
 		k.s, k.z = (k.s+t*k.ds)*perTau, (k.z+t*k.dz)*perTau
 	}
 	b.scale.s, b.tau, b.settled = 1, b.tau*shrinkage, changes <= len(b.sides)/fewChanges
-	vec.AddScaled(b.Trial.X, b.At.X, t*perTau, b.dx)
-	if err := b.Evaluate(&b.Trial); err != nil {
-		return err
-	}
 	b.measure(&b.Trial)
-	return nil
+	return t, nil
 }
 
 // measure sets mu, distance and the sides' room, for the point pt.

@@ -12,8 +12,7 @@ func (b *barrier) advance() (float64, error) {
 		return 0, err
 	}
 	b.lowerRidge()
-	t := b.safeStep()
-	return t, b.move(t)
+	return b.move(b.safeStep())
 }
 
 func (b *barrier) predictAndCorrect() error {

@@ -25,6 +25,8 @@ const (
 
 // InteriorPoint follows one central path of the homogeneous model. If M is monotone, that ends in a
 // solution or in a proof that there is none. It chooses its own start, and ends with active-set steps.
+//
+// It also takes a nonlinear F that is nearly linear and monotone, with a new Jacobian at each step. It then starts near the current point, and proves nothing.
 type InteriorPoint struct {
 	barrier
 	// Sparing leaves most points unjudged while the path gains and is far from its end. The way back through presolve costs a fifth of a step.
@@ -53,7 +55,14 @@ func (m *InteriorPoint) Start() error {
 	m.finishBelow, m.stall, m.shortSteps = firstFinish, engine.Stall{}, 0
 	m.load()
 	m.ray.reset()
-	err := m.start()
+	start := m.start
+	if m.Problem.Linear() == nil {
+		start = m.startInside
+	}
+	if err := m.Differentiate(); err != nil {
+		return err
+	}
+	err := start()
 	m.judgeBelow = m.distance / judgeEvery
 	return err
 }

@@ -41,7 +41,7 @@ func (b *barrier) factor() {
 }
 
 func (b *barrier) setSystem(held []bool) {
-	b.Step.Set(linstep.Restriction{J: b.Problem.Linear().Matrix(), Shift: b.shift, Held: held, Inexact: true, NoPivoting: !b.pivoting})
+	b.Step.Set(linstep.Restriction{J: b.JF, Shift: b.shift, Held: held, Inexact: true, NoPivoting: !b.pivoting})
 }
 
 func (b *barrier) solve(x []float64, tol float64) error { return b.Step.Solve(b.Ctx(), x, b.rhs, tol) }

@@ -14,6 +14,7 @@ const far = 100
 func (b *barrier) start() error {
 	const leastMargin = 1e-2 // The shift is at least this share of the data's size.
 	const overshoot = 1.5    // It is also at least so many times the most negative member.
+	b.size = b.Problem.DataSize(b.Ctx(), b.Units().Row, &b.origin)
 	if err := b.pullToBounds(); err != nil {
 		return err
 	}
@@ -36,6 +37,28 @@ func (b *barrier) start() error {
 		products += k.s * k.z
 	}
 	b.scale.z = cmp.Or(products/float64(max(1, len(b.sides))), b.size*b.size)
+	b.measure(&b.At)
+	return nil
+}
+
+// startInside is for a nonlinear F, which may be undefined beyond the bounds. Its units must make x about 1.
+// The slacks and the multipliers get the geometric mean of that and the residual.
+func (b *barrier) startInside() error {
+	b.size = math.Sqrt(max(1, b.Problem.Residual(&b.At)))
+	for i, x := range b.At.X {
+		lower, upper := b.Problem.Bounds(i)
+		inset := min(b.size, (upper-lower)/2)
+		b.dx[i] = min(max(x, lower+inset), upper-inset)
+	}
+	if err := b.DifferentiateAt(b.dx); err != nil {
+		return err
+	}
+	for i := range b.sides {
+		k := &b.sides[i]
+		k.s = k.sign * (b.At.X[k.variable] - k.bound)
+		k.z = max(k.sign*b.At.F[k.variable], 0) + b.size*b.size/k.s
+	}
+	b.scale.z = b.size * b.size
 	b.measure(&b.At)
 	return nil
 }

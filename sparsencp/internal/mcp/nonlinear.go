@@ -39,6 +39,8 @@ type Nonlinear struct {
 	own         Jacobian
 	// latest is the point of the latest call to Func, with its values, or is empty.
 	latest Point
+	// ownAt is the point of the Jacobian in own, or is empty.
+	ownAt []float64
 }
 
 // A Fault is a mistake in a caller's function that no shorter step can mend.
@@ -48,7 +50,9 @@ type Fault struct{ error }
 const unwritten = 0x7ff8_dead_beef_0001
 
 // Reset begins a solve, for which Func may have changed.
-func (f *Nonlinear) Reset() { f.Calls, f.Elapsed, f.latest.X = 0, 0, f.latest.X[:0] }
+func (f *Nonlinear) Reset() {
+	f.Calls, f.Elapsed, f.latest.X, f.ownAt = 0, 0, f.latest.X[:0], f.ownAt[:0]
+}
 
 // Value implements Map. A method, its view of the problem and the judge ask for
 // the same point in turn, and get it from one call.
@@ -89,6 +93,9 @@ func (f *Nonlinear) Jacobian(ctx context.Context, x, fx []float64) (Jacobian, er
 	if f.Free {
 		return Jacobian{Sketch: f.sketch(x, fx)}, nil
 	}
+	if len(x) > 0 && slices.Equal(x, f.ownAt) {
+		return f.own, nil
+	}
 	m, err := f.derive(ctx, x, fx)
 	if err == nil {
 		err = f.given.Adopt(m)
@@ -100,6 +107,7 @@ func (f *Nonlinear) Jacobian(ctx context.Context, x, fx []float64) (Jacobian, er
 		return Jacobian{}, Fault{fmt.Errorf("the Jacobian of %s is %d×%d, want %d×%d", f.Name, f.given.Rows, f.given.Cols, n, n)}
 	}
 	f.own.Take(&f.given)
+	f.ownAt = append(f.ownAt[:0], x...)
 	return f.own, nil
 }
 
@@ -115,7 +123,7 @@ func (j *Jacobian) Take(m *csr.Matrix) {
 
 // Forget drops what finite differences have learned, so that a pattern that was
 // detected is detected again at the next point. It must follow each change to the bounds.
-func (f *Nonlinear) Forget() { f.differences = nil }
+func (f *Nonlinear) Forget() { f.differences, f.ownAt = nil, f.ownAt[:0] }
 
 // Detects reports whether the caller gave values only.
 func (f *Nonlinear) Detects() bool { return f.Derivative == nil && f.Pattern == nil }
@@ -128,7 +136,7 @@ func (f *Nonlinear) over(domain *Problem) *Nonlinear {
 // WithTwin lends use a twin of the map, which leaves the Jacobians that f has handed out as they are.
 func (f *Nonlinear) WithTwin(use func(Map)) {
 	twin := *f
-	twin.given, twin.own = csr.Matrix{}, Jacobian{}
+	twin.given, twin.own, twin.ownAt = csr.Matrix{}, Jacobian{}, nil
 	use(&twin)
 	f.Calls, f.Elapsed, f.latest = twin.Calls, twin.Elapsed, twin.latest
 }

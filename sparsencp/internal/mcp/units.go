@@ -55,6 +55,17 @@ func (u *Units) MeasureAt(j Jacobian, values []float64) {
 	}
 }
 
+// MeasureNear is MeasureAt for a nonlinear map at pt. A row that is so flat that its root seems to lie far beyond the point takes a larger unit, in proportion to its value.
+func (u *Units) MeasureNear(j Jacobian, pt *Point) {
+	const far = 10
+	u.of = Jacobian{}
+	u.MeasureAt(j, pt.F)
+	reach := far * max(1, vec.MaxAbs(pt.X))
+	for i, f := range pt.F {
+		u.Row[i] = max(u.Row[i], math.Abs(f)/reach)
+	}
+}
+
 func (u *Units) measureRows(j Jacobian, n int) {
 	u.Row, u.Flat, u.of = vec.Resize(u.Row, n), u.Flat[:0], j
 	u.smallest, u.largest = inf, 0

@@ -1,5 +1,5 @@
-// Package nonlinear holds the two path-following methods for a nonlinear F without G: an interior-point
-// method and a homotopy. Both need a Jacobian matrix, and evaluate F only within the bounds.
+// Package nonlinear holds the methods for a nonlinear F without G: Josephy's Newton method, an interior-point method, a filter
+// method for optimality conditions, and a homotopy. All need a Jacobian matrix, and evaluate F only within the bounds.
 package nonlinear
 
 import (

@@ -91,8 +91,8 @@ func (h *Homotopy) Iterate() error {
 // Start implements engine.Algorithm.
 func (h *Homotopy) Start() error {
 	const firstStep = 0.1
-	const firstFinish = 1e-2
-	h.begin(firstFinish)
+	const nearEnd = 1e-2
+	h.begin(nearEnd)
 	h.step, h.least, h.Furthest = firstStep, 1, h.Furthest[:0]
 	h.point = append(append(h.point[:0], h.At.X...), 1)
 	h.next = append(h.next[:0], h.point...)

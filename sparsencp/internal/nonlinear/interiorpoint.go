@@ -1,10 +1,6 @@
 package nonlinear
 
-import (
-	"math"
-
-	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-)
+import "github.com/sparsencp/ncp/sparsencp/internal/engine"
 
 // InteriorPoint is a primal-dual interior-point method on F itself.
 //
@@ -20,12 +16,11 @@ type InteriorPoint struct {
 
 // NewInteriorPoint returns a variant of the method on r.
 func NewInteriorPoint(r *engine.Run, v Variant) *InteriorPoint {
-	return &InteriorPoint{barrier: barrier{follower: newFollower(r), Variant: v}}
+	return &InteriorPoint{barrier: barrier{interior: interior{follower: newFollower(r)}, Variant: v}}
 }
 
 // Start implements engine.Algorithm.
 func (m *InteriorPoint) Start() error {
-	const firstFinish = 1e-3
 	m.begin(firstFinish)
 	m.t, m.stall = 1, engine.Stall{}
 	return m.start()
@@ -44,24 +39,11 @@ func (m *InteriorPoint) Iterate() (err error) {
 	if m.t, err = m.advance(); err != nil {
 		return err
 	}
-	verdict := m.Accept(m.t, m.mu)
-	if verdict == engine.ErrSolved {
-		m.finishBelow = math.Inf(1) // A solution still has to land on its bounds.
-	} else if verdict != nil {
-		return verdict
-	}
-	residual := m.Problem.Residual(&m.At)
-	if len(m.sides) > 0 {
-		if err := m.finish(residual); err != nil {
-			return err
-		}
-	}
+	residual, err := m.accept(m.t)
 	m.stall.Note(residual, gain)
 	switch {
-	case verdict != nil:
-		return verdict
-	case m.runsOff():
-		return errRunsOff
+	case err != nil:
+		return err
 	case m.stall.Steps > patience:
 		return engine.Stop("the residual has stopped falling")
 	case m.t < shortStep:

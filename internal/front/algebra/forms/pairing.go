@@ -176,10 +176,11 @@ func (p *pairing) checkSquare(equations, variables int) error {
 // blow up at the start itself, where all variables may be zero or on their bounds.
 func (p *pairing) genericPoint(unknowns []int) []float64 {
 	const relativeStep = 0.01
+	const leastStep = 1e-5 // A zero has no unit, and a step that is long in its real one can change the signs of the derivatives.
 	x := make([]float64, len(unknowns))
 	for k, j := range unknowns {
 		b := p.Bounds[j]
-		step := min(relativeStep*(1+math.Abs(p.start[j])), (b.Upper-b.Lower)/2)
+		step := min(leastStep+relativeStep*math.Abs(p.start[j]), (b.Upper-b.Lower)/2)
 		x[k] = p.start[j] + step
 		if x[k] >= b.Upper {
 			x[k] = p.start[j] - step

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/units"
 )
 
 // Open marks a row that has no column.
@@ -20,16 +21,19 @@ const Open = -1
 // out. partner[i] is the column of row i. It returns a sign for each row: +1
 // for those that were not open. The entries of a must not be NaN.
 func Complete(a *csr.Matrix, partner []int) (sign []float64) {
-	m := matching{a, a.Transpose(), partner, slices.Repeat([]int{Open}, a.Cols)}
+	m := matching{a: a, transpose: a.Transpose(), partner: partner, owner: slices.Repeat([]int{Open}, a.Cols), sizes: a}
 	sign = make([]float64, a.Rows)
 	for i, j := range partner {
 		if j != Open {
 			m.owner[j], sign[i] = i, 1
 		}
 	}
-	asWritten := matching{a, m.transpose, slices.Clone(partner), slices.Clone(m.owner)}
+	asWritten := matching{a: a, transpose: m.transpose, partner: slices.Clone(partner), owner: slices.Clone(m.owner)}
 	asWritten.joinRest()
 	m.joinMirrors(byPattern)
+	if slices.Contains(partner, Open) {
+		m.sizes = withoutUnits(a)
+	}
 	if rows, cols := m.shapes(); sameShapes(rows, cols) {
 		// The pattern looks symmetric, so a row and its column have one shape.
 		m.joinLargest(func(i, j int) bool { return rows[i] == cols[j] })
@@ -46,7 +50,7 @@ func Complete(a *csr.Matrix, partner []int) (sign []float64) {
 	}
 	m.joinRest()
 	// The steps above are greedy. If they found constraints, the order of the rows may pair more of them with their multipliers.
-	if found := m.mirrored(); found > 0 && asWritten.mirrored() > found {
+	if found, written := m.mirrored(), asWritten.mirrored(); written.beats(found) || !slices.Equal(asWritten.partner, m.partner) && m.symmetric(asWritten.partner) && !m.symmetric(m.partner) {
 		copy(m.partner, asWritten.partner)
 		m.owner = asWritten.owner
 	}
@@ -57,6 +61,8 @@ func Complete(a *csr.Matrix, partner []int) (sign []float64) {
 type matching struct {
 	a, transpose   *csr.Matrix
 	partner, owner []int // of each row, and of each column
+	// sizes is a in units that let its entries be compared.
+	sizes *csr.Matrix
 }
 
 func (m *matching) join(i, j int) { m.partner[i], m.owner[j] = j, i }
@@ -70,7 +76,7 @@ func (m *matching) joinLargest(allowed func(i, j int) bool) {
 	}
 	var entries []entry
 	for i, p := range m.partner {
-		cols, vals := m.a.Row(i)
+		cols, vals := m.sizes.Row(i)
 		for k, j := range cols {
 			if p == Open && m.owner[j] == Open && allowed(i, j) {
 				entries = append(entries, entry{i, j, math.Abs(vals[k])})
@@ -133,4 +139,16 @@ func (m *matching) joinRest() {
 			m.join(i, j)
 		}
 	}
+}
+
+// withoutUnits returns the magnitudes of the entries in fitted units.
+func withoutUnits(a *csr.Matrix) *csr.Matrix {
+	e, sizes := units.Of(a), a.Clone()
+	for i := range sizes.Rows {
+		cols, vals := sizes.Row(i)
+		for k, j := range cols {
+			vals[k] = e.Size(i, j, vals[k])
+		}
+	}
+	return sizes
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/units"
 )
 
 // A detail is what two entries must share to be mirror images of each other.
@@ -106,16 +107,29 @@ func (m *matching) eachConstraintEntry(visit func(i, k int, entry, image float64
 	}
 }
 
-// mirrored returns the number of entries in constraints whose image has the same magnitude, less that of the others.
-func (m *matching) mirrored() (count int) {
-	m.eachConstraintEntry(func(_, k int, entry, image float64) {
-		if k != Open && byMagnitude(entry) == byMagnitude(image) {
-			count++
-		} else {
-			count--
+// A score counts the entries in constraints that have an image, and those whose image has the same magnitude, each less the others.
+type score struct{ pattern, magnitude int }
+
+// beats lets the pattern decide where the magnitudes show nothing, as they do if rows and variables have units of their own.
+func (s score) beats(other score) bool {
+	if other.magnitude > 0 {
+		return s.magnitude > other.magnitude
+	}
+	return s.pattern > 0 && s.pattern >= other.pattern
+}
+
+func (m *matching) mirrored() (s score) {
+	vote := func(yes bool) int {
+		if yes {
+			return 1
 		}
+		return -1
+	}
+	m.eachConstraintEntry(func(_, k int, entry, image float64) {
+		s.pattern += vote(image != 0)
+		s.magnitude += vote(k != Open && byMagnitude(entry) == byMagnitude(image))
 	})
-	return count
+	return s
 }
 
 // shapes hashes the pattern around each row and column by colour refinement.
@@ -158,4 +172,19 @@ func mix(x uint64) uint64 {
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
 	x = (x ^ x>>27) * 0x94d049bb133111eb
 	return x ^ x>>31
+}
+
+// symmetric reports whether the pairs make the matrix symmetric but for a factor on each row.
+func (m *matching) symmetric(partner []int) bool {
+	b := csr.NewBuilder(m.a.Cols, m.a.Cols)
+	for i, own := range partner {
+		cols, vals := m.sizes.Row(i)
+		for k, j := range cols {
+			if own != Open {
+				b.Add(own, j, vals[k])
+			}
+		}
+	}
+	a, plain := b.Matrix(), units.AsWritten(m.a.Cols)
+	return plain.Misfits(plain.Mirror(a), a) == 0
 }

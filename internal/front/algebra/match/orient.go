@@ -25,9 +25,9 @@ func (m *matching) orient(sign []float64) {
 	}
 	vote := make([]float64, given+1)
 	for i, j := range m.partner {
-		if _, row := m.a.Row(i); j != Open && m.a.At(i, j) != 0 {
+		if _, row := m.sizes.Row(i); j != Open && m.a.At(i, j) != 0 {
 			root, s := g.find(i)
-			vote[root] += s * math.Copysign(min(1, math.Abs(m.a.At(i, j))/vec.MaxAbs(row)), m.a.At(i, j))
+			vote[root] += s * math.Copysign(min(1, math.Abs(m.sizes.At(i, j))/vec.MaxAbs(row)), m.a.At(i, j))
 		}
 	}
 	root, s := g.find(given)

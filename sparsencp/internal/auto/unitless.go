@@ -1,0 +1,87 @@
+package auto
+
+import (
+	"slices"
+
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
+)
+
+// unitlessForm is a nonlinear problem without its units, and the run on that.
+type unitlessForm struct {
+	presolve.Unitless
+	run *engine.Run
+	// measured says that the units are those of this series of solves, and current that the run has them and the bounds of this solve.
+	measured, current bool
+	// needed says that the caller's units are far from 1 at the start.
+	needed bool
+}
+
+// beginUnits looks at the caller's units at the start of a solve, which is the current point.
+func (s *Strategy) beginUnits() {
+	r, u := s.run, &s.unitless
+	u.measured, u.current = u.measured && s.session.Resumed, false
+	u.needed = hasMatrix(s) && r.Differentiate() == nil && !presolve.HasPlainUnits(r.JF, r.At.X, r.Step)
+}
+
+// unitless has the units that the start suggests. A problem without a Jacobian matrix keeps the caller's.
+func unitless(s *Strategy, x []float64) (*engine.Run, error) {
+	if jacobianFree(s) {
+		return s.run, s.run.MoveTo(x)
+	}
+	u := &s.unitless
+	if !u.measured {
+		x = slices.Clone(x) // It may be the run's own point.
+		if err := s.run.DifferentiateAt(s.start); err != nil {
+			return nil, err
+		}
+		u.Measure(s.run.Ctx(), &s.run.State)
+		u.measured, u.current = s.run.Ctx().Err() == nil, false
+	}
+	if u.run == nil {
+		u.run = s.run.Child(new(mcp.Problem), u.Restore)
+	}
+	if !u.current {
+		u.Restate(u.run.Problem)
+		u.run.Problem.Reserve(&u.run.At)
+		u.run.InheritNearNull(u.Reduce)
+		u.run.Strictness, u.current = u.Magnification(), true
+	}
+	u.Reduce(u.run.At.X, x)
+	return u.run, u.run.MoveTo(u.run.At.X)
+}
+
+// plainUnits is the caller's problem if its units are near 1, and else unitless. A modeller's units can say more than the start does.
+func plainUnits(s *Strategy, x []float64) (*engine.Run, error) {
+	if s.unitless.needed {
+		return unitless(s, x)
+	}
+	if s.run.Differentiated && slices.Equal(s.run.At.X, x) {
+		return s.run, nil
+	}
+	return s.run, s.run.MoveTo(x)
+}
+
+// ownUnits is unitless, with smaller units for the variables that are tiny at x and still matter. A later row gets the start's units back.
+func ownUnits(s *Strategy, x []float64) (*engine.Run, error) {
+	u := &s.unitless
+	r, err := unitless(s, x)
+	if err != nil || r.Differentiate() != nil || !u.Shrink(&r.State) {
+		return r, err
+	}
+	u.current = false
+	r, err = unitless(s, x)
+	u.measured = false
+	return r, err
+}
+
+// pointOf returns the point within the bounds that y stands for, which is one of the strategy's own run or of the unitless one.
+func (s *Strategy) pointOf(r *engine.Run, y []float64) []float64 {
+	x := slices.Clone(y)
+	if r != s.run {
+		s.unitless.Restore(x, y)
+	}
+	s.run.Problem.Project(x, x)
+	return x
+}

@@ -1,0 +1,126 @@
+package nonlinear
+
+import (
+	"github.com/sparsencp/ncp/internal/vec"
+	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+)
+
+// A Linearization solves the linear problem that the Jacobian makes at a run's current point. Its variables are the step from there.
+type Linearization interface {
+	// Solve adds a proximal term of that weight, in the units of the rows, and starts from zero if warm is set.
+	// It returns the step with the linear problem's values there, or nil if it finds none.
+	Solve(of *engine.Run, weight, tolerance float64, warm bool) (*mcp.Point, error)
+}
+
+// Josephy is Josephy's Newton method (1979): each direction solves the linear complementarity problem that the
+// Jacobian makes, so the iterates stay within the bounds and every technique for linear problems serves nonlinear ones too.
+//
+// Where the Jacobian is symmetric it searches on the slope of the energy, and elsewhere on a merit function with a watchdog.
+type Josephy struct {
+	*engine.Run
+	linearization Linearization
+	// warm says that the current point is a start for the linearization.
+	warm bool
+	// weight is that of a proximal term, and failures counts the linearizations that had no solution.
+	weight   float64
+	failures int
+	forcing  linstep.Forcing
+	path     path
+	watchdog watchdog
+	// stall follows the residual along steps that lower the energy.
+	stall engine.Stall
+}
+
+// NewJosephy returns the method on r.
+func NewJosephy(r *engine.Run, l Linearization) *Josephy {
+	return &Josephy{Run: r, linearization: l, watchdog: watchdog{Run: r}}
+}
+
+// Start implements engine.Algorithm.
+func (j *Josephy) Start() error {
+	j.warm, j.weight, j.failures, j.forcing, j.stall = j.Warm(), 0, 0, linstep.Forcing{}, engine.Stall{}
+	j.path.reset(j.Problem)
+	j.watchdog.reset()
+	return j.Differentiate()
+}
+
+// Iterate implements engine.Algorithm.
+func (j *Josephy) Iterate() error {
+	// The energy may have no minimum, so it gives up after patience steps that leave the residual above gain times its record.
+	const gain = 0.9
+	const patience = 30
+	downhill, err := j.aim()
+	if downhill {
+		t, err := descend(j.Run, &j.path)
+		if j.IsFinal(err) {
+			return err
+		}
+		if err == nil {
+			j.watchdog.forget()
+			j.stall.Note(j.Problem.Residual(&j.Trial), gain)
+			if err := j.Accept(t, j.weight); err != nil || j.stall.Steps <= patience {
+				return err
+			}
+			return engine.ErrNoProgress
+		}
+	}
+	t, err := j.watchdog.search(&j.path, err)
+	if err != nil {
+		return err
+	}
+	return j.Accept(t, j.weight)
+}
+
+// aim sets the path, and reports whether it lowers an energy whose gradient is F.
+//
+// If the linearization has no solution, it gets a proximal term, enough of which gives any linear problem one, as in
+// Ferris and Munson, Interfaces to PATH 3.0 (1999). The same term turns a step that would raise the energy.
+func (j *Josephy) aim() (downhill bool, err error) {
+	const lightest = 1e-2
+	const heaviest = 1e3
+	const rise = 30 // A failure multiplies the weight by this.
+	const fade = 10 // Each step divides it by this.
+	const negligible = 1e-5
+	const mostFailures = 5
+	// A step that is so many times the size of the point owes that to the rounding of a singular system.
+	const absurd = 1e8
+	if err := j.Differentiate(); err != nil {
+		return false, err
+	}
+	j.weight /= fade
+	if j.weight < negligible {
+		j.weight = 0
+	}
+	symmetric, tolerance := j.Step.Symmetric(j.JF), j.tolerance()
+	for ; j.failures <= mostFailures; j.weight = max(lightest, rise*j.weight) {
+		step, err := j.linearization.Solve(j.Run, j.weight, tolerance, j.warm)
+		if err != nil {
+			return false, err
+		}
+		if step == nil || vec.MaxAbs(step.X) > absurd*max(1, vec.MaxAbs(j.At.X), j.Problem.Residual(&j.At)) {
+			j.failures++
+			continue
+		}
+		j.warm, downhill = true, symmetric && vec.Dot(j.At.F, step.X) < 0
+		if downhill || !symmetric || j.weight > heaviest {
+			j.path.aim(&j.State, step)
+			return downhill, nil
+		}
+	}
+	return false, engine.Stop("the linearized problems keep having no solution within their budget")
+}
+
+// tolerance is that of the next linearization. A small one is solved almost exactly, since a rough answer would save it nothing.
+func (j *Josephy) tolerance() float64 {
+	const large = 2000
+	const nearlyExact = 1e-4
+	const safety = 0.1 // It need not be below this share of the caller's, but must be below the residual.
+	residual := j.Problem.Residual(&j.At)
+	tolerance := nearlyExact * min(1, residual)
+	if j.Problem.N >= large {
+		tolerance = j.forcing.Next(residual, j.Tolerance()) * residual
+	}
+	return max(tolerance, safety*min(j.Tolerance(), residual))
+}
