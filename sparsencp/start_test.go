@@ -109,11 +109,11 @@ func withJacobian(f sparsencp.Map, entries func(x []float64) []float64) sparsenc
 	return g
 }
 
-func TestNewtonFinishesWhatABudgetCutShort(t *testing.T) {
-	// Each Newton step gains 1 here, so the first stage ends just short of the root.
+func TestNewtonGoesOnForAsLongAsItConverges(t *testing.T) {
+	// Each Newton step gains 1 here, or 2 where the search doubles it.
 	p := scalar(math.Expm1, math.Exp)
 	p.Lower = []float64{-inf}
-	if res := mustSolve(t, p, &sparsencp.Settings{X0: []float64{97.5}}); !slices.Equal(stageNames(res), []string{"linearization", "polish"}) {
+	if res := mustSolve(t, p, &sparsencp.Settings{X0: []float64{500}}); !slices.Equal(stageNames(res), []string{"linearization"}) || res.Iterations < 200 {
 		t.Errorf("%+v", res.Stages)
 	}
 }

@@ -84,19 +84,19 @@ func TestNonlinearStages(t *testing.T) {
 	})
 }
 
-func TestCostlySubproblemsEndTheFirstTryAtAPoorStep(t *testing.T) {
-	// The easy equations change no step, but make each iteration of a subproblem cost more.
-	ending := func(width int, seeds uint64, outcome string) (count int) {
-		for seed := range seeds {
-			settings := sparsencp.Settings{X0: slices.Concat(slices.Repeat([]float64{1}, 8), make([]float64, 1000)), MaxIterations: 15}
-			if res, _ := sparsencp.Solve(t.Context(), beside(tangle(8, seed), 1000, width), &settings); strings.HasPrefix(res.Stages[0].Outcome, outcome) {
+func TestNewtonKeepsItsPatienceBesideManyEasyEquations(t *testing.T) {
+	// Those make each iteration of a subproblem cost more, and need not change a step.
+	atOnce := func(n, width int) (count int) {
+		for seed := range uint64(12) {
+			settings := sparsencp.Settings{X0: slices.Concat(slices.Repeat([]float64{1}, 8), make([]float64, n)), MaxIterations: 15}
+			if res, _ := sparsencp.Solve(t.Context(), beside(tangle(8, seed), n, width), &settings); res.Stages[0].Outcome == "solved" {
 				count++
 			}
 		}
 		return count
 	}
-	if narrow, wide := ending(1, 30, "solved"), ending(50, 4, "the steps are not paying"); narrow < 12 || wide < 4 {
-		t.Errorf("%d of 30 with a narrow band are solved at once, and %d of 4 with a wide one are cut short", narrow, wide)
+	if few, many := atOnce(2, 1), atOnce(1000, 10); few < 5 || many < few-1 {
+		t.Errorf("%d of 12 are solved at once beside a few equations, and %d beside many", few, many)
 	}
 }
 

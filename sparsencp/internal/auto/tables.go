@@ -101,7 +101,7 @@ var lemke = stage{name: "lemke", on: reduced, from: best, budget: firstPivotingB
 // newton is Newton's method on a nonlinear problem.
 var newton = table{
 	{name: "interior-point", when: startsCold, on: unitless, budget: cost(300), make: algorithm(lcp.NewInteriorPoint)},
-	{name: "linearization", when: hasMatrix, on: plainUnits, from: start, budget: cost(100), make: newLinearization},
+	{name: "linearization", when: hasMatrix, on: plainUnits, budget: cost(newtonBudget), make: newLinearization},
 	{name: "smoothing-newton", when: jacobianFree, on: equilibrated, budget: cost(100), make: algorithm(newSmoothingNewton)},
 }
 
@@ -109,7 +109,7 @@ var newton = table{
 var pattern = table{
 	numeraire,
 	{name: "pattern", when: detectsPattern, from: best, make: newPatternDetection},
-	{name: "relinearization", when: patternHasGrown, on: unitless, from: start, budget: cost(100), make: newLinearization},
+	{name: "relinearization", when: patternHasGrown, on: unitless, from: start, budget: cost(newtonBudget), make: newLinearization},
 	polish,
 }
 
@@ -118,11 +118,11 @@ var pattern = table{
 var global = table{
 	{name: "filter", when: isProgram, on: unitless, from: start, budget: cost(500), make: newFilter},
 	{name: "least-squares", when: hasMatrix, on: equilibrated, from: start, budget: cost(200), make: algorithm(newLeastSquares)},
-	{name: "linearization-onward", when: hasMatrix, on: unitless, from: leastSquaresEnd, budget: cost(100), make: newLinearization},
+	{name: "linearization-onward", when: hasMatrix, on: unitless, from: leastSquaresEnd, budget: cost(newtonBudget), make: newLinearization},
+	{name: "interior-point-near", when: hasMatrix, on: plainUnits, from: start, budget: cost(200), make: variant(nonlinear.Near)},
 	{name: "homotopy", when: hasMatrix, on: unitless, from: leastSquaresEnd, budget: cost(200), make: algorithm(nonlinear.NewHomotopy)},
 	{name: "interior-point-onward", when: homotopyGained, on: unitless, from: furthest, budget: cost(200), make: variant(nonlinear.Near)},
 	{name: "interior-point-downhill", when: hasMatrix, on: unitless, from: start, budget: cost(200), make: variant(nonlinear.Downhill)},
-	{name: "interior-point-near", when: hasMatrix, on: plainUnits, from: start, budget: cost(200), make: variant(nonlinear.Near)},
 	{name: "proximal", when: jacobianFree, on: equilibrated, from: start, budget: cost(600), make: algorithm(merit.NewProximal)},
 	{name: "restarts", on: equilibrated, from: start, budget: cost(20000), make: newRestarts},
 }
@@ -133,6 +133,9 @@ var (
 	numeraire      = stage{name: "numeraire", do: (*Strategy).holdNumeraires}
 	polish         = stage{name: "polish", when: nearSolution, on: ownUnits, from: best, budget: cost(10), make: newLinearization}
 )
+
+// newtonBudget is only a last guard. Newton's method ends by itself once it stops converging.
+const newtonBudget = 1000
 
 // BudgetByName is the iterations of a method that is chosen by name.
 const BudgetByName = 2000

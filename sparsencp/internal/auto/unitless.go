@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
@@ -32,12 +33,9 @@ func unitless(s *Strategy, x []float64) (*engine.Run, error) {
 	}
 	u := &s.unitless
 	if !u.measured {
-		x = slices.Clone(x) // It may be the run's own point.
-		if err := s.run.DifferentiateAt(s.start); err != nil {
+		if err := s.measureUnits(); err != nil {
 			return nil, err
 		}
-		u.Measure(s.run.Ctx(), &s.run.State)
-		u.measured, u.current = s.run.Ctx().Err() == nil, false
 	}
 	if u.run == nil {
 		u.run = s.run.Child(new(mcp.Problem), u.Restore)
@@ -50,6 +48,17 @@ func unitless(s *Strategy, x []float64) (*engine.Run, error) {
 	}
 	u.Reduce(u.run.At.X, x)
 	return u.run, u.run.MoveTo(u.run.At.X)
+}
+
+// measureUnits leaves the run at its point.
+func (s *Strategy) measureUnits() error {
+	r, u, here := s.run, &s.unitless, slices.Clone(s.run.At.X)
+	err := r.DifferentiateAt(s.start)
+	if err == nil {
+		u.Measure(r.Ctx(), &r.State)
+		u.measured, u.current = r.Ctx().Err() == nil, false
+	}
+	return cmp.Or(r.MoveTo(here), err)
 }
 
 // plainUnits is the caller's problem if its units are near 1, and else unitless. A modeller's units can say more than the start does.

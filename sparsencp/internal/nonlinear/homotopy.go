@@ -22,6 +22,7 @@ type Homotopy struct {
 	follower
 	// step is the length of the next one, and least is λ at Furthest.
 	step, least float64
+	stall       engine.Stall
 	unit, first []float64
 	// byY and byLambda are the derivatives of x.
 	byY, byLambda []float64
@@ -57,8 +58,14 @@ func (h *Homotopy) Iterate() error {
 	const leastShare = 0.1 // A step leaves at least this share of λ, since the smoothing has no meaning below zero.
 	const lowestLambda = 1e-14
 	const highestLambda = 2
+	// It gives up after patience steps that leave λ above gain times its record.
+	const gain = 0.9
+	const patience = 30
 	if h.step < shortest {
 		return errLostPath
+	}
+	if h.stall.Steps > patience {
+		return engine.Stop("the path has stopped nearing its end")
 	}
 	n := h.Problem.N
 	h.rescale()
@@ -67,6 +74,7 @@ func (h *Homotopy) Iterate() error {
 	}
 	corrections, err := h.advance(h.step)
 	lambda := h.point[n]
+	h.stall.Note(lambda, gain)
 	switch {
 	case err == errLostPath:
 		h.step *= cut
@@ -93,7 +101,7 @@ func (h *Homotopy) Start() error {
 	const firstStep = 0.1
 	const nearEnd = 1e-2
 	h.begin(nearEnd)
-	h.step, h.least, h.Furthest = firstStep, 1, h.Furthest[:0]
+	h.step, h.least, h.Furthest, h.stall = firstStep, 1, h.Furthest[:0], engine.Stall{}
 	h.point = append(append(h.point[:0], h.At.X...), 1)
 	h.next = append(h.next[:0], h.point...)
 	h.place()

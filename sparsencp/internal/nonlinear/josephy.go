@@ -29,8 +29,8 @@ type Josephy struct {
 	forcing  linstep.Forcing
 	path     path
 	watchdog watchdog
-	// stall follows the residual along steps that lower the energy.
-	stall engine.Stall
+	// These follow the two residuals.
+	plain, equilibrated engine.Stall
 }
 
 // NewJosephy returns the method on r.
@@ -40,7 +40,8 @@ func NewJosephy(r *engine.Run, l Linearization) *Josephy {
 
 // Start implements engine.Algorithm.
 func (j *Josephy) Start() error {
-	j.warm, j.weight, j.failures, j.forcing, j.stall = j.Warm(), 0, 0, linstep.Forcing{}, engine.Stall{}
+	j.warm, j.weight, j.failures, j.forcing = j.Warm(), 0, 0, linstep.Forcing{}
+	j.plain, j.equilibrated = engine.Stall{}, engine.Stall{}
 	j.path.reset(j.Problem)
 	j.watchdog.reset()
 	return j.Differentiate()
@@ -48,29 +49,45 @@ func (j *Josephy) Start() error {
 
 // Iterate implements engine.Algorithm.
 func (j *Josephy) Iterate() error {
-	// The energy may have no minimum, so it gives up after patience steps that leave the residual above gain times its record.
+	// It gives up after patience steps that leave each residual above gain times its record.
 	const gain = 0.9
 	const patience = 30
-	downhill, err := j.aim()
-	if downhill {
-		t, err := descend(j.Run, &j.path)
-		if j.IsFinal(err) {
-			return err
-		}
-		if err == nil {
-			j.watchdog.forget()
-			j.stall.Note(j.Problem.Residual(&j.Trial), gain)
-			if err := j.Accept(t, j.weight); err != nil || j.stall.Steps <= patience {
-				return err
-			}
-			return engine.ErrNoProgress
-		}
+	t, err := j.search()
+	if err == nil {
+		err = j.Accept(t, j.weight)
 	}
-	t, err := j.watchdog.search(&j.path, err)
 	if err != nil {
 		return err
 	}
-	return j.Accept(t, j.weight)
+	j.plain.Note(j.Problem.Residual(&j.At), gain)
+	j.equilibrated.Note(j.residual(), gain)
+	if min(j.plain.Steps, j.equilibrated.Steps) > patience {
+		return engine.ErrNoProgress
+	}
+	return nil
+}
+
+// search leaves the next point in Trial, and returns its step.
+func (j *Josephy) search() (float64, error) {
+	downhill, err := j.aim()
+	if downhill {
+		if t, err := descend(j.Run, &j.path); err == nil || j.IsFinal(err) {
+			j.watchdog.forget()
+			return t, err
+		}
+	}
+	return j.watchdog.search(&j.path, err)
+}
+
+// residual is the larger of the plain one and that with the rows in the units of x. The judge asks for both to be small.
+func (j *Josephy) residual() float64 {
+	worst := j.Problem.Residual(&j.At)
+	for i, unit := range j.Units().Row {
+		if unit < 1 {
+			worst = max(worst, j.Problem.Violation(i, j.At.X[i], j.At.F[i]/unit))
+		}
+	}
+	return worst
 }
 
 // aim sets the path, and reports whether it lowers an energy whose gradient is F.
@@ -84,8 +101,6 @@ func (j *Josephy) aim() (downhill bool, err error) {
 	const fade = 10 // Each step divides it by this.
 	const negligible = 1e-5
 	const mostFailures = 5
-	// A step that is so many times the size of the point owes that to the rounding of a singular system.
-	const absurd = 1e8
 	if err := j.Differentiate(); err != nil {
 		return false, err
 	}
@@ -93,18 +108,20 @@ func (j *Josephy) aim() (downhill bool, err error) {
 	if j.weight < negligible {
 		j.weight = 0
 	}
-	symmetric, tolerance := j.Step.Symmetric(j.JF), j.tolerance()
+	// Once only the judge's guards ask for more steps, the energy's slope is mostly rounding error.
+	symmetric, tolerance := j.Step.Symmetric(j.JF) && j.Problem.Residual(&j.At) > j.Tolerance(), j.tolerance()
 	for ; j.failures <= mostFailures; j.weight = max(lightest, rise*j.weight) {
 		step, err := j.linearization.Solve(j.Run, j.weight, tolerance, j.warm)
 		if err != nil {
 			return false, err
 		}
-		if step == nil || vec.MaxAbs(step.X) > absurd*max(1, vec.MaxAbs(j.At.X), j.Problem.Residual(&j.At)) {
+		if step == nil {
 			j.failures++
 			continue
 		}
-		j.warm, downhill = true, symmetric && vec.Dot(j.At.F, step.X) < 0
-		if downhill || !symmetric || j.weight > heaviest {
+		slope := vec.Dot(j.At.F, step.X)
+		j.warm, downhill = true, symmetric && slope < 0
+		if curvesDown := vec.Dot(step.F, step.X) < slope; downhill || !symmetric || !curvesDown || j.weight > heaviest {
 			j.path.aim(&j.State, step)
 			return downhill, nil
 		}
@@ -117,7 +134,7 @@ func (j *Josephy) tolerance() float64 {
 	const large = 2000
 	const nearlyExact = 1e-4
 	const safety = 0.1 // It need not be below this share of the caller's, but must be below the residual.
-	residual := j.Problem.Residual(&j.At)
+	residual := j.residual()
 	tolerance := nearlyExact * min(1, residual)
 	if j.Problem.N >= large {
 		tolerance = j.forcing.Next(residual, j.Tolerance()) * residual

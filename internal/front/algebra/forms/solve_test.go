@@ -90,8 +90,8 @@ func TestEachFormGetsAShortTryFirst(t *testing.T) {
 	if err != nil || res.Iterations > 100 {
 		t.Errorf("%v after %+v", err, res.Stages)
 	}
-	// Each of Newton's steps gains 1 here, so no first try is enough.
-	slow := build("x ≥ -5 := 60", "exp(x) = 1")
+	// Each of Newton's steps gains 2 here, with the search, so no first try is enough.
+	slow := build("x ≥ -5 := 120", "exp(x) = 1")
 	// The second round goes on from where the first try ended. From the start, it would take over 60 steps.
 	if res, err := Solve(t.Context(), slow, nil); err != nil || math.Abs(res.X[0]) > 1e-7 || res.Iterations > 3*firstTryIterations+50 {
 		t.Errorf("%v at %v after %d iterations", err, res.X, res.Iterations)

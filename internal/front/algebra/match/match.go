@@ -10,6 +10,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/units"
 )
@@ -49,8 +51,7 @@ func Complete(a *csr.Matrix, partner []int) (sign []float64) {
 		m.joinImages(d, a.Rows+a.Cols)
 	}
 	m.joinRest()
-	// The steps above are greedy. If they found constraints, the order of the rows may pair more of them with their multipliers.
-	if found, written := m.mirrored(), asWritten.mirrored(); written.beats(found) || !slices.Equal(asWritten.partner, m.partner) && m.symmetric(asWritten.partner) && !m.symmetric(m.partner) {
+	if m.prefers(&asWritten) {
 		copy(m.partner, asWritten.partner)
 		m.owner = asWritten.owner
 	}
@@ -141,9 +142,14 @@ func (m *matching) joinRest() {
 	}
 }
 
-// withoutUnits returns the magnitudes of the entries in fitted units.
+// withoutUnits returns a, with its entries in fitted units if those of its columns are far apart. Rows alone do not mislead the matching.
 func withoutUnits(a *csr.Matrix) *csr.Matrix {
-	e, sizes := units.Of(a), a.Clone()
+	const farApart = 3 // This is a standard deviation, in bits.
+	e := units.Of(a)
+	if !(stat.StdDev(e.Column, nil) > farApart) {
+		return a
+	}
+	sizes := a.Clone()
 	for i := range sizes.Rows {
 		cols, vals := sizes.Row(i)
 		for k, j := range cols {

@@ -107,16 +107,21 @@ func (m *matching) eachConstraintEntry(visit func(i, k int, entry, image float64
 	}
 }
 
+// prefers reports whether the order of the rows gives better pairs than the greedy steps have.
+// It may pair more constraints with their multipliers. Where the units are far apart, magnitudes cannot show that.
+func (m *matching) prefers(asWritten *matching) bool {
+	if slices.Equal(asWritten.partner, m.partner) {
+		return false
+	}
+	found, written := m.mirrored(), asWritten.mirrored()
+	if found.magnitude > 0 || m.sizes == m.a {
+		return found.magnitude > 0 && written.magnitude > found.magnitude
+	}
+	return written.pattern > 0 && written.pattern >= found.pattern || asWritten.symmetric() && !m.symmetric()
+}
+
 // A score counts the entries in constraints that have an image, and those whose image has the same magnitude, each less the others.
 type score struct{ pattern, magnitude int }
-
-// beats lets the pattern decide where the magnitudes show nothing, as they do if rows and variables have units of their own.
-func (s score) beats(other score) bool {
-	if other.magnitude > 0 {
-		return s.magnitude > other.magnitude
-	}
-	return s.pattern > 0 && s.pattern >= other.pattern
-}
 
 func (m *matching) mirrored() (s score) {
 	vote := func(yes bool) int {
@@ -175,16 +180,17 @@ func mix(x uint64) uint64 {
 }
 
 // symmetric reports whether the pairs make the matrix symmetric but for a factor on each row.
-func (m *matching) symmetric(partner []int) bool {
+func (m *matching) symmetric() bool {
 	b := csr.NewBuilder(m.a.Cols, m.a.Cols)
-	for i, own := range partner {
-		cols, vals := m.sizes.Row(i)
+	for i, own := range m.partner {
+		cols, vals := m.a.Row(i)
 		for k, j := range cols {
 			if own != Open {
 				b.Add(own, j, vals[k])
 			}
 		}
 	}
-	a, plain := b.Matrix(), units.AsWritten(m.a.Cols)
-	return plain.Misfits(plain.Mirror(a), a) == 0
+	a := b.Matrix()
+	e := units.Of(a)
+	return e.Misfits(e.Mirror(a), a) == 0
 }
