@@ -70,7 +70,7 @@ type finding struct {
 	hopeless bool
 	// objection, if not nil, says why the residual means nothing, and ends the stage.
 	objection error
-	// nearer, if not nil, may be a solution in the place of a point that was refused.
+	// nearer, if not nil, may be a solution in the place of a point that has diverged.
 	nearer []float64
 }
 
@@ -154,7 +154,7 @@ func (j *Judge) Consider(pt *mcp.Point, moved bool) (residual float64, verdict e
 		v = j.checkLinear(f, pt, residual)
 	} else if j.Strict {
 		v = j.checkNonlinear(pt, residual, moved)
-		if j.solvedNearer(v.nearer, moved) {
+		if j.solvedNearer(pt.X, v.nearer, moved) {
 			return best.Residual, ErrSolved
 		}
 		if j.growth.diverges(vec.MaxAbs(pt.X), v) {

@@ -66,7 +66,7 @@ func (j *Judge) checkNonlinear(pt *mcp.Point, residual float64, moved bool) find
 	}
 	switch {
 	case err == errRefused || err == nil && j.ctx.Err() != nil: // A guard that was cut short has proved nothing.
-		return finding{residual: residual, nearer: c.nearer}
+		return finding{residual: residual}
 	case err != nil:
 		return finding{residual: residual, objection: err, nearer: c.nearer}
 	}

@@ -66,15 +66,12 @@ func (j *Judge) checkSize(c *candidate) error {
 		}
 		step[i] = c.X[i] + size*step[i]
 	}
-	if !(vec.MaxAbs(step) < c.size/2) {
-		c.nearer = nil
-	}
 	return err
 }
 
-// solvedNearer judges the point that a guard has offered in the place of one that it refused.
-func (j *Judge) solvedNearer(nearer []float64, moved bool) bool {
-	if nearer == nil {
+// solvedNearer judges the point that checkSize has pulled back from x along a ray of solutions.
+func (j *Judge) solvedNearer(x, nearer []float64, moved bool) bool {
+	if nearer == nil || !(vec.MaxAbs(nearer) < vec.MaxAbs(x)/2) {
 		return false
 	}
 	p := j.State.Problem
