@@ -97,6 +97,7 @@ func TestCancellationAtEachPoll(t *testing.T) {
 		"nonlinear":       {p: named(t, "kojima-shindo", 0), byName: true},
 		"no root":         {p: scalar(func(x float64) float64 { return -1e-4 - (x-1)*(x-1) }, func(x float64) float64 { return 2 - 2*x })},
 		"asymptote":       {p: separable(1, func(x float64) float64 { return -1 / (1 + x) }), limit: 150},
+		"values only":     {p: separable(1, func(x float64) float64 { return -1e-4 - (x-1)*(x-1) }), limit: 60},
 		"economy":         {p: economy, x0: []float64{1, 2, 3, 4, 1}},
 		"tiny":            {p: tiny, x0: filled(2, 1e-5)},
 		"generalized":     {p: pairs, byName: true},
@@ -119,7 +120,7 @@ func TestCancellationAtEachPoll(t *testing.T) {
 	})
 	for _, stage := range []string{
 		"blocks", "parametric", "multilevel", "presolve", "farkas", "proximal", "smoothing-newton", "restarts", "branching",
-		"linearization", "pattern", "homotopy", "numeraire", "polish", "refinement",
+		"linearization", "pattern", "filter", "least-squares", "homotopy", "numeraire", "polish", "refinement",
 	} {
 		if _, ok := seen.Load(stage); !ok {
 			t.Errorf("no case reaches the stage %s", stage)

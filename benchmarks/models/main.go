@@ -3,7 +3,7 @@
 //
 //	go run ./benchmarks/models [flags] [FOLDER | MODEL.nl ...]
 //
-// The set is the files that manifest.tsv lists, and problems from lcpgen. Operands take the place of the set.
+// The set is the files that manifest.tsv lists, its models in other units, and problems from lcpgen. Operands take the place of the set.
 // The exit status is 1 if a problem is lost, a status is untrue, or the work clearly rises, and 2 if the set cannot be read.
 package main
 
@@ -30,6 +30,7 @@ type options struct {
 	only      *regexp.Regexp
 	skip      *regexp.Regexp
 	jobs      int
+	seed      int
 	timeLimit time.Duration
 	baseline  string
 	record    string
@@ -37,13 +38,14 @@ type options struct {
 }
 
 func (o *options) flags() *flag.FlagSet {
-	o.jobs = 1
+	o.jobs, o.seed = 1, 1
 	flags := flag.NewFlagSet("models", flag.ContinueOnError)
 	flags.StringVar(&o.set, "set", "../shared", "the `folder` that holds the manifest's files")
 	flags.BoolVar(&o.quick, "quick", false, "run only the quick part")
 	flags.Func("run", "run only problems whose name or family matches this `regexp`; ^lcpgen/ needs no files", cli.Into(&o.only, regexp.Compile))
 	flags.Func("skip", "leave out problems whose name or family matches this `regexp`", cli.Into(&o.skip, regexp.Compile))
 	flags.Func("jobs", "solve this `many` problems at once (default 1)", cli.Into(&o.jobs, cli.Count))
+	flags.Func("seed", "change the units and starts of the restated models by this `number` (default 1)", cli.Into(&o.seed, cli.Count))
 	flags.DurationVar(&o.timeLimit, "time-limit", 5*time.Minute, "end a solve that hangs after this long")
 	flags.StringVar(&o.baseline, "baseline", "", "compare with this `file`, and not with the baseline.tsv that is built in")
 	flags.StringVar(&o.record, "record", "", "write the outcomes to this baseline `file`, and compare with the result")
@@ -116,7 +118,7 @@ func (o *options) choose(operands []string) ([]problem, error) {
 		if err != nil {
 			return nil, err
 		}
-		problems = append(listed, generatedProblems()...)
+		problems = slices.Concat(listed, generatedProblems(), restated(listed, o.seed))
 	}
 	problems = slices.DeleteFunc(problems, func(p problem) bool {
 		return o.quick && !p.quick || o.only != nil && !p.matches(o.only) || o.skip != nil && p.matches(o.skip)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -39,7 +40,7 @@ func TestTheBaselineCoversTheSetExactly(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, p := range append(listed, generatedProblems()...) {
+	for _, p := range slices.Concat(listed, generatedProblems(), restated(listed, 1)) {
 		if _, ok := b[p.name]; !ok {
 			t.Errorf("%s has no row in the baseline, or is in the set twice", p.name)
 		}

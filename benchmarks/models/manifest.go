@@ -29,6 +29,7 @@ type problem struct {
 
 	path     string
 	checksum string // empty for a problem outside the manifest
+	seed     int    // unless zero, it changes the units and the start of a model
 
 	generator string
 	options   lcpgen.Options

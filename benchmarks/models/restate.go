@@ -22,17 +22,18 @@ const (
 // isHeldOut splits the models in two by a hash of the name. The stages are tuned on the others.
 func isHeldOut(name string) bool { return sha256.Sum256([]byte(name))[0]%2 == 1 }
 
-// restated returns the nonlinear models among the problems, with their units and starts changed by the seed.
+// restated returns the models among the problems, with their units and starts changed by the seed. Any of them may hang on that.
 func restated(problems []problem, seed int) (out []problem) {
 	for _, p := range problems {
-		if !strings.HasPrefix(p.name, "models/") {
+		name, isModel := strings.CutPrefix(p.name, "models/")
+		if !isModel {
 			continue
 		}
 		p.family = "restated-tuned"
 		if isHeldOut(p.name) {
 			p.family = "restated-held-out"
 		}
-		p.name, p.seed, p.quick = fmt.Sprintf("restated/%s-seed%d", strings.TrimPrefix(p.name, "models/"), seed), seed, false
+		p.name, p.seed, p.quick, p.chaotic = "restated/"+name, seed, false, true
 		out = append(out, p)
 	}
 	return out
@@ -48,8 +49,8 @@ type restatement struct {
 	row     int
 }
 
-// restate draws the changes from the name, which holds the seed.
-func restate(text []byte, name string) ([]byte, error) {
+// restate draws the changes from the model's name and the seed.
+func restate(text []byte, name string, seed int) ([]byte, error) {
 	const headerLines = 10
 	lines := strings.Split(string(text), "\n")
 	if len(lines) < headerLines || !strings.HasPrefix(lines[0], "g") {
@@ -59,7 +60,7 @@ func restate(text []byte, name string) ([]byte, error) {
 	if _, err := fmt.Sscan(lines[1], &variables, &rows); err != nil {
 		return nil, fmt.Errorf("line 2: %w", err)
 	}
-	hash := sha256.Sum256([]byte(name))
+	hash := sha256.Sum256(fmt.Appendf(nil, "%s-seed%d", name, seed))
 	r := restatement{random: rand.New(rand.NewPCG(binary.LittleEndian.Uint64(hash[:]), 0))}
 	r.unit, r.weight = r.factors(variables), r.factors(rows)
 	r.out.WriteString(strings.Join(lines[:headerLines], "\n") + "\n")
@@ -82,7 +83,7 @@ func (r *restatement) factors(n int) []float64 {
 
 func (r *restatement) uniform() float64 { return 2*r.random.Float64() - 1 }
 
-// rewrite takes one line of a file that the reader has accepted.
+// rewrite takes one line of a file whose checksum is known.
 func (r *restatement) rewrite(fields []string) {
 	const times = "o2\nn%v\n"
 	letter, prefix, suffix := fields[0][0], "", ""

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -76,6 +77,8 @@ func solve(p problem, timeLimit time.Duration) result {
 	switch {
 	case p.path == "":
 		res, err = solveGenerated(p, settings)
+	case p.seed != 0:
+		res, err = solveRestated(p, settings)
 	case isModel(p.path):
 		res, err = solveModel(p.path, settings)
 	default:
@@ -136,4 +139,20 @@ func solveModel(path string, settings sparsencp.Settings) (*sparsencp.Result, er
 		res.Status = wrongValues
 	}
 	return res, err
+}
+
+func solveRestated(p problem, settings sparsencp.Settings) (*sparsencp.Result, error) {
+	var text bytes.Buffer
+	if err := copyUnpacked(&text, p.path); err != nil {
+		return nil, err
+	}
+	changed, err := restate(text.Bytes(), p.name, p.seed)
+	if err != nil {
+		return nil, err
+	}
+	model, err := nl.Read(bytes.NewReader(changed), encoding.Limits{})
+	if err != nil {
+		return nil, err
+	}
+	return model.Solve(context.Background(), &settings)
 }

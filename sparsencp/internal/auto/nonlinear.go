@@ -1,10 +1,7 @@
 package auto
 
 import (
-	"slices"
-
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
-	"github.com/sparsencp/ncp/sparsencp/internal/judge"
 	"github.com/sparsencp/ncp/sparsencp/internal/merit"
 	"github.com/sparsencp/ncp/sparsencp/internal/nonlinear"
 )
@@ -63,8 +60,7 @@ func furthest(s *Strategy) []float64 {
 
 func homotopyGained(s *Strategy) bool { return furthest(s) != nil }
 
-// nearSolution reports whether a stage has left a new best point from which a few Newton steps may
-// finish, as when its budget ended one step short. From far out, the steps would follow an asymptote.
+// nearSolution reports whether a stage has left a new best point from which a few Newton steps may finish.
 func nearSolution(s *Strategy) bool {
 	const near = 1e-3
 	b, polished := s.session.Judge.Best(), s.polished
@@ -73,16 +69,5 @@ func nearSolution(s *Strategy) bool {
 		return false
 	}
 	r, err := unitless(s, b.X)
-	if err != nil {
-		return false
-	}
-	start := slices.Clone(s.start)
-	s.unitless.Reduce(start, start)
-	x := slices.Clone(r.At.X)
-	for i, multiplier := range s.unitless.Multipliers {
-		if multiplier { // A start says nothing of their size.
-			x[i] = 0
-		}
-	}
-	return r.Problem.Residual(&r.At) < near && !judge.Outgrows(x, start)
+	return err == nil && r.Problem.Residual(&r.At) < near
 }

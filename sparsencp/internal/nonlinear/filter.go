@@ -44,6 +44,8 @@ func (m *Filter) Start() error {
 func (m *Filter) open() error {
 	const inset = 0.03
 	const firstMu = 0.01
+	// An inequality is looser by give·mu. If the constraints leave no interior, their multipliers would otherwise soar.
+	const give = 0.1
 	const smallShare = 1e-4
 	const largeShare = 10
 	if err := m.enter(inset); err != nil {
@@ -54,7 +56,7 @@ func (m *Filter) open() error {
 		k := &m.sides[i]
 		k.z = 1
 		if lower, upper := m.Problem.Bounds(k.variable); m.Multipliers[k.variable] {
-			k.z = max(inset, k.sign*m.At.F[k.variable])
+			k.z, k.give = max(inset, k.sign*m.At.F[k.variable]), give
 			if math.IsInf(upper-lower, 0) {
 				x[k.variable] = k.bound + k.sign*max(k.slack(x), min(1, 1/k.z))
 			}
@@ -63,7 +65,8 @@ func (m *Filter) open() error {
 	if err := m.DifferentiateAt(x); err != nil {
 		return err
 	}
-	m.mu, m.now, m.filter = firstMu, standing{violation: m.violation(m.At.F, 0)}, m.filter[:0]
+	m.mu = firstMu
+	m.now, m.filter = standing{violation: m.violation(m.At.F, 0)}, m.filter[:0]
 	m.small, m.large = smallShare*max(1, m.now.violation), largeShare*max(1, m.now.violation)
 	m.lastWeight, m.beginnings, m.shortSteps, m.stall = 0, m.beginnings+1, 0, engine.Stall{}
 	return nil
@@ -83,6 +86,7 @@ func (m *Filter) Iterate() error {
 	const muPower = 1.5
 	for m.mu > m.leastMu() && m.isCentred() {
 		m.mu, m.filter = min(muShare*m.mu, math.Pow(m.mu, muPower)), m.filter[:0]
+		m.now.violation = m.violation(m.At.F, 0)
 	}
 	t, err := m.step()
 	m.shortSteps++

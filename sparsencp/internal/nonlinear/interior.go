@@ -15,6 +15,8 @@ type side struct {
 	variable    int
 	sign, bound float64
 	z, dz       float64
+	// F counts as looser by give·mu.
+	give float64
 }
 
 func (k *side) slack(x []float64) float64 { return k.sign * (x[k.variable] - k.bound) }
@@ -63,7 +65,7 @@ func (b *interior) enter(share float64) (err error) {
 func (b *interior) imbalance(dst, f []float64, t float64) {
 	copy(dst, f)
 	for _, k := range b.sides {
-		dst[k.variable] -= k.sign * (k.z + t*k.dz)
+		dst[k.variable] -= k.sign * (k.z + t*k.dz - k.give*b.mu)
 	}
 }
 
@@ -79,7 +81,7 @@ func (b *interior) direction() error {
 	for _, k := range b.sides {
 		s := k.slack(b.At.X)
 		b.shift[k.variable] += k.z / s
-		b.rhs[k.variable] += k.sign * b.mu / s
+		b.rhs[k.variable] += k.sign * (b.mu/s - k.give*b.mu)
 	}
 	b.Step.Set(linstep.Restriction{J: b.JF, Shift: b.shift, Held: b.held})
 	return b.solve(b.dx)
