@@ -118,10 +118,11 @@ func (l *link) stiffness(misfit float64) float64 {
 
 // minimize runs Polak and Ribière's conjugate gradients, with Jacobi's preconditioner, from the units as they are written.
 func (f *Fit) minimize() []float64 {
-	const mostSteps = 100
+	// More steps would only settle how the units drift over long distances, which the written ones tell better.
+	const mostSteps = 25
 	// It ends after so many steps in a row that move no exponent by settled.
 	const calmSteps = 3
-	const settled = 0.05
+	const settled = 0.2
 	vector := func() []float64 { return make([]float64, f.one+1) }
 	u, pull, lastPull, z, d, stiffness := vector(), vector(), vector(), vector(), vector(), make([]float64, len(f.links))
 	for step, calm, lastNorm := 0, 0, math.Inf(1); step < mostSteps && calm < calmSteps; step++ {

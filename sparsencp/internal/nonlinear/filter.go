@@ -44,7 +44,8 @@ func (m *Filter) Start() error {
 func (m *Filter) open() error {
 	const inset = 0.03
 	const firstMu = 0.01
-	// An inequality is looser by give·mu. If the constraints leave no interior, their multipliers would otherwise soar.
+	// Each side counts as looser by give·mu. The barrier would otherwise drive a variable that
+	// costs nothing far out, and the multipliers of constraints that leave no interior too.
 	const give = 0.1
 	const smallShare = 1e-4
 	const largeShare = 10
@@ -54,9 +55,9 @@ func (m *Filter) open() error {
 	x := slices.Clone(m.At.X)
 	for i := range m.sides {
 		k := &m.sides[i]
-		k.z = 1
+		k.z, k.give = 1, give
 		if lower, upper := m.Problem.Bounds(k.variable); m.Multipliers[k.variable] {
-			k.z, k.give = max(inset, k.sign*m.At.F[k.variable]), give
+			k.z = max(inset, k.sign*m.At.F[k.variable])
 			if math.IsInf(upper-lower, 0) {
 				x[k.variable] = k.bound + k.sign*max(k.slack(x), min(1, 1/k.z))
 			}

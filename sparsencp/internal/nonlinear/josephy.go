@@ -23,12 +23,13 @@ type Josephy struct {
 	linearization Linearization
 	// warm says that the current point is a start for the linearization.
 	warm bool
-	// weight is that of a proximal term, and failures counts the linearizations that had no solution.
-	weight   float64
-	failures int
-	forcing  linstep.Forcing
-	path     path
-	watchdog watchdog
+	// weight is that of a proximal term, and failures counts the linearizations that had no solution since the residual was forgivenAt.
+	weight     float64
+	failures   int
+	forgivenAt float64
+	forcing    linstep.Forcing
+	path       path
+	watchdog   watchdog
 	// These follow the two residuals.
 	plain, equilibrated engine.Stall
 }
@@ -41,7 +42,7 @@ func NewJosephy(r *engine.Run, l Linearization) *Josephy {
 // Start implements engine.Algorithm.
 func (j *Josephy) Start() error {
 	j.warm, j.weight, j.failures, j.forcing = j.Warm(), 0, 0, linstep.Forcing{}
-	j.plain, j.equilibrated = engine.Stall{}, engine.Stall{}
+	j.plain, j.equilibrated, j.forgivenAt = engine.Stall{}, engine.Stall{}, j.Problem.Residual(&j.At)
 	j.path.reset(j.Problem)
 	j.watchdog.reset()
 	return j.Differentiate()
@@ -52,6 +53,7 @@ func (j *Josephy) Iterate() error {
 	// It gives up after patience steps that leave each residual above gain times its record.
 	const gain = 0.9
 	const patience = 30
+	const forgiving = 0.1 // The failures no longer count once the residual has fallen by this factor.
 	t, err := j.search()
 	if err == nil {
 		err = j.Accept(t, j.weight)
@@ -59,7 +61,11 @@ func (j *Josephy) Iterate() error {
 	if err != nil {
 		return err
 	}
-	j.plain.Note(j.Problem.Residual(&j.At), gain)
+	residual := j.Problem.Residual(&j.At)
+	if residual < forgiving*j.forgivenAt {
+		j.failures, j.forgivenAt = 0, residual
+	}
+	j.plain.Note(residual, gain)
 	j.equilibrated.Note(j.residual(), gain)
 	if min(j.plain.Steps, j.equilibrated.Steps) > patience {
 		return engine.ErrNoProgress
@@ -100,7 +106,7 @@ func (j *Josephy) aim() (downhill bool, err error) {
 	const rise = 30 // A failure multiplies the weight by this.
 	const fade = 10 // Each step divides it by this.
 	const negligible = 1e-5
-	const mostFailures = 5
+	const mostFailures = 2 // Each can cost as much as a whole solve by another stage.
 	if err := j.Differentiate(); err != nil {
 		return false, err
 	}

@@ -44,7 +44,7 @@ func (p *program) slope() (slope float64) {
 		if p.Multipliers[k.variable] {
 			slope -= (p.mu/k.z + k.sign*k.bound) * k.dz
 		} else {
-			slope -= p.mu * k.sign * p.dx[k.variable] / k.slack(p.At.X)
+			slope += p.mu * k.sign * p.dx[k.variable] * (k.give - 1/k.slack(p.At.X))
 		}
 	}
 	return slope
@@ -63,7 +63,8 @@ func (p *program) change(t float64) (change float64) {
 		if p.Multipliers[k.variable] {
 			change -= p.mu*math.Log1p(t*k.dz/k.z) + k.sign*k.bound*t*k.dz
 		} else {
-			change -= p.mu * math.Log(k.slack(p.Trial.X)/k.slack(p.At.X))
+			before, after := k.slack(p.At.X), k.slack(p.Trial.X)
+			change += p.mu * (k.give*(after-before) - math.Log(after/before))
 		}
 	}
 	return change
