@@ -122,7 +122,7 @@ func (b *barrier) descends() bool {
 
 // move steps x and the multipliers, each as far as its own bounds allow, and returns the step of x.
 func (b *barrier) move() (float64, error) {
-	// Where F is undefined the step is halved, down to this share. A heavier proximal term then does better.
+	// Where F is undefined or soars, the step is halved, down to this share. A heavier proximal term then does better.
 	const leastShare = 0.01
 	x, tx, tz := b.At.X, 1.0, 1.0
 	for i := range b.sides {
@@ -132,7 +132,7 @@ func (b *barrier) move() (float64, error) {
 	share, err := b.SearchPath(0.5, leastShare, func(next []float64, share float64) {
 		vec.AddScaled(next, x, share*tx, b.dx)
 		b.stayInside(next)
-	}, func(float64) bool { return true })
+	}, func(share float64) bool { return !b.Wary || b.isNearlyLinear(share*tx) })
 	if err != nil {
 		return 0, err
 	}
@@ -144,4 +144,18 @@ func (b *barrier) move() (float64, error) {
 		}
 	}
 	return share * tx, nil
+}
+
+// isNearlyLinear reports whether F at the trial point, after a step of t, is within a wide margin of what the Jacobian predicts.
+// Unlike a merit function, this test has no local minima.
+func (b *barrier) isNearlyLinear(t float64) bool {
+	const margin = 10
+	b.JF.MulVec(b.rhs, b.dx)
+	off, predicted := 0.0, 1.0
+	for i, unit := range b.Units().Row {
+		if change := t * b.rhs[i]; !b.held[i] {
+			off, predicted = max(off, math.Abs(b.Trial.F[i]-b.At.F[i]-change)/max(1, unit)), max(predicted, math.Abs(change)/max(1, unit))
+		}
+	}
+	return off <= margin*predicted
 }

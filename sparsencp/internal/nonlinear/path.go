@@ -49,7 +49,6 @@ func (p *path) aim(s *mcp.State, step *mcp.Point) {
 		}
 		h, gap, slope := &p.shapes[i], x-bound, s.JF.At(i, i)
 		if gap == 0 || math.IsInf(gap, 0) || slope <= 0 {
-			*h = shape{}
 			continue
 		}
 		h.observe(gap, slope)

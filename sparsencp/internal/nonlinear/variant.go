@@ -20,14 +20,16 @@ type Variant struct {
 	// Track sets a multiplier to F wherever it is not well above it. One that lags
 	// behind lets a concave cost draw its variable off to infinity.
 	Track bool
+	// Wary shortens a step at whose end F is far from linear. A high power would otherwise send the iterates far out.
+	Wary bool
 }
 
 // The variants that have each solved models on which the others fail.
 var (
 	// Near keeps close to the start.
-	Near = Variant{Inset: 0.1, Barrier: 0.1, Weight: 1, Track: true}
+	Near = Variant{Inset: 0.1, Barrier: 0.1, Weight: 1, Track: true, Wary: true}
 	// Downhill keeps off the saddle points of games and nonconvex programs.
-	Downhill = Variant{Inset: 0.1, Barrier: 0.1, Weight: 1, Track: true, Descend: true}
+	Downhill = Variant{Inset: 0.1, Barrier: 0.1, Weight: 1, Track: true, Wary: true, Descend: true}
 	// Central starts well inside, which suits a monotone F and a start that says little.
 	Central = Variant{Inset: 1, Barrier: 100, Weight: 1e-4, Track: true}
 	// Plain suits wide bounds, where tracking F would keep the gap large.

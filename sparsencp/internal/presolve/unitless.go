@@ -1,6 +1,7 @@
 package presolve
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -22,9 +23,9 @@ type Unitless struct {
 // HasPlainUnits reports whether the rows and columns of the Jacobian at x have about one size, and neither that nor
 // the size of x is far from 1. A symmetric mesh always counts as plain, since Newton's method there has no use for units.
 func HasPlainUnits(j mcp.Jacobian, x []float64, facts Facts) bool {
-	near := func(size, band float64) bool { return size == 0 || 1/band <= size && size <= band }
+	near := func(size, band float64) bool { return 1/band <= size && size <= band }
 	s := facts.Structure(j)
-	return s.IsMesh() && facts.Symmetric(j) || near(vec.MaxAbs(x), plainBand) && near(vec.MaxAbs(j.Val), evenBand) && isEven(j.Matrix, s)
+	return s.IsMesh() && facts.Symmetric(j) || near(cmp.Or(vec.MaxAbs(x), 1), plainBand) && near(vec.MaxAbs(j.Val), evenBand) && isEven(j.Matrix, s)
 }
 
 // plainBand is the factor by which the size of a start may differ from 1.
@@ -120,12 +121,16 @@ func probe(ctx context.Context, s *mcp.State, e units.Exponents) (pt *mcp.Point,
 	const change = 1e-2
 	const growth = 4
 	const furthest = 1e9
-	for reach := 1.0; reach < furthest; reach *= growth {
+	nearest := 1.0
+	if vec.MaxAbs(s.JF.Val) == 0 { // The written units are then all that is known.
+		nearest = 1 / furthest
+	}
+	for reach := nearest; reach < furthest; reach *= growth {
 		next := nearby(s, e.Column, reach)
 		if s.Evaluate(ctx, next) != nil {
 			break
 		}
-		pt, flat = next, reach > 1
+		pt, flat = next, reach > nearest
 		for i, f := range pt.F {
 			if math.Abs(f-s.At.F[i]) > change*math.Exp2(e.Row[i]) {
 				return pt, flat

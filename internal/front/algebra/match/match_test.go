@@ -1,6 +1,7 @@
 package match
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -158,6 +159,26 @@ func TestKeepsTheSignsOfANonconvexProgram(t *testing.T) {
 	for i, sign := range Complete(b.Matrix(), partner) {
 		if partner[i] != i || sign != 1 {
 			t.Fatalf("row %d has column %d and the sign %v", i, partner[i], sign)
+		}
+	}
+}
+
+func TestKeepsTheWrittenPairsOfAProgramInAnyUnits(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 1))
+	for range 20 {
+		// All the constraints have one pattern, so only their coefficients tell their multipliers apart.
+		a, partner := kkt(rng, 4, 3, 0, 1), slices.Repeat([]int{Open}, 7)
+		unit := func() float64 { return math.Pow(10, 6*rng.Float64()-3) }
+		column := []float64{1e3, 1e-3, unit(), unit(), unit(), unit(), unit()}
+		for i := range a.Rows {
+			cols, vals := a.Row(i)
+			row := unit()
+			for k, j := range cols {
+				vals[k] *= row * column[j]
+			}
+		}
+		if sign := Complete(a, partner); !slices.Equal(partner, []int{0, 1, 2, 3, 4, 5, 6}) || slices.Contains(sign, -1) {
+			t.Fatalf("the partners are %v, with the signs %v", partner, sign)
 		}
 	}
 }
