@@ -20,11 +20,11 @@ type family struct {
 }
 
 var families = []family{
-	{"tangle-5", 200, tangled(5), 11},
-	{"tangle-8", 150, tangled(8), 24},
-	{"tangle-12", 40, tangled(12), 110},
-	{"josephy", 100, fromAnywhere("josephy"), 15},
-	{"kanzow", 20, fromAnywhere("kanzow"), 273},
+	{"tangle-5", 200, tangled(5), 8.5},
+	{"tangle-8", 150, tangled(8), 16},
+	{"tangle-12", 40, tangled(12), 40},
+	{"josephy", 100, fromAnywhere("josephy"), 13},
+	{"kanzow", 20, fromAnywhere("kanzow"), 100},
 	{"mathiesen", 60, fromAnywhere("mathiesen"), 2.8},
 	{"billups", 60, fromAnywhere("billups"), 6.5},
 	{"chebyquad", 10, func(_ testing.TB, seed uint64) (sparsencp.Problem, []float64) {
@@ -36,7 +36,7 @@ var families = []family{
 			start[i] = math.Pow(10, digits-5)
 		}
 		return sparsencp.Problem{F: sparsencp.Nonlinear{N: 5, Value: workshop}}, start
-	}, 31},
+	}, 26},
 	{"generalized", 60, func(t testing.TB, seed uint64) (sparsencp.Problem, []float64) {
 		p := example(t, "josephy", 0)
 		p.G = boxed(nil, nil, make([]float64, 4), 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1).F

@@ -133,7 +133,7 @@ var global = table{
 var (
 	knownNumeraire = stage{name: "known-numeraire", when: scaleWasOpen, do: (*Strategy).holdNumeraires}
 	numeraire      = stage{name: "numeraire", do: (*Strategy).holdNumeraires}
-	polish         = stage{name: "polish", when: nearSolution, on: ownUnits, from: best, budget: cost(10), make: newLinearization}
+	polish         = stage{name: "polish", when: nearSolution, on: unitless, from: best, budget: cost(20), make: newLinearization}
 )
 
 // newtonBudget is only a last guard. Newton's method ends by itself once it stops converging.

@@ -72,19 +72,6 @@ func plainUnits(s *Strategy, x []float64) (*engine.Run, error) {
 	return s.run, s.run.MoveTo(x)
 }
 
-// ownUnits is unitless, with smaller units for the variables that are tiny at x and still matter. A later row gets the start's units back.
-func ownUnits(s *Strategy, x []float64) (*engine.Run, error) {
-	u := &s.unitless
-	r, err := unitless(s, x)
-	if err != nil || r.Differentiate() != nil || !u.Shrink(&r.State) {
-		return r, err
-	}
-	u.current = false
-	r, err = unitless(s, x)
-	u.measured = false
-	return r, err
-}
-
 // pointOf returns the point within the bounds that y stands for, which is one of the strategy's own run or of the unitless one.
 func (s *Strategy) pointOf(r *engine.Run, y []float64) []float64 {
 	x := slices.Clone(y)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
@@ -75,5 +76,27 @@ func TestTheTermsBalanceOnlyOnARay(t *testing.T) {
 		if Balances(p, j.Matrix, pt, []float64{1, 1, 1, 1}, 1e-6) != want {
 			t.Errorf("with a gift of %g, want %t", gift, want)
 		}
+	}
+}
+
+func TestTheCheapTestsTellAnEconomyFromAMembrane(t *testing.T) {
+	const side = 20
+	// This membrane has free edges and a slight load, so its terms cancel as well as those of prices do.
+	b, level := csr.NewBuilder(side*side, side*side), slices.Repeat([]float64{1}, side*side)
+	for i := range level {
+		for _, j := range []int{(i + 1) % len(level), (i + side) % len(level)} {
+			b.Add(i, i, 1.0001)
+			b.Add(j, j, 1.0001)
+			b.Add(i, j, -1)
+			b.Add(j, i, -1)
+		}
+	}
+	m := b.Matrix()
+	membrane := &mcp.Problem{N: len(level), F: &mcp.Affine{M: m, Q: slices.Repeat([]float64{-4e-4}, len(level))}}
+	if Balances(membrane, m, membrane.NewPoint(level), level, 1e-8) || MayBeOpen(bg, membrane, level) {
+		t.Error("a membrane is taken for an economy")
+	}
+	if !MayBeOpen(bg, workshop(0), level[:4]) {
+		t.Error("an economy is ruled out")
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
@@ -21,8 +22,20 @@ func (j *Judge) checkOwnUnits(c *candidate) error {
 	if p.JacobianFree() {
 		return nil
 	}
-	m.own = j.State.OwnUnits(m.own, c.Point)
+	m.own = vec.Resize(m.own, p.N)
 	own := m.own
+	for k, x := range c.X {
+		own[k] = max(1, math.Abs(x))
+	}
+	for i, f := range c.F {
+		terms := max(1, m.f.Slope[i]*m.reach[i], math.Abs(f))
+		col, val := jf.Row(i)
+		for k, v := range col {
+			if slope := math.Abs(val[k]); slope*own[v] > terms {
+				own[v] = terms / slope
+			}
+		}
+	}
 	if !slices.ContainsFunc(own, func(unit float64) bool { return unit < 1.0/leeway }) {
 		return nil
 	}

@@ -1,11 +1,6 @@
 package mcp
 
-import (
-	"context"
-	"math"
-
-	"github.com/sparsencp/ncp/internal/vec"
-)
+import "context"
 
 // A State is the current point of a problem, with the derivatives there.
 type State struct {
@@ -50,27 +45,4 @@ func (s *State) Units() *Units {
 		s.units.Measure(s.JF, s.Problem.N)
 	}
 	return &s.units
-}
-
-// OwnUnits returns, in dst's storage, the change in each variable that moves no row by more than 1, or than
-// the size of its terms. It is at most the larger of 1 and the variable. JF must be a matrix, taken at pt.
-func (s *State) OwnUnits(dst []float64, pt *Point) []float64 {
-	own := vec.Resize(dst, len(pt.X))
-	for k, x := range pt.X {
-		own[k] = max(1, math.Abs(x))
-	}
-	for i, f := range pt.F {
-		col, val := s.JF.Row(i)
-		terms := 0.0
-		for k, v := range col {
-			terms += math.Abs(val[k] * pt.X[v])
-		}
-		terms = max(1, terms, math.Abs(f))
-		for k, v := range col {
-			if slope := math.Abs(val[k]); slope*own[v] > terms {
-				own[v] = terms / slope
-			}
-		}
-	}
-	return own
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/sparsencp/ncp/internal/units"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
-	"github.com/sparsencp/ncp/sparsencp/internal/structure"
 )
 
 // Unitless is a nonlinear problem in the units that its start suggests, which are about the same however it is written.
@@ -71,21 +70,6 @@ func (u *Unitless) Measure(ctx context.Context, s *mcp.State) {
 	for i, w := range mirror.Weights {
 		u.Column[i] = powerOfTwo(math.Exp2((e.Column[i] + energy - e.Row[i] - math.Log2(w)) / 2))
 		u.Row[i] = w * u.Column[i] / powerOfTwo(math.Exp2(energy))
-	}
-	if structure.Inspect(first).IsMesh() {
-		u.evenColumns()
-	}
-}
-
-// evenColumns gives all variables one unit, since a mesh's coarse levels are built on constant vectors.
-func (u *Unitless) evenColumns() {
-	exponent := 0.0
-	for _, unit := range u.Column {
-		exponent += math.Log2(unit) / float64(len(u.Column))
-	}
-	mean := powerOfTwo(math.Exp2(exponent))
-	for i, unit := range u.Column {
-		u.Row[i], u.Column[i] = u.Row[i]*mean/unit, mean
 	}
 }
 
@@ -160,17 +144,4 @@ func nearby(s *mcp.State, exponents []float64, reach float64) *mcp.Point {
 		pt.X[i] = p.Clamp(i, x+step)
 	}
 	return pt
-}
-
-// Shrink gives each variable its own unit at the current point of s, the problem in the present units: the change that
-// moves no row by more than the size of its terms. It reports whether any was far smaller, as it is inside a logarithm near zero.
-func (u *Unitless) Shrink(s *mcp.State) (changed bool) {
-	const far = 1e-6
-	own := s.OwnUnits(nil, &s.At)
-	for j, unit := range own {
-		if unit < far {
-			u.Column[j], changed = u.Column[j]*powerOfTwo(unit), true
-		}
-	}
-	return changed
 }
