@@ -338,3 +338,28 @@ func TestAQuadraticProgramThatIsNotConvexIsMinimized(t *testing.T) {
 		}
 	}
 }
+
+func TestASeriesInOddUnitsFollowsItsDataAndItsBounds(t *testing.T) {
+	units, target := []float64{1e-4, 1, 1e5}, 2.0
+	p := valuesOnly(3, func(dst, y []float64) {
+		for i, unit := range units {
+			x := y[i] / unit
+			dst[i] = (x*x*x + x - target*target*target - target + 0.1*(y[(i+1)%3]/units[(i+1)%3]-x)) * units[2-i] / 1e3
+		}
+	})
+	s := newSolver(t, p, &sparsencp.Settings{X0: slices.Clone(units)})
+	for step := range 6 {
+		target++
+		most := []float64{inf, 3.5, inf}[step%3]
+		if err := s.SetBounds(nil, []float64{most * units[0], most * units[1], most * units[2]}); err != nil {
+			t.Fatal(err)
+		}
+		res, err := s.Solve(bg)
+		if err != nil || res.Iterations > 12 {
+			t.Fatalf("step %d: %v after %+v", step, err, res.Stages)
+		}
+		for i, unit := range units {
+			wantNear(t, []float64{res.X[i] / unit}, []float64{min(target, most)}, 1e-4)
+		}
+	}
+}

@@ -78,14 +78,14 @@ func (s *subproblem) state(of *engine.Run, weight float64) (err error) {
 	return nil
 }
 
-// substitutes reports whether a large subproblem may have slacks or multipliers that its normal form removes. Once that has removed none, it is not made again.
-func substitutes(s *Strategy) bool {
+// substitute gives a large subproblem its normal form, for as long as that removes slacks or multipliers. Its units are gone already.
+func (s *Strategy) substitute() error {
 	const large = 2000
 	p := s.given.Problem
 	if p.N < large || s.normal.Problem.N == p.N || s.given.Step.Structure(p.Linear().Matrix()).PositiveDiagonal {
 		s.workOn(s.given)
-		return false
+		return nil
 	}
 	s.normal.KeepLimits()
-	return true
+	return s.takeNormalForm()
 }

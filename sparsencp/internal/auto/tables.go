@@ -24,7 +24,7 @@ var defaults = tables{
 	newton:        newton,
 	global:        global,
 	// A subproblem has no later stages. More pivoting would cost as much as a whole solve by another stage.
-	subproblem: slices.Concat(table{{name: "normal-form", when: substitutes, do: (*Strategy).takeNormalForm}}, opening, table{
+	subproblem: slices.Concat(table{{name: "normal-form", do: (*Strategy).substitute}}, opening, table{
 		{name: "interior-point", on: reduced, from: best, budget: cost(300), make: algorithm(lcp.NewInteriorPoint)},
 		{name: "vertex", on: reduced, from: best, budget: cost(30), make: algorithm(lcp.NewLemke)},
 	}),
@@ -100,7 +100,7 @@ var parametric = stage{name: "parametric", when: suitsParametric, make: newParam
 
 var lemke = stage{name: "lemke", on: reduced, from: best, budget: firstPivotingBudget, make: newFirstPivoting}
 
-// newton is Newton's method on a nonlinear problem.
+// newton is Newton's method on a nonlinear problem. A large one without a start gets it along a central path.
 var newton = table{
 	{name: "interior-point", when: startsCold, on: unitless, budget: cost(300), make: algorithm(lcp.NewInteriorPoint)},
 	{name: "linearization", when: hasMatrix, on: plainUnits, budget: cost(newtonBudget), make: newLinearization},
@@ -116,7 +116,7 @@ var pattern = table{
 }
 
 // global is for a nonlinear problem on which Newton's method is lost. Where that ended is likely a local
-// minimum or far out, so most of these go back to the start. The paths that succeed take 20 to 150 iterations.
+// minimum or far out, so these go back to the start, or near it. The paths that succeed take 20 to 150 iterations.
 var global = table{
 	{name: "filter", when: isProgram, on: unitless, from: start, budget: cost(500), make: newFilter},
 	{name: "least-squares", when: hasMatrix, on: equilibrated, from: start, budget: cost(200), make: algorithm(newLeastSquares)},

@@ -19,11 +19,14 @@ type unitlessForm struct {
 	needed bool
 }
 
-// beginUnits looks at the caller's units at the start of a solve, which is the current point.
+// beginUnits looks at the caller's units at the start of a solve, which is the current point. A series keeps those of its first.
 func (s *Strategy) beginUnits() {
 	r, u := s.run, &s.unitless
-	u.measured, u.current = u.measured && s.session.Resumed, false
-	u.needed = hasMatrix(s) && r.Differentiate() == nil && !presolve.HasPlainUnits(r.JF, r.At.X, r.Step)
+	u.current = false
+	if !s.session.Resumed {
+		u.measured = false
+		u.needed = !s.session.Judge.Best().Solved && hasMatrix(s) && r.Differentiate() == nil && !presolve.HasPlainUnits(r.JF, r.At.X, r.Step)
+	}
 }
 
 // unitless has the units that the start suggests. A problem without a Jacobian matrix keeps the caller's.

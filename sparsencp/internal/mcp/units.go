@@ -58,7 +58,7 @@ func (u *Units) MeasureAt(j Jacobian, values []float64) {
 // MeasureNear is MeasureAt for a nonlinear map at pt. A row that is so flat that its root seems to lie far beyond the point takes a larger unit, in proportion to its value.
 func (u *Units) MeasureNear(j Jacobian, pt *Point) {
 	const far = 10
-	u.of = Jacobian{}
+	u.of = Jacobian{} // The rows may have been raised for another point.
 	u.MeasureAt(j, pt.F)
 	reach := far * max(1, vec.MaxAbs(pt.X))
 	for i, f := range pt.F {

@@ -8,7 +8,7 @@ import (
 )
 
 // Filter solves the optimality conditions of a program by minimizing. A step must lower either the violation of the constraints or the barrier
-// function: Wächter and Biegler, On the implementation of an interior-point filter line-search algorithm (2006). Most constants are theirs.
+// function: Wächter and Biegler, On the implementation of an interior-point filter line-search algorithm (2006).
 //
 // In the place of their restoration phase it regularizes the constraints and, if it stays stuck, begins again from its x with fresh multipliers.
 type Filter struct {

@@ -57,17 +57,23 @@ func (u *Unitless) Measure(ctx context.Context, s *mcp.State) {
 			mirror.Weights = nil
 		}
 	}
-	n := s.Problem.N
-	u.Of, u.Row, u.Column, u.Multipliers = s.Problem, vec.Resize(u.Row, n), vec.Resize(u.Column, n), mirror.Multipliers
+	u.Of, u.Multipliers = s.Problem, mirror.Multipliers
+	u.setFactors(e, mirror.Weights)
+}
+
+// setFactors rounds the units to powers of two. If there are weights, each weighted row and its variable share one factor instead, which keeps them symmetric.
+func (u *Unitless) setFactors(e units.Exponents, weights []float64) {
+	n := u.Of.N
+	u.Row, u.Column = vec.Resize(u.Row, n), vec.Resize(u.Column, n)
 	// energy is the mean exponent of a variable times its weighted row.
 	energy := 0.0
-	for i, w := range mirror.Weights {
+	for i, w := range weights {
 		energy += (e.Row[i] + math.Log2(w) + e.Column[i]) / float64(n)
 	}
 	for i := range n {
 		u.Row[i], u.Column[i] = powerOfTwo(math.Exp2(-e.Row[i])), powerOfTwo(math.Exp2(e.Column[i]))
 	}
-	for i, w := range mirror.Weights {
+	for i, w := range weights {
 		u.Column[i] = powerOfTwo(math.Exp2((e.Column[i] + energy - e.Row[i] - math.Log2(w)) / 2))
 		u.Row[i] = w * u.Column[i] / powerOfTwo(math.Exp2(energy))
 	}
@@ -100,9 +106,9 @@ func evidence(s *mcp.State, first, near *csr.Matrix) *units.Fit {
 	return f
 }
 
-// probe returns an evaluated point near the start, or nil. Where F is flat, it goes on until that changes.
+// probe returns an evaluated point near the start, or nil. Where F is flat, it goes on until that changes, and says so.
 func probe(ctx context.Context, s *mcp.State, e units.Exponents) (pt *mcp.Point, flat bool) {
-	const change = 1e-2
+	const change = 1e-2 // This is a share of a row's unit.
 	const growth = 4
 	const furthest = 1e9
 	nearest := 1.0
