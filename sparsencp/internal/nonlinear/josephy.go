@@ -30,8 +30,9 @@ type Josephy struct {
 	forcing    linstep.Forcing
 	path       path
 	watchdog   watchdog
-	// These follow the two residuals.
-	plain, equilibrated engine.Stall
+	// plain is the residual at the current point. worst is the larger of that and the one with the rows in the units of x, since the judge asks for both to be small.
+	plain, worst           float64
+	plainStall, worstStall engine.Stall
 }
 
 // NewJosephy returns the method on r.
@@ -41,11 +42,15 @@ func NewJosephy(r *engine.Run, l Linearization) *Josephy {
 
 // Start implements engine.Algorithm.
 func (j *Josephy) Start() error {
-	j.warm, j.weight, j.failures, j.forcing = j.Warm(), 0, 0, linstep.Forcing{}
-	j.plain, j.equilibrated, j.forgivenAt = engine.Stall{}, engine.Stall{}, j.Problem.Residual(&j.At)
+	if err := j.Differentiate(); err != nil {
+		return err
+	}
+	j.measure()
+	j.warm, j.weight, j.failures, j.forgivenAt = j.Warm(), 0, 0, j.plain
+	j.forcing, j.plainStall, j.worstStall = linstep.Forcing{}, engine.Stall{}, engine.Stall{}
 	j.path.reset(j.Problem)
 	j.watchdog.reset()
-	return j.Differentiate()
+	return nil
 }
 
 // Iterate implements engine.Algorithm.
@@ -61,16 +66,26 @@ func (j *Josephy) Iterate() error {
 	if err != nil {
 		return err
 	}
-	residual := j.Problem.Residual(&j.At)
-	if residual < forgiving*j.forgivenAt {
-		j.failures, j.forgivenAt = 0, residual
+	j.measure()
+	if j.plain < forgiving*j.forgivenAt {
+		j.failures, j.forgivenAt = 0, j.plain
 	}
-	j.plain.Note(residual, gain)
-	j.equilibrated.Note(j.residual(), gain)
-	if min(j.plain.Steps, j.equilibrated.Steps) > patience {
+	j.plainStall.Note(j.plain, gain)
+	j.worstStall.Note(j.worst, gain)
+	if min(j.plainStall.Steps, j.worstStall.Steps) > patience {
 		return engine.ErrNoProgress
 	}
 	return nil
+}
+
+func (j *Josephy) measure() {
+	j.plain = j.Problem.Residual(&j.At)
+	j.worst = j.plain
+	for i, unit := range j.Units().Row {
+		if unit < 1 {
+			j.worst = max(j.worst, j.Problem.Violation(i, j.At.X[i], j.At.F[i]/unit))
+		}
+	}
 }
 
 // search leaves the next point in Trial, and returns its step.
@@ -83,17 +98,6 @@ func (j *Josephy) search() (float64, error) {
 		}
 	}
 	return j.watchdog.search(&j.path, err)
-}
-
-// residual is the larger of the plain one and that with the rows in the units of x. The judge asks for both to be small.
-func (j *Josephy) residual() float64 {
-	worst := j.Problem.Residual(&j.At)
-	for i, unit := range j.Units().Row {
-		if unit < 1 {
-			worst = max(worst, j.Problem.Violation(i, j.At.X[i], j.At.F[i]/unit))
-		}
-	}
-	return worst
 }
 
 // aim sets the path, and reports whether it lowers an energy whose gradient is F.
@@ -115,7 +119,7 @@ func (j *Josephy) aim() (downhill bool, err error) {
 		j.weight = 0
 	}
 	// Once only the judge's guards ask for more steps, the energy's slope is mostly rounding error.
-	symmetric, tolerance := j.Step.Symmetric(j.JF) && j.Problem.Residual(&j.At) > j.Tolerance(), j.tolerance()
+	symmetric, tolerance := j.plain > j.Tolerance() && j.Step.Symmetric(j.JF), j.tolerance()
 	for ; j.failures <= mostFailures; j.weight = max(lightest, rise*j.weight) {
 		step, err := j.linearization.Solve(j.Run, j.weight, tolerance, j.warm)
 		if err != nil {
@@ -140,10 +144,9 @@ func (j *Josephy) tolerance() float64 {
 	const large = 2000
 	const nearlyExact = 1e-4
 	const safety = 0.1 // It need not be below this share of the caller's, but must be below the residual.
-	residual := j.residual()
-	tolerance := nearlyExact * min(1, residual)
+	tolerance := nearlyExact * min(1, j.worst)
 	if j.Problem.N >= large {
-		tolerance = j.forcing.Next(residual, j.Tolerance()) * residual
+		tolerance = j.forcing.Next(j.worst, j.Tolerance()) * j.worst
 	}
-	return max(tolerance, safety*min(j.Tolerance(), residual))
+	return max(tolerance, safety*min(j.Tolerance(), j.worst))
 }
