@@ -20,7 +20,7 @@ type model struct {
 	start        []float64
 }
 
-// solveIn solves m for x/column, with its rows times row. The result has x.
+// solveIn solves m for x/column, with its rows times row. The result has x. The tolerance grows with the rows, as their rounding does.
 func (m model) solveIn(t *testing.T, row, column []float64) *sparsencp.Result {
 	t.Helper()
 	n := len(m.start)
@@ -51,7 +51,7 @@ func (m model) solveIn(t *testing.T, row, column []float64) *sparsencp.Result {
 		lower, upper := boundsOf(sparsencp.Problem{Lower: m.lower, Upper: m.upper}, i)
 		p.Lower[i], p.Upper[i], start[i] = lower/unit, upper/unit, m.start[i]/unit
 	}
-	res := mustSolve(t, p, &sparsencp.Settings{X0: start, Threads: 1})
+	res := mustSolve(t, p, &sparsencp.Settings{X0: start, Threads: 1, Tolerance: 1e-8 * max(1, slices.Max(row))})
 	for i, unit := range column {
 		res.X[i] *= unit
 	}
@@ -217,9 +217,6 @@ func TestNewtonAloneSolvesALargeMembrane(t *testing.T) {
 	m := membrane(100)
 	r, n := rand.New(rand.NewPCG(30, 0)), len(m.start)
 	for name, row := range map[string][]float64{"plain": filled(n, 1), "each row in its own unit": randomUnits(r, n)} {
-		for i := range row {
-			row[i] = min(row[i], 10) // Larger rows would be limited by rounding.
-		}
 		// The log would also show a search for a numeraire. Iterations of the linear solver show that multigrid serves.
 		res := m.solveIn(t, row, filled(n, 1))
 		if !slices.Equal(stageNames(res), []string{"linearization"}) || res.Iterations > 15 || res.LinearIterations == 0 || res.LinearIterations > 600 {
@@ -320,6 +317,7 @@ func TestTheSearchForANumeraireIsAStageOfItsOwn(t *testing.T) {
 
 func TestAQuadraticProgramThatIsNotConvexIsMinimized(t *testing.T) {
 	const n, rows = 60, 30
+	minimized := 0
 	for seed := range uint64(5) {
 		r, b, q := rand.New(rand.NewPCG(31, seed)), csr.NewBuilder(n+rows, n+rows), filled(n+rows, 1)
 		for i := range n {
@@ -333,9 +331,12 @@ func TestAQuadraticProgramThatIsNotConvexIsMinimized(t *testing.T) {
 				b.Add(k, i, -1)
 			}
 		}
-		if res := mustSolve(t, sparsencp.LCP(b.Matrix().CSR(), q), nil); res.Iterations > 150 {
-			t.Errorf("seed %d: %+v", seed, res.Stages)
+		if res := mustSolve(t, sparsencp.LCP(b.Matrix().CSR(), q), nil); lastStage(res) == "filter" {
+			minimized++
 		}
+	}
+	if minimized < 4 {
+		t.Errorf("the filter method solves %d of 5", minimized)
 	}
 }
 

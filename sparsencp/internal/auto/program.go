@@ -20,9 +20,7 @@ func newFilter(s *Strategy, r *engine.Run) engine.Algorithm {
 	return tuned{m, func() { m.Multipliers = s.unitless.Multipliers }}
 }
 
-func isQuadraticProgram(s *Strategy) bool {
-	return s.presolved && !limited(s) && quadraticMultipliers(s) != nil
-}
+func isQuadraticProgram(s *Strategy) bool { return s.presolved && quadraticMultipliers(s) != nil }
 
 func newQuadraticFilter(s *Strategy, r *engine.Run) engine.Algorithm {
 	m := nonlinear.NewFilter(r)

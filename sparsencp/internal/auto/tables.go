@@ -16,7 +16,7 @@ type tables struct {
 }
 
 var defaults = tables{
-	linear: slices.Concat(normalForm, quick, table{farkas, quadratic}, rounding, nonmonotone),
+	linear: slices.Concat(normalForm, quick, table{farkas}, rounding, nonmonotone),
 	// Pivoting on a sufficient matrix would take long to find what the interior-point method has shown: that a limit is needed.
 	withoutLimits: slices.Concat(quick, table{lemke.onlyWhen(insufficient)}),
 	monotone:      monotone,
@@ -75,6 +75,7 @@ var rounding = table{
 var nonmonotone = table{
 	{name: "late-blocks", when: weaklyCoupled, make: newBlocks},
 	lemke,
+	{name: "filter", when: isQuadraticProgram, on: reduced, from: origin, budget: cost(500), make: newQuadraticFilter},
 	{name: "proximal", on: reduced, from: origin, budget: proximalBudget, make: algorithm(merit.NewProximal)},
 	{name: "lemke-resumed", when: pivotingCutShort, on: reduced, from: best, budget: cost(pivotingBudget), resumes: "lemke"},
 	{name: "continuation", on: unscaled, budget: cost(BudgetByName), make: algorithm(published.Continuation{}.New)},
@@ -92,9 +93,6 @@ var nonmonotone = table{
 
 // farkas comes before rounding, since a point far out along the ray of an infeasible problem can look limited by that.
 var farkas = stage{name: "farkas", on: unscaled, make: algorithm(lcp.NewFarkas)}
-
-// quadratic is for a program that is not convex. It comes before rounding too, since its multipliers can end far out.
-var quadratic = stage{name: "filter", when: isQuadraticProgram, on: reduced, from: origin, budget: cost(500), make: newQuadraticFilter}
 
 var parametric = stage{name: "parametric", when: suitsParametric, make: newParametric}
 
