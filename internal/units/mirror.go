@@ -67,7 +67,7 @@ type frontier [7][]reach
 
 func (f *frontier) push(r reach, strength float64) {
 	if strength > negligible {
-		order := max(0, int(-math.Log10(min(strength, 1))))
+		order := int(-math.Log10(min(strength, 1)))
 		f[order] = append(f[order], r)
 	}
 }
@@ -101,7 +101,7 @@ func (e Exponents) orient(a *csr.Matrix, marked []bool, tree []int) bool {
 	for _, i := range tree {
 		col, val := a.Row(i)
 		for k, j := range col {
-			if marked[j] == marked[i] && val[k] != 0 && e.Size(i, j, val[k]) > negligible {
+			if marked[j] == marked[i] && e.Size(i, j, val[k]) > negligible {
 				markedHave, othersHave = markedHave || marked[i], othersHave || !marked[i]
 			}
 		}

@@ -29,9 +29,10 @@ func newQuadraticFilter(s *Strategy, r *engine.Run) engine.Algorithm {
 
 // quadraticMultipliers marks those of the reduced problem. It is nil unless that is symmetric but for their signs.
 func quadraticMultipliers(s *Strategy) []bool {
+	const slack = 0.01 // A row whose weight is further than this from 1 differs by more than a sign.
 	a := s.reduction.Problem.Linear().M
 	e := units.AsWritten(a.Rows)
-	if m := e.Mirror(a); e.Misfits(m, a) == 0 && !slices.ContainsFunc(m.Weights, func(w float64) bool { return w < 0.99 || w > 1.01 }) {
+	if m := e.Mirror(a); e.Misfits(m, a) == 0 && !slices.ContainsFunc(m.Weights, func(w float64) bool { return w < 1-slack || w > 1+slack }) {
 		return m.Multipliers
 	}
 	return nil

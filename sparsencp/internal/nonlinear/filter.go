@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/merit"
 )
 
 // Filter solves the optimality conditions of a program by minimizing. A step must lower either the violation of the constraints or the barrier
@@ -189,7 +190,6 @@ func (m *Filter) search() (float64, error) {
 
 // accepts judges a step of t, and adds to the filter if that passes for its lower violation alone.
 func (m *Filter) accepts(next standing, t, slope float64) bool {
-	const armijo = 1e-4
 	const margin = 1e-5
 	// A step is for the barrier function if t·|slope|^slopePower is above violation^violationPower.
 	const slopePower = 2.3
@@ -203,7 +203,7 @@ func (m *Filter) accepts(next standing, t, slope float64) bool {
 	case !(next.violation < m.large) || slices.ContainsFunc(m.filter, func(s standing) bool { return next.violation >= s.violation && next.value >= s.value }):
 		return false
 	case now.violation <= m.small && slope < 0 && t*math.Pow(-slope, slopePower) > math.Pow(now.violation, violationPower):
-		return next.value <= now.value+armijo*t*slope
+		return next.value <= now.value+merit.Armijo*t*slope
 	}
 	corner := standing{(1 - margin) * now.violation, now.value - margin*now.violation}
 	better := next.violation <= corner.violation || next.value <= corner.value

@@ -47,8 +47,12 @@ func (p *path) aim(s *mcp.State, step *mcp.Point) {
 		if upper-x < x-bound {
 			bound = upper
 		}
-		h, gap, slope := &p.shapes[i], x-bound, s.JF.At(i, i)
-		if gap == 0 || math.IsInf(gap, 0) || slope <= 0 {
+		gap := x - bound
+		if gap == 0 || math.IsInf(gap, 0) {
+			continue
+		}
+		h, slope := &p.shapes[i], s.JF.At(i, i)
+		if slope <= 0 {
 			continue
 		}
 		h.observe(gap, slope)
