@@ -115,7 +115,8 @@ func TestLoadStepsAndSensitivitiesInAnyUnits(t *testing.T) {
 	for u, status := range map[[2]float64]sparsencp.Status{{2.1e11, 1}: sparsencp.RoundingLimited, {2.1e9, 1e-9}: sparsencp.Solved} {
 		t.Run(fmt.Sprint(u), func(t *testing.T) {
 			p, _ := c.physical(t, u[0], u[1])
-			s, n := newSolver(t, p, nil), p.F.Len()
+			// The difference of two solutions needs far more digits of each than the tolerance asks for.
+			s, n := newSolver(t, p, &sparsencp.Settings{Linear: sparsencp.LinearDirect}), p.F.Len()
 			res, _ := s.Solve(bg)
 			d, err := s.Sensitivity(bg)
 			if res.Status != status || err != nil || d.Degenerate != nil {

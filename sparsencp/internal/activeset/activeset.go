@@ -27,6 +27,10 @@ type Options struct {
 	Tentative bool
 	// Exact asks for accurate solves even before the set has settled.
 	Exact bool
+	// Rough lets the linear step iterate at any size.
+	Rough bool
+	// Proximal adds a term to the diagonal of each system that fades with the residual, so that a singular set does no harm.
+	Proximal bool
 	// Ridge is added to the diagonal of the linear systems.
 	Ridge float64
 	// FirstSweeps of Gauss-Seidel come before the first step, and StepSweeps after each step until the set has settled.
@@ -52,6 +56,7 @@ type Method struct {
 	residual, changes engine.Stall
 	cycling           cycling
 	relaxation        relaxation
+	proximal          proximal
 	d, units          []float64
 	saved             mcp.Point
 }
@@ -65,6 +70,7 @@ func (m *Method) Start() error {
 	m.held, m.d = vec.Resize(m.held, n), vec.Resize(m.d, n)
 	m.stepped, m.residual, m.changes = false, engine.Stall{}, engine.Stall{}
 	m.cycling.reset(n)
+	m.proximal.reset()
 	if m.FirstSweeps > 0 {
 		copy(m.Trial.X, m.At.X)
 		m.Relax(m.FirstSweeps)
@@ -90,7 +96,11 @@ func (m *Method) Iterate() error {
 	if m.MostLayers > 0 && (p.changes > 0 || !m.stepped) && m.layersLeft() > m.MostLayers {
 		return ErrCreeping
 	}
-	return m.step(m.stepped && p.changes == 0)
+	settled := m.stepped && p.changes == 0
+	if m.Proximal {
+		m.proximal.update(math.Sqrt(p.norm)/vec.Norm(m.At.X), settled)
+	}
+	return m.step(settled)
 }
 
 // pays reports whether the steps are worth going on with.
@@ -234,7 +244,12 @@ func (m *Method) solveFree(accurate bool) error {
 	if accurate {
 		tol = min(tol, max(safety*m.goal()/vec.MaxAbs(b), tightest))
 	}
-	m.Step.Set(linstep.Restriction{J: m.JF, Held: m.held, Ridge: m.Ridge, Tentative: m.Tentative})
+	system := linstep.Restriction{J: m.JF, Held: m.held, Ridge: m.Ridge, Tentative: m.Tentative, Rough: m.Rough}
+	if m.Proximal {
+		// The term leaves an error of its own, so more digits would be wasted.
+		system.Shift, tol = m.proximal.shift(m.units), min(rough, max(tol, m.proximal.weight))
+	}
+	m.Step.Set(system)
 	if err := m.Step.Solve(m.Ctx(), m.d, b, tol); err != nil {
 		return err
 	}

@@ -26,7 +26,7 @@ func stronglyCoupled(s *Strategy) bool {
 		return false // It is cheap as a whole, or has no such entries.
 	}
 	// Only entries without a mirror image can couple blocks, and they are quicker to count.
-	return presolve.OneWay(p.Linear().M) >= strongCoupling/2 && s.findBlocks().Coupling(p) >= strongCoupling
+	return presolve.OneWayExceeds(p.Linear().M, strongCoupling/2) && s.findBlocks().Coupling(p) >= strongCoupling
 }
 
 // weaklyCoupled reports whether there are blocks that have not been tried. Single variables beside one that is nearly all cannot be why the whole has failed.

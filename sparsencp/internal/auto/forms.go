@@ -60,6 +60,15 @@ func reduced(s *Strategy, x []float64) (*engine.Run, error) {
 	return r, r.MoveTo(r.At.X)
 }
 
+// reducedAsLeft is the reduced problem at the point where the last row left it.
+func reducedAsLeft(s *Strategy, _ []float64) (*engine.Run, error) { return s.reducedRun, nil }
+
+// besideReduced starts from that point too, and leaves it as it is.
+func besideReduced(s *Strategy, _ []float64) (*engine.Run, error) {
+	r := s.reducedRun.Child(s.reducedRun.Problem, engine.Leading)
+	return r, r.MoveTo(s.reducedRun.At.X)
+}
+
 func newPresolve(s *Strategy, r *engine.Run) engine.Algorithm {
 	return once(func() error {
 		s.presolved = false

@@ -7,6 +7,8 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/judge"
 	"github.com/sparsencp/ncp/sparsencp/internal/lcp"
+	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
+	"github.com/sparsencp/ncp/sparsencp/internal/structure"
 )
 
 // This file holds the short conditions, budgets and makers of the linear tables.
@@ -23,7 +25,31 @@ func isSkew(s *Strategy) bool { return s.run.Step.Structure(s.run.Problem.Linear
 // newInteriorPoint spares a matrix that is not sufficient the homogeneous model. It has each point judged if that may cross a limit.
 func newInteriorPoint(s *Strategy, r *engine.Run) engine.Algorithm {
 	m := lcp.NewInteriorPoint(r)
-	return tuned{m, func() { m.NotMonotone, m.Sparing = !isSkew(s) && s.reduction.Insufficient(), !droppedLimits(s) }}
+	return tuned{m, func() {
+		m.NotMonotone, m.Sparing = !isSkew(s) && presolve.Insufficient(&s.reduction.Problem), !droppedLimits(s)
+		m.Yields = suitsCrossover(s)
+	}}
+}
+
+// suitsCrossover asks for what may be a P-matrix and is not monotone, and whose factors cost far more than a pivot.
+func suitsCrossover(s *Strategy) bool {
+	is := s.run.Step.Structure(s.run.Problem.Linear().Matrix())
+	return s.reduction.Problem.N >= structure.MinIterative && is.PositiveDiagonal && !is.Narrow && !s.reduction.LooksMonotone()
+}
+
+func pathHasSlowed(s *Strategy) bool { return s.keptBy("interior-point").ending == lcp.ErrSlowing }
+
+// newCrossover returns the path of pivots from an interior point. On a P-matrix it never turns back, and few of that point's guesses are wrong.
+func newCrossover(_ *Strategy, r *engine.Run) engine.Algorithm {
+	m := lcp.NewLemke(r)
+	m.Warm, m.OnlyWarm = true, true
+	return m
+}
+
+// crossoverBudget is about the work of a few dozen interior-point steps with factors that hardly fill in.
+func crossoverBudget(s *Strategy) engine.Cost {
+	const costPerEntry = 0.01
+	return costPerEntry * engine.Cost(len(s.reduction.Problem.Linear().M.Col))
 }
 
 // postsolveFellShort says that the way back from the reduced problem has lost digits, as it can beside a huge constant.
@@ -48,22 +74,33 @@ const pivotingBudget = 20000
 // again and again, and its length grows exponentially. If the matrix is not even sufficient, the path from the best point is likely a loop.
 func newFirstPivoting(s *Strategy, r *engine.Run) engine.Algorithm {
 	m := lcp.NewLemke(r)
-	return tuned{m, func() { m.Patience, m.Warm = 2000, !s.reduction.Insufficient() }}
+	return tuned{m, func() { m.Patience, m.Warm = 2000, !presolve.Insufficient(&s.reduction.Problem) }}
 }
 
 // firstPivotingBudget gives a matrix that is not sufficient about a second.
 func firstPivotingBudget(s *Strategy) engine.Cost {
-	if s.reduction.Insufficient() {
+	if presolve.Insufficient(&s.reduction.Problem) {
 		return pivotingBudget / 20
 	}
 	return pivotingBudget
 }
 
-func insufficient(s *Strategy) bool { return s.presolved && s.reduction.Insufficient() }
+func insufficient(s *Strategy) bool {
+	return s.presolved && presolve.Insufficient(&s.reduction.Problem)
+}
+
+// isLargeAndInsufficient holds for friction and games.
+func isLargeAndInsufficient(s *Strategy) bool {
+	p := s.run.Problem
+	return p.N >= structure.MinIterative && !s.run.Step.Structure(p.Linear().Matrix()).PositiveDiagonal && presolve.Insufficient(p)
+}
+
+// suitsFarkas lets pivoting go first where the interior-point method's failure says nothing of feasibility, and the search for a proof is dear.
+func suitsFarkas(s *Strategy) bool { return limited(s) || !isLargeAndInsufficient(s) }
 
 func pivotingCutShort(s *Strategy) bool {
 	ending := s.keptBy("lemke").ending
-	return ending == lcp.ErrTurning || ending == engine.ErrBudget && s.reduction.Insufficient()
+	return ending == lcp.ErrTurning || ending == engine.ErrBudget && presolve.Insufficient(&s.reduction.Problem)
 }
 
 // proximalBudget grows with the problem, since the iterates wander until every place that is far from monotone has settled.

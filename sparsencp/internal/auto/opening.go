@@ -29,11 +29,11 @@ func newParametric(s *Strategy, r *engine.Run) engine.Algorithm {
 	return tuned{m, func() { m.Series = s.session.Resumed }}
 }
 
-// suitsActiveSet rules out two cold starts. A contact front on a grid moves by one cell a step, and a linear program's sets are nearly all singular.
+// suitsActiveSet rules out some cold starts. A contact front on a grid moves by one cell a step, and the sets of a linear program, of friction or of a game are nearly all singular.
 // A start that pivoting has given up on counts as cold.
 func suitsActiveSet(s *Strategy) bool {
 	s.warm = s.run.Warm() && (s.isAuxiliary || !suitsParametric(s) && (s.session.Resumed || onMesh(s) || isHeadStart(s.run)))
-	return s.warm || !lcp.LooksLikeGrid(s.run) && !s.run.Step.IsLinearProgram(s.run.Problem.Linear().Matrix())
+	return s.warm || !lcp.LooksLikeGrid(s.run) && !s.run.Step.IsLinearProgram(s.run.Problem.Linear().Matrix()) && !isLargeAndInsufficient(s)
 }
 
 // isHeadStart reports whether the current point has clearly less violation in all than the default start. That says
@@ -62,6 +62,7 @@ func newOpening(s *Strategy, r *engine.Run) engine.Algorithm {
 func openingOptions(r *engine.Run, warm bool) activeset.Options {
 	m := r.Problem.Linear().Matrix()
 	o := activeset.Options{Gain: 0.6, Patience: 2, BreakCycles: true, Tentative: true}
+	o.Rough = !warm && r.Step.IteratesIfRough(m)
 	switch structure := r.Step.Structure(m); {
 	case warm || structure.Nodes != nil:
 		// The later stages would throw a warm start away, so it gets longer. So does an elastic body, whose factors fill in.
@@ -69,12 +70,14 @@ func openingOptions(r *engine.Run, warm bool) activeset.Options {
 	case structure.Dense && r.Step.Symmetric(m):
 		// A dense step costs the cube of the free variables, of which the first guess has far too many. A sweep costs a square.
 		o.FirstSweeps = 6
-	case !structure.PositiveDiagonal:
+	case !structure.PositiveDiagonal && !o.Rough:
 		// The interior-point method is quick on a quadratic program, whose sets can creep for dozens of steps.
 		o.Gain = 0.5
-	case r.Step.Iterating():
+	case o.Rough:
 		// The first sets are the worst guesses, and each costs a preconditioner, or about as much as these sweeps.
-		o.FirstSweeps, o.Damped = 14, true
+		o.FirstSweeps, o.Damped, o.Proximal = 14, !r.Step.Symmetric(m), !structure.IsMesh()
+		// A step costs a tenth of one of the interior-point method, and a singular matrix makes the residual rise for a few.
+		o.Gain, o.Patience = 0.7, 6
 	}
 	return o
 }

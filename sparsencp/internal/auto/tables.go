@@ -57,6 +57,8 @@ var opening = table{
 // monotone is for a linear problem that has a solution, and is monotone or would be but for the rounding of a symmetric matrix.
 var monotone = slices.Concat(table{parametric}, opening, table{
 	{name: "interior-point", on: reduced, from: best, budget: cost(300), make: whileConvex(newInteriorPoint)},
+	{name: "crossover", when: pathHasSlowed, on: besideReduced, budget: crossoverBudget, make: newCrossover},
+	{name: "interior-point-resumed", when: pathHasSlowed, on: reducedAsLeft, budget: cost(300), resumes: "interior-point"},
 	{name: "interior-point-whole", when: postsolveFellShort, on: unscaled, budget: cost(300), make: algorithm(lcp.NewInteriorPoint)},
 	{name: "descent", when: suitsDescent, on: reduced, budget: cost(300), make: algorithm(descent.New)},
 	// Free variables can leave the quadratic with a saddle point and no minimum.
@@ -75,6 +77,7 @@ var rounding = table{
 var nonmonotone = table{
 	{name: "late-blocks", when: weaklyCoupled, make: newBlocks},
 	lemke,
+	{name: "late-farkas", when: isLargeAndInsufficient, on: unscaled, make: algorithm(lcp.NewFarkas)},
 	{name: "filter", when: isQuadraticProgram, on: reduced, from: origin, budget: cost(500), make: newQuadraticFilter},
 	{name: "proximal", on: reduced, from: origin, budget: proximalBudget, make: algorithm(merit.NewProximal)},
 	{name: "lemke-resumed", when: pivotingCutShort, on: reduced, from: best, budget: cost(pivotingBudget), resumes: "lemke"},
@@ -92,7 +95,7 @@ var nonmonotone = table{
 }
 
 // farkas comes before rounding, since a point far out along the ray of an infeasible problem can look limited by that.
-var farkas = stage{name: "farkas", on: unscaled, make: algorithm(lcp.NewFarkas)}
+var farkas = stage{name: "farkas", when: suitsFarkas, on: unscaled, make: algorithm(lcp.NewFarkas)}
 
 var parametric = stage{name: "parametric", when: suitsParametric, make: newParametric}
 

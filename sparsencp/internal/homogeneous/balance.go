@@ -41,7 +41,7 @@ func Balances(p *mcp.Problem, j *csr.Matrix, pt *mcp.Point, start []float64, tol
 	const sweeps = 8
 	const slack = 1e-3
 	// On a fine mesh the terms of every row nearly cancel.
-	if p.N >= structure.MinMultigrid && structure.IsDiffusive(j) {
+	if p.N >= structure.MinIterative && structure.IsDiffusive(j) {
 		return false
 	}
 	scaled, prices := make([]float64, p.N), 0

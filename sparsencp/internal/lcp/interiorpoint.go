@@ -12,6 +12,8 @@ import (
 const (
 	errDiverged   = engine.Stop("the iterates diverge, as they do if no point is feasible")
 	errShortSteps = engine.Stop("the steps stay short, as they do if the matrix is far from monotone")
+	// ErrSlowing interrupts a method that Yields. It can be resumed, and then goes on to its end.
+	ErrSlowing = engine.Stop("the path has slowed, as it does if the matrix is not monotone")
 	// ErrEndOfPath says that the run's problem is solved as well as it can be, and the caller's is not.
 	ErrEndOfPath = engine.Stop("the path has ended at a point that is not accurate enough")
 )
@@ -31,6 +33,8 @@ type InteriorPoint struct {
 	barrier
 	// Sparing leaves most points unjudged while the path gains and is far from its end. The way back through presolve costs a fifth of a step.
 	Sparing bool
+	// Yields interrupts the path once it slows, for a matrix that is known not to be monotone.
+	Yields bool
 	// The next such point is judged once the distance is below judgeBelow.
 	judgeBelow float64
 
@@ -38,7 +42,7 @@ type InteriorPoint struct {
 	finisher *activeset.Method
 	// The next attempt to finish waits until the distance is below finishBelow.
 	finishBelow float64
-	stall       engine.Stall
+	stall, pace engine.Stall
 	shortSteps  int
 }
 
@@ -52,7 +56,7 @@ func NewInteriorPoint(r *engine.Run) *InteriorPoint {
 
 // Start implements engine.Algorithm.
 func (m *InteriorPoint) Start() error {
-	m.finishBelow, m.stall, m.shortSteps = firstFinish, engine.Stall{}, 0
+	m.finishBelow, m.stall, m.pace, m.shortSteps = firstFinish, engine.Stall{}, engine.Stall{}, 0
 	m.load()
 	m.ray.reset()
 	start := m.start
@@ -112,6 +116,9 @@ func (m *InteriorPoint) Iterate() error {
 		return errDiverged
 	case stalled:
 		return engine.ErrNoProgress
+	case m.Yields && m.slows():
+		m.Yields = false
+		return ErrSlowing
 	}
 	return nil
 }
@@ -145,4 +152,11 @@ func (m *InteriorPoint) creeps(t float64) bool {
 		m.shortSteps = 0
 	}
 	return m.shortSteps >= mostShort
+}
+
+// slows reports whether the barrier falls much more slowly than it does on a monotone problem, while the systems are factored.
+func (m *InteriorPoint) slows() bool {
+	const gain, steps = 0.3, 2 // There, nearly any one step gains that factor.
+	m.pace.Note(m.mu, gain)
+	return m.pace.Steps >= steps && !m.Step.Iterating()
 }

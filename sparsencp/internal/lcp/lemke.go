@@ -17,8 +17,8 @@ const errLongPath = engine.Stop("the path is too long")
 // Lemke is Lemke's method (1965). After a ray it tries the paths of a bimatrix game.
 type Lemke struct {
 	*engine.Run
-	// Warm first tries the path from the current point.
-	Warm bool
+	// Warm first tries the path from the current point, and OnlyWarm no other.
+	Warm, OnlyWarm bool
 	// Longest bounds the pivots of Lemke's path, and Patience those that bring it no nearer to its end than it has been.
 	Longest, Patience int
 	// Random, if not nil, draws the covering vector. That one path is then the only one.
@@ -93,7 +93,7 @@ func (l *Lemke) startGame() error {
 func (l *Lemke) next(err error) error {
 	for err != nil && !l.IsFinal(err) {
 		switch {
-		case l.kind == warmPath:
+		case l.kind == warmPath && !l.OnlyWarm:
 			err = l.startCold()
 		case l.kind == coldPath && err == pivot.ErrRay && l.Random == nil, l.kind == gamePath && err == errLongPath:
 			err = l.startGame()

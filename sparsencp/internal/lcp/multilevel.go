@@ -36,7 +36,7 @@ type Multilevel struct{ *activeset.Method }
 func NewMultilevel(r *engine.Run) Multilevel {
 	// From a good guess the steps gain quickly. A front that only creeps, as a plate's does, is left to another method.
 	// After a step, more than one sweep each way costs more than it saves.
-	return Multilevel{activeset.New(r, activeset.Options{Gain: 0.5, Patience: 8, StepSweeps: 2})}
+	return Multilevel{activeset.New(r, activeset.Options{Gain: 0.5, Patience: 8, StepSweeps: 2, Rough: true})}
 }
 
 // Start moves to the guess from the level below.

@@ -70,10 +70,10 @@ func (it *iterative) Setup(ctx context.Context) (err error) {
 		it.precondRow, it.precond, it.precondName = r, r.build(it), r.name
 	}
 	a := it.base
-	if it.Shift != nil || r.form == padded { // From one shift to the next, fullSize writes only the diagonal.
-		a = it.fullSize(ctx, c.Threads, nil, 0)
-	} else if it.Held != nil && r.form == packed {
+	if it.Held != nil && r.form == packed && !it.hasBarrier() { // Along a path, fullSize writes only the diagonal.
 		a = it.submatrix(0)
+	} else if it.Shift != nil || r.form == padded {
+		a = it.fullSize(ctx, c.Threads, nil, 0)
 	}
 	if r.form == masked {
 		it.product.Use(a)

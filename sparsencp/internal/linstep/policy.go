@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/sparsencp/ncp/direct"
 	"github.com/sparsencp/ncp/internal/vec"
@@ -47,10 +48,12 @@ type policy struct {
 	// spent counts the iterations that one factorization would have replaced, and total counts all.
 	spent, total int
 	coarse       bool
+	// widest is the pattern's structure.WidestLevel, or zero until that is needed.
+	widest int
 }
 
 const (
-	// minIterativeOrder is the order below which a factorization is too quick to be worth avoiding.
+	// minIterativeOrder is the order below which a factorization is quicker than an accurate solve by a Krylov method.
 	minIterativeOrder = 2000
 	// analysisCost is about the iterations that it takes to predict the cost of a factorization.
 	analysisCost = 60
@@ -60,13 +63,15 @@ const (
 	maxIterations = 5000
 )
 
+const partIsCheap = "the free variables alone are cheap to factor"
+
 // reset starts afresh with the pattern of j.
 func (p *policy) reset(c *Config, j mcp.Jacobian, coarse bool) {
 	*p = policy{} // A literal with fields would be built on the stack, whose growth is a large part of a small solve.
 	p.config, p.coarse, p.factored.matrix, p.iterative.matrix = c, coarse, &p.matrix, &p.matrix
 	p.base, p.Structure = j.Matrix, structure.Inspect(j.Matrix)
 	p.Diffusive = p.Diffusive || coarse
-	p.switchTo(p.firstMethod(), "")
+	p.switchTo(p.firstMethod(false), "")
 }
 
 // switchTo chooses the method of this matrix and of those that follow.
@@ -117,10 +122,14 @@ func (p *policy) solve(ctx context.Context, x, b []float64, tol float64) error {
 
 // iterate runs a Krylov method in rounds, so that afterRound can stop it.
 func (p *policy) iterate(ctx context.Context, x, b []float64, tol float64) error {
-	if p.Shift == nil {
+	if !p.hasBarrier() {
 		p.spent = 0 // Only the solves of an interior-point step are sure to share a matrix.
 	}
-	for taken, before, limit := 0, 1.0, max(1, analysisCost-p.spent); ; before = p.measured {
+	limit := max(1, analysisCost-p.spent)
+	if p.isBrokenUp() {
+		limit = analysisCost / 2 // So few entries are left that minimum degree is quick.
+	}
+	for taken, before := 0, 1.0; ; before = p.measured {
 		began := p.config.Stats.Iterations
 		converged, err := p.run(ctx, p.backend(), x, b, tol, limit)
 		round := p.config.Stats.Iterations - began
@@ -150,30 +159,49 @@ func iterationsLeft(iterations int, before, after, goal float64) float64 {
 }
 
 // firstMethod chooses for a new pattern. A matrix that promises quick convergence is spared even the analysis until it disappoints.
-func (p *policy) firstMethod() method {
+func (p *policy) firstMethod(rough bool) method {
 	const treeLike = 3.5 // A graph with so few entries in a row is nearly a tree, and hardly fills in.
 	switch n := p.base.Rows; {
 	case p.config.Solver == Direct:
 		return factoring
 	case p.config.Solver != "" || p.config.hasPreconditioner():
 		return quickKrylov
-	case n < minIterativeOrder && !(p.coarse && n >= structure.MinMultigrid):
+	case n < structure.MinIterative || n < minIterativeOrder && !rough && !p.coarse:
 		return factoring
-	case p.Narrow || p.Dense || !p.PositiveDiagonal || float64(len(p.base.Col)) <= treeLike*float64(n):
+	case p.Narrow || p.Dense || !p.PositiveDiagonal && !(rough && p.suitsShift()) || float64(len(p.base.Col)) <= treeLike*float64(n):
+		return factoring
+	case n < minIterativeOrder && !p.Diffusive && !p.fillsIn():
 		return factoring
 	}
 	return quickKrylov
 }
 
+func (p *policy) fillsIn() bool {
+	if p.widest == 0 {
+		p.widest = structure.WidestLevel(p.base)
+	}
+	// So many flops for each entry make a factorization as dear as several rough solves with their preconditioners.
+	const heavy = 300
+	return math.Pow(float64(p.widest), 3) > heavy*float64(len(p.base.Col))
+}
+
+// suitsShift reports whether a small shift lets a Krylov method take a matrix with gaps in its diagonal. A saddle point has cheap symmetric factors.
+func (p *policy) suitsShift() bool {
+	_, saddle := p.rowSigns()
+	return !p.Skew && !saddle
+}
+
 // beforeSetup reconsiders the choice for a new matrix.
 func (p *policy) beforeSetup(ctx context.Context) (err error) {
 	switch {
-	case p.method == factoring && p.Shift != nil && p.strongest < thresholdKrylov && p.base.Rows >= minIterativeOrder:
+	case p.method == factoring && p.hasBarrier() && p.strongest < thresholdKrylov && p.base.Rows >= minIterativeOrder:
 		// The shift gives a diagonal to a matrix that promised nothing without one.
 		var cost float64
 		if cost, err = p.factored.Cost(ctx); err == nil {
 			p.tryThreshold(cost)
 		}
+	case p.isBrokenUp() && p.factored.sparse.usesPart() && slices.Equal(p.factored.sparse.partHeld, p.Held):
+		p.choice = choice{factoring, partIsCheap} // It was, for the last system with these variables.
 	case p.method == thresholdKrylov && p.iterative.splitting != nil:
 		// The last step of an interior-point method needed the splitting, and its steps only get harder.
 		err = p.trySplitting(ctx, highCost)
@@ -197,7 +225,7 @@ func (p *policy) afterRound(ctx context.Context, taken int, left float64, failed
 		return analysisCost, nil // Even to ask what factoring costs would take longer than to go on.
 	}
 	reason := "factoring costs less than the iterations that are left"
-	left = max(min(left, maxGrowth*float64(p.spent)), float64(p.spent))
+	left = max(min(left, maxGrowth*float64(max(p.spent, analysisCost))), float64(p.spent))
 	if failed {
 		left, reason = hopeless, "the Krylov method failed to converge"
 	}
@@ -205,7 +233,7 @@ func (p *policy) afterRound(ctx context.Context, taken int, left float64, failed
 	case err != nil || p.tryThreshold(cost):
 		return 0, err
 	case cost <= left && p.factored.sparse.usesPart():
-		p.choice, p.ready = choice{factoring, "the free variables alone are cheap to factor"}, false // The next matrix iterates again.
+		p.choice, p.ready = choice{factoring, partIsCheap}, false // The next matrix iterates again.
 	case cost <= left:
 		p.switchTo(factoring, reason)
 	}
@@ -215,7 +243,7 @@ func (p *policy) afterRound(ctx context.Context, taken int, left float64, failed
 // afterSolve chooses for the next matrix. A long series of solves, each too short to ask about factoring, can still be worth an analysis.
 func (p *policy) afterSolve(ctx context.Context) (err error) {
 	const longSeries = 2 * analysisCost
-	if p.config.hasPreconditioner() || p.method >= thresholdKrylov || p.coarse || p.total < longSeries {
+	if p.config.hasPreconditioner() || p.method >= thresholdKrylov || p.coarse || p.isBrokenUp() || p.total < longSeries {
 		return nil
 	}
 	if p.factored.sparse.chosen == nil {
@@ -242,7 +270,7 @@ func (p *policy) tryThreshold(cost float64) bool {
 
 // trySplitting switches this matrix from threshold ILU to the splitting preconditioner, if that costs at most the budget.
 func (p *policy) trySplitting(ctx context.Context, budget float64) error {
-	if p.method != thresholdKrylov || p.Shift == nil {
+	if p.method != thresholdKrylov || !p.hasBarrier() {
 		return nil
 	}
 	it := &p.iterative

@@ -27,6 +27,9 @@ type Restriction struct {
 	NoPivoting bool
 	// Tentative says that the matrix is only a guess. If it is too singular for a symmetric factorization, Solve returns ErrSingular.
 	Tentative bool
+	// Rough says that the matrix is one of a series of active sets, most of which need only a digit. A Krylov method
+	// gives that sooner than factors do even for a small matrix, and a Shift is then only a small proximal term.
+	Rough bool
 }
 
 // assembly writes a Restriction out as a matrix. Each matrix that it returns is valid until it writes the next.
@@ -50,6 +53,9 @@ type assembly struct {
 }
 
 func (a *assembly) held(i int) bool { return a.Held != nil && a.Held[i] }
+
+// hasBarrier reports whether the matrix is one of a path, along which only the diagonal changes, by orders of magnitude.
+func (a *assembly) hasBarrier() bool { return a.Shift != nil && !a.Rough }
 
 func (a *assembly) ridge(i int) float64 {
 	if a.applied == 0 {

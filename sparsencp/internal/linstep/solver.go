@@ -52,6 +52,9 @@ func (s *LinearSolver) adopt(j mcp.Jacobian) *matrix {
 func (s *LinearSolver) Set(r Restriction) {
 	m := s.adopt(r.J)
 	m.load()
+	if r.Rough != m.Rough && s.policy.firstMethod(false) == factoring {
+		s.policy.switchTo(s.policy.firstMethod(r.Rough), "")
+	}
 	if !slices.Contains(r.Held, true) {
 		r.Held = nil
 	}
@@ -119,9 +122,15 @@ func (s *LinearSolver) Verify(ctx context.Context, x, b []float64) (bool, error)
 // Iterating reports whether the next solve begins with a Krylov method.
 func (s *LinearSolver) Iterating() bool { return s.policy.method != factoring }
 
+// IteratesIfRough reports whether a Rough solve with j would begin with a Krylov method.
+func (s *LinearSolver) IteratesIfRough(j mcp.Jacobian) bool {
+	s.adopt(j)
+	return s.Iterating() || s.policy.firstMethod(false) == factoring && s.policy.firstMethod(true) != factoring
+}
+
 // Lend gives multigrid a coarsening of the current Jacobian.
 func (s *LinearSolver) Lend(l *aggregate.Level) {
-	if s.Iterating() && s.policy.Diffusive {
+	if s.IteratesIfRough(s.policy.J) && s.policy.Diffusive {
 		s.policy.coarsening = l
 	}
 }

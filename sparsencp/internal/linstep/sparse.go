@@ -44,17 +44,17 @@ func (f *sparseFactors) Cost(ctx context.Context, m *matrix, kind direct.Kind) (
 	}
 	f.chosen = &f.whole
 	err := ctx.Err()
-	if err == nil && f.whole.factor == nil {
+	if err == nil && f.whole.factor == nil && !m.isBrokenUp() {
 		f.whole, err = f.analyze(ctx, m.config, m.base, direct.OrderingAuto)
 	}
-	if err == nil && f.partMayPay(m) {
+	if err == nil && (m.isBrokenUp() || f.partMayPay(m)) {
 		if f.part.factor == nil || !slices.Equal(f.partHeld, m.Held) {
 			// A Krylov method may go on with the matrix that m has written out, so the part is written elsewhere.
 			apart := assembly{Restriction: m.Restriction, base: m.base}
 			f.partHeld = slices.Clone(m.Held)
 			f.part, err = f.analyze(ctx, m.config, apart.submatrix(0).Clone(), direct.OrderingMinimumDegree)
 		}
-		if f.part.flops < f.whole.flops {
+		if f.whole.factor == nil || f.part.flops < f.whole.flops {
 			f.chosen = &f.part
 		}
 	}
@@ -65,15 +65,19 @@ func (f *sparseFactors) Cost(ctx context.Context, m *matrix, kind direct.Kind) (
 // is cheap beside it. Half of a random graph fills in hundreds of times less than the whole.
 func (f *sparseFactors) partMayPay(m *matrix) bool {
 	const minFlopsPerEntry = 20_000
-	const minHeldShare = 0.2
-	if f.whole.flops < minFlopsPerEntry*float64(len(m.base.Val)) || f.negated != nil {
-		return false
-	}
+	return f.whole.flops >= minFlopsPerEntry*float64(len(m.base.Val)) && f.negated == nil && m.holdsMany()
+}
+
+// isBrokenUp reports whether the matrix is a rough one, off a mesh, whose free variables are far cheaper to analyse than all.
+func (m *matrix) isBrokenUp() bool { return m.Rough && !m.IsMesh() && m.holdsMany() }
+
+func (m *matrix) holdsMany() bool {
+	const minShare = 0.2
 	held := 0
 	for _, h := range m.Held {
 		held += one(h)
 	}
-	return float64(held) >= minHeldShare*float64(m.base.Rows)
+	return float64(held) >= minShare*float64(m.base.Rows)
 }
 
 // analyze returns the plan for a. It is no error if that is too large.

@@ -14,7 +14,7 @@ func balance(m *csr.Matrix, row []float64) bool {
 	const sweeps = 10
 	const minOrder = 100
 	const maxOneWay = 0.02
-	if m.Rows < minOrder || OneWay(m) > maxOneWay || insufficient(m, 0, func(int) bool { return false }) {
+	if m.Rows < minOrder || OneWayExceeds(m, maxOneWay) || insufficient(m, 0, func(int) bool { return false }) {
 		return false
 	}
 	// excess is the logarithm of each entry's image over the entry, and NaN where that says nothing.

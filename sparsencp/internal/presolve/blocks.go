@@ -2,9 +2,9 @@ package presolve
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/parallel"
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
@@ -106,20 +106,28 @@ func (b *Blocks) Coupling(p *mcp.Problem) float64 {
 	return float64(between) / float64(max(1, len(m.Col)))
 }
 
-// OneWay estimates the share of the entries whose mirror image is zero, from an even sample.
-func OneWay(m *csr.Matrix) float64 {
-	return shareOfPairs(m, func(_, image float64) bool { return image == 0 })
+// OneWayExceeds estimates whether more than that share of the entries have no mirror image.
+func OneWayExceeds(m *csr.Matrix, share float64) bool {
+	return pairsExceed(m, share, func(_, image float64) bool { return image == 0 })
 }
 
-// shareOfPairs estimates that of the entries which are not zero, and pass a test with their mirror image.
-func shareOfPairs(m *csr.Matrix, test func(entry, image float64) bool) float64 {
-	const samples = 256
-	found := 0
-	for k := range csr.Sample(len(m.Col), samples) {
-		next, _ := slices.BinarySearch(m.Start, k+1)
-		if m.Val[k] != 0 && test(m.Val[k], m.At(m.Col[k], next-1)) {
-			found++
+// pairsExceed estimates whether more than that share of the entries are not zero, and pass a test with their mirror image.
+// It takes one entry from each of some even runs, so that it meets the rows in order.
+func pairsExceed(m *csr.Matrix, share float64, test func(entry, image float64) bool) bool {
+	samples := min(256, len(m.Col))
+	row, found, within := 0, 0, 0.0
+	for run := range samples {
+		lo, hi := parallel.Cut(len(m.Col), samples, run)
+		_, within = math.Modf(within + math.Phi)
+		k := lo + int(within*float64(hi-lo))
+		for m.Start[row+1] <= k {
+			row++
+		}
+		if m.Val[k] != 0 && test(m.Val[k], m.At(m.Col[k], row)) {
+			if found++; float64(found) > share*float64(samples) {
+				return true
+			}
 		}
 	}
-	return float64(found) / float64(max(1, min(samples, len(m.Col))))
+	return false
 }

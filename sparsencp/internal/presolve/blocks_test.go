@@ -1,7 +1,6 @@
 package presolve
 
 import (
-	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -41,7 +40,7 @@ func TestBlocksAgreeWithTheTransitiveClosure(t *testing.T) {
 	}
 }
 
-func TestOneWayIsTheShareOfEntriesWithoutAnImage(t *testing.T) {
+func TestOneWayExceedsGoesByTheShareOfEntriesWithoutAnImage(t *testing.T) {
 	// Every tenth row is empty. The images of the one-way entries are stored zeros.
 	for n, tol := range map[int]float64{50: 1e-15, 5000: 0.03} {
 		b := csr.NewBuilder(n, n)
@@ -65,11 +64,11 @@ func TestOneWayIsTheShareOfEntriesWithoutAnImage(t *testing.T) {
 				oneWay++
 			}
 		}
-		if got, want := OneWay(m), float64(oneWay)/float64(len(m.Val)); want < 0.15 || math.Abs(got-want) > tol {
-			t.Errorf("order %d: %g, want %g", n, got, want)
+		if want := float64(oneWay) / float64(len(m.Val)); want < 0.15 || !OneWayExceeds(m, want-tol) || OneWayExceeds(m, want+tol) {
+			t.Errorf("order %d: the share is not within %g of %g", n, tol, want)
 		}
 	}
-	if got := OneWay(csr.NewBuilder(3, 3).Matrix()); got != 0 {
-		t.Errorf("%g without entries", got)
+	if OneWayExceeds(csr.NewBuilder(3, 3).Matrix(), 0) {
+		t.Error("a share above zero without entries")
 	}
 }

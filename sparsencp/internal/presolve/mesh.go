@@ -29,7 +29,7 @@ func (c components) of(i int) int {
 // recoverMesh reports whether it has found a hidden mesh and scaled the matrix, whose diagonal must be positive, to show it.
 func (s *scaled) recoverMesh(ctx context.Context, symmetric, even bool, is structure.Structure) bool {
 	const longestPlaneRow = 40 // On average, a body in two dimensions has no more entries in a row.
-	if s.Rows < structure.MinMultigrid || is.Dense {
+	if s.Rows < structure.MinIterative || is.Dense {
 		return false
 	}
 	for _, c := range [...]components{{count: 1}, {count: 2, inTurn: true}, {count: 3, inTurn: true}, {count: 2}, {count: 3}} {

@@ -65,7 +65,7 @@ func naturalScale(ctx context.Context, p *mcp.Problem, facts Facts) scaled {
 	even := isEven(m.Matrix, s)
 	// A factorization does not mind the units of rows. If it is cheap, symmetry does not matter either.
 	factored := !even && s.PositiveDiagonal && (s.Narrow || s.Dense) && hasEvenColumns(m.Matrix)
-	if even && (p.N < structure.MinMultigrid || s.Narrow) || factored && s.Narrow && !structure.IsDiffusive(m.Matrix) {
+	if even && (p.N < structure.MinIterative || s.Narrow) || factored && s.Narrow && !structure.IsDiffusive(m.Matrix) {
 		return m
 	}
 	// A sample is enough, except on a mesh whose linear step will make the whole test anyway.

@@ -77,7 +77,7 @@ func (c census) slacks() (pivots []pivot, lone []int) {
 }
 
 // isLarge reports whether it can pay to substitute for multipliers. That may cost digits, and gains nothing where factoring is cheap.
-func (c census) isLarge() bool { return c.N >= structure.MinMultigrid }
+func (c census) isLarge() bool { return c.N >= structure.MinIterative }
 
 // isMultiplier reports whether variable i has no diagonal entry, and at most one bound.
 func (c census) isMultiplier(i int) bool {

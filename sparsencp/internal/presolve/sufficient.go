@@ -4,15 +4,16 @@ import (
 	"math"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
-// Insufficient reports whether a row without a positive diagonal entry shows that the reduced matrix is
+// Insufficient reports whether a row without a positive diagonal entry shows that the matrix of p is
 // not sufficient: Cottle, Pang and Venkateswaran, Sufficient matrices and the linear complementarity problem (1989). P-matrices and monotone
 // ones are sufficient, and friction and games are not. Free variables are left aside, since the signs of their rows are arbitrary.
-func (r *Reduction) Insufficient() bool {
-	// A smaller entry of the equilibrated matrix may be rounding error.
+func Insufficient(p *mcp.Problem) bool {
+	// A smaller entry of an equilibrated matrix may be rounding error.
 	const negligible = 1e-8
-	return insufficient(r.Problem.Linear().M, negligible, func(i int) bool { return classOf(&r.Problem, i) == free })
+	return insufficient(p.Linear().M, negligible, func(i int) bool { return classOf(p, i) == free })
 }
 
 func insufficient(m *csr.Matrix, negligible float64, skip func(i int) bool) bool {
@@ -48,3 +49,6 @@ func looksMonotone(m *csr.Matrix) bool {
 	}
 	return true
 }
+
+// LooksMonotone reports whether the reduced matrix passes the test of its minors of order one and two.
+func (r *Reduction) LooksMonotone() bool { return looksMonotone(r.Problem.Linear().M) }

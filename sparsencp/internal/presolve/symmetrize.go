@@ -95,13 +95,13 @@ func symmetrizer(m *csr.Matrix, positiveDiagonal bool) []float64 {
 // hasMirrorPattern reports whether a sample of the entries all have an image. Those at the level of rounding may lack one.
 func hasMirrorPattern(m *csr.Matrix) bool {
 	const mostOneWay = 0.1
-	return OneWay(m) <= mostOneWay
+	return !OneWayExceeds(m, mostOneWay)
 }
 
 // hasMirrorSizes reports whether nearly all of a sample of the entries are as large as their images.
 func hasMirrorSizes(m *csr.Matrix) bool {
 	const mostUnlike = 0.02
-	return shareOfPairs(m, func(entry, image float64) bool { return math.Abs(math.Abs(image/entry)-1) > 1e-9 }) <= mostUnlike
+	return !pairsExceed(m, mostUnlike, func(entry, image float64) bool { return math.Abs(math.Abs(image/entry)-1) > 1e-9 })
 }
 
 type tree struct {

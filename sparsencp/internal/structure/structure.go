@@ -37,8 +37,8 @@ type Structure struct {
 // IsMesh reports whether the matrix looks like a discretized diffusion or an elastic body, in two or more dimensions.
 func (s Structure) IsMesh() bool { return s.Diffusive || s.Nodes != nil }
 
-// MinMultigrid is the least order at which multigrid can beat a factorization.
-const MinMultigrid = 200
+// MinIterative is the least order at which multigrid, or any other iteration, can beat a factorization.
+const MinIterative = 200
 
 // Inspect returns the structure of a. It does not ask whether a Narrow matrix is Diffusive, which IsDiffusive can tell.
 func Inspect(a *csr.Matrix) Structure {
@@ -68,7 +68,7 @@ func Inspect(a *csr.Matrix) Structure {
 	s.Narrow, s.DiagonalSpread = band <= narrowBand, most/least
 	s.Dense = !s.Narrow && float64(len(a.Col)) > denseShare*float64(n)*float64(n)
 	if s.PositiveDiagonal && !s.Narrow && !s.Dense {
-		if n >= MinMultigrid {
+		if n >= MinIterative {
 			s.Nodes = nodal.Find(a)
 		}
 		s.Diffusive = s.Nodes == nil && IsDiffusive(a)
@@ -125,4 +125,28 @@ func IsDiffusive(a *csr.Matrix) bool {
 		}
 	}
 	return seen > 0 && float64(fit) >= fittingShare*float64(seen)
+}
+
+// WidestLevel returns the most rows at one distance from the first of their part. Such a level is a
+// separator (George, 1973), so its cube predicts the work of a factorization at the cost of one pass.
+func WidestLevel(a *csr.Matrix) (widest int) {
+	seen, queue := make([]bool, a.Rows), make([]int32, 0, a.Rows)
+	for root, next := 0, 0; root < a.Rows; root++ {
+		if !seen[root] {
+			seen[root], queue = true, append(queue, int32(root))
+		}
+		for next < len(queue) {
+			level := queue[next:]
+			widest, next = max(widest, len(level)), len(queue)
+			for _, i := range level {
+				col, _ := a.Row(int(i))
+				for _, j := range col {
+					if !seen[j] {
+						seen[j], queue = true, append(queue, int32(j))
+					}
+				}
+			}
+		}
+	}
+	return widest
 }
