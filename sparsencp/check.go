@@ -132,11 +132,12 @@ func (s *Solver) loadBounds(lower, upper []float64) error {
 	return nil
 }
 
-func (s *Solver) checkStart() error {
+func (s *Solver) loadStart() error {
 	if x0 := s.settings.X0; x0 != nil {
 		if err := s.checkVector(x0); err != nil {
 			return &input.ArgumentError{Argument: input.Start, Place: "Settings.X0", Cause: err}
 		}
+		s.session.X0 = x0
 	}
 	return nil
 }

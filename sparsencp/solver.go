@@ -55,6 +55,11 @@ type Solver struct {
 	stats   linstep.Stats
 	team    parallel.Team
 	adopted csr.Matrix
+	// copies is the storage of an Affine F and G.
+	copies [2]struct {
+		m csr.Matrix
+		q []float64
+	}
 
 	began  time.Time
 	result Result
@@ -71,13 +76,21 @@ func NewSolver(p Problem, settings *Settings) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, m := range []mcp.Map{s.problem.F, s.problem.G} {
+	s.copyData()
+	return s, nil
+}
+
+// copyData ends the sharing of the caller's data, in the storage of the Solver's earlier copies.
+func (s *Solver) copyData() {
+	for k, m := range [...]mcp.Map{s.problem.F, s.problem.G} {
 		if f, ok := m.(*mcp.Affine); ok {
-			f.M, f.Q = f.M.Clone(), slices.Clone(f.Q)
+			own := &s.copies[k]
+			own.m.Copy(f.M)
+			own.q = append(own.q[:0], f.Q...)
+			*f.M, f.Q = own.m, own.q
 		}
 	}
 	s.problem.Names, s.session.X0 = slices.Clone(s.problem.Names), slices.Clone(s.session.X0)
-	return s, nil
 }
 
 // newSolver returns a Solver that shares the caller's data.
@@ -89,27 +102,38 @@ func newSolver(p Problem, settings *Settings) (*Solver, error) {
 	if err := s.settings.resolve(); err != nil {
 		return nil, badInput(err)
 	}
-	if err := s.load(p); err != nil {
+	if err := s.take(p); err != nil {
 		return nil, badInput(err)
 	}
-	var err error
-	if s.traits, err = s.settings.Method.bind(&s.problem); err != nil {
-		return nil, badInput(err)
-	}
-	s.connect()
-	if s.traits.linearOnly && s.problem.Linear() == nil {
-		return nil, badInput(fmt.Errorf("%s takes only a linear problem without G", s.settings.Method))
-	}
-	if err := s.checkStart(); err != nil {
+	if err := s.loadStart(); err != nil {
 		return nil, badInput(err)
 	}
 	if err := s.loadNearNullSpace(); err != nil {
 		return nil, badInput(err)
 	}
+	return s, nil
+}
+
+// take makes p the problem, unless it is bad or the method refuses it.
+func (s *Solver) take(p Problem) (err error) {
+	before, suited := s.problem, traits{}
+	s.problem = mcp.Problem{}
+	if err = s.load(p); err == nil {
+		suited, err = s.settings.Method.bind(&s.problem)
+	}
+	if err == nil && suited.linearOnly && s.problem.Linear() == nil {
+		err = fmt.Errorf("%s takes only a linear problem without G", s.settings.Method)
+	}
+	if err != nil {
+		s.problem = before
+		return err
+	}
+	s.traits = suited
+	s.connect()
 	for f := range s.problem.Functions {
 		f.Free = f.Detects() && s.problem.N > largestDetected && s.allowJacobianFree()
 	}
-	return s, nil
+	return nil
 }
 
 // largestDetected is the order up to which a pattern is detected at once. That takes a few evaluations for each variable.
@@ -122,7 +146,7 @@ func (s *Solver) allowJacobianFree() bool {
 		set.LinearSolver == nil && set.Preconditioner == nil && !s.traits.needsMatrix
 }
 
-// connect hands the settings to the engine and the linear step.
+// connect hands the settings to the engine and the linear step. Of an earlier problem, only workspaces are left after it.
 func (s *Solver) connect() {
 	set := &s.settings
 	s.config = linstep.Config{
@@ -135,15 +159,15 @@ func (s *Solver) connect() {
 	if set.Precond != PrecondAuto {
 		s.config.Precond = string(set.Precond)
 	}
-	s.session = engine.NewSession(&s.problem, &s.config, s.traits.strict)
-	s.session.X0, s.session.MaxIterations, s.session.OnStage = set.X0, set.MaxIterations, s.reportStage
+	s.session, s.normal = s.session.Next(&s.problem, &s.config, s.traits.strict), presolve.Normal{}
+	s.session.MaxIterations, s.session.OnStage = set.MaxIterations, s.reportStage
 	s.session.Judge.Relative = set.RelativeTolerance > 0
 	s.session.Judge.Accurate = s.traits.strict || s.session.Judge.Relative
 	if set.OnIteration != nil {
 		s.session.OnIteration, s.config.Progress = s.reportIteration, s.reportProgress
 	}
 	if s.traits.make == nil {
-		s.strategy = auto.New(s.session) // It scales for itself.
+		s.strategy = s.strategy.Next(s.session) // It scales for itself.
 		return
 	}
 	s.session.MaxIterations = cmp.Or(set.MaxIterations, auto.BudgetByName+s.traits.budgetPerVariable*s.problem.N)

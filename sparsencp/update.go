@@ -10,6 +10,20 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 )
 
+// SetProblem replaces the whole problem by one of any size, and keeps the settings and the workspaces. The next
+// solve has the default start, unless [Solver.SetX0] follows, and no near-null space. After an error the old problem stays.
+func (s *Solver) SetProblem(p Problem) error {
+	if err := s.checkMade(); err != nil {
+		return err
+	}
+	if err := s.take(p); err != nil {
+		return badInput(fmt.Errorf("SetProblem: %w", err))
+	}
+	s.copyData()
+	s.current = false
+	return nil
+}
+
 // SetQ replaces the constant term of an [Affine] F.
 func (s *Solver) SetQ(q []float64) error {
 	if err := s.checkMade(); err != nil {

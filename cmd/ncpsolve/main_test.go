@@ -140,7 +140,7 @@ func TestUnsolvedStillWrites(t *testing.T) {
 	expectPoint(t, "x.mtx", 0, 0, 0, 0)
 
 	for flags, want := range map[string]string{"--max-iter 1": "iteration-limit", "--time-limit 1ns": "time-limit"} {
-		stdout, _ = command(t, "--example p0 -n 100 "+flags, 1)
+		stdout, _ = command(t, "--example p0 -n 300 "+flags, 1)
 		expectText(t, stdout, want+": residual")
 	}
 }

@@ -74,6 +74,11 @@ func (a *Matrix) Clone() *Matrix {
 	return &Matrix{a.Rows, a.Cols, slices.Clone(a.Start), slices.Clone(a.Col), slices.Clone(a.Val)}
 }
 
+// Copy makes a a copy of b, in a's storage if that is large enough.
+func (a *Matrix) Copy(b *Matrix) {
+	*a = Matrix{b.Rows, b.Cols, append(a.Start[:0], b.Start...), append(a.Col[:0], b.Col...), append(a.Val[:0], b.Val...)}
+}
+
 // CSR returns a in the type that callers use, sharing its storage.
 func (a *Matrix) CSR() *sparse.CSR {
 	return sparse.NewCSR(a.Rows, a.Cols, a.Start, a.Col, a.Val)

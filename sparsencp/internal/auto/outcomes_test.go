@@ -91,7 +91,19 @@ func (f family) outcome(t testing.TB) (lost int, mean float64) {
 	return lost, math.Expm1(mean)
 }
 
-func TestOutcomesOverManySeeds(t *testing.T) {
+func TestOutcomesOverManySeeds(t *testing.T) { checkOutcomes(t, families) }
+
+// The tableau solves most small linear problems, and would hide a fault in the stages that large ones need.
+func TestOutcomesWithoutTheTableau(t *testing.T) {
+	auto.SwitchOff(t, "tableau")
+	checkOutcomes(t, slices.DeleteFunc(slices.Clone(families), func(f family) bool {
+		p, _ := f.draw(t, 0)
+		_, linear := p.F.(sparsencp.Affine)
+		return !linear || p.G != nil
+	}))
+}
+
+func checkOutcomes(t *testing.T, families []family) {
 	for _, f := range families {
 		t.Run(f.name, func(t *testing.T) {
 			t.Parallel()

@@ -11,6 +11,7 @@ import (
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 	"github.com/sparsencp/ncp/sparsencp/internal/presolve"
 )
 
@@ -28,6 +29,8 @@ type Strategy struct {
 	isAuxiliary, warm bool
 	// blocks is the block triangular form that findBlocks found last.
 	blocks presolve.Blocks
+	// tableau is nil until a row needs it.
+	tableau *pivot.Tableau
 	// start is where the solve began, and normalBest is room for the best point in the normal form.
 	start, normalBest []float64
 	// linearized is the subproblem of Josephy's method. It is nil until a row needs it.
@@ -43,6 +46,15 @@ type Strategy struct {
 // New returns the strategy for the problem of a session.
 func New(session *engine.Session) *Strategy {
 	return &Strategy{tables: &defaults, session: session, given: session.Root, run: session.Root}
+}
+
+// Next is New with the workspace of s for small problems. s may be nil, and must not be used again.
+func (s *Strategy) Next(session *engine.Session) *Strategy {
+	next := New(session)
+	if s != nil {
+		next.tableau = s.tableau
+	}
+	return next
 }
 
 // auxiliary returns the strategy for another problem, in a silent session of its own.

@@ -45,7 +45,10 @@ var normalForm = table{
 }
 
 // quick is for a linear problem whose blocks are monotone, and have solutions.
-var quick = slices.Concat(table{{name: "blocks", when: stronglyCoupled, make: newBlocks}}, monotone)
+var quick = slices.Concat(table{
+	{name: "tableau", when: suitsTableau, make: newTableau},
+	{name: "blocks", when: stronglyCoupled, make: newBlocks},
+}, monotone)
 
 // opening tries the cheapest methods on a linear problem, and presolves it for the others.
 var opening = table{

@@ -56,9 +56,24 @@ type Outcome struct {
 
 // NewSession returns a silent session, whose judge may be strict. Start or JudgeStart begins each solve.
 func NewSession(p *mcp.Problem, c *linstep.Config, strict bool) *Session {
-	s := &Session{Root: &Run{State: mcp.State{Problem: p, Inner: strict}, Step: linstep.NewStep(c), Config: c}}
+	return newSession(p, linstep.NewStep(c), strict)
+}
+
+// Next returns a new session for another problem, with the workspaces of s, which may be nil and must not be used again.
+func (s *Session) Next(p *mcp.Problem, c *linstep.Config, strict bool) *Session {
+	if s == nil {
+		return NewSession(p, c, strict)
+	}
+	s.Root.Step.Forget(c)
+	next := newSession(p, s.Root.Step, strict)
+	next.Root.At, next.Root.Trial = p.Reuse(s.Root.At), p.Reuse(s.Root.Trial)
+	return next
+}
+
+func newSession(p *mcp.Problem, step *linstep.Step, strict bool) *Session {
+	s := &Session{Root: &Run{State: mcp.State{Problem: p, Inner: strict}, Step: step, Config: step.Config}}
 	s.Root.session = s
-	s.Judge.State, s.Judge.Config, s.Judge.Strict = &s.Root.State, c, strict
+	s.Judge.State, s.Judge.Config, s.Judge.Strict = &s.Root.State, step.Config, strict
 	s.Judge.OnSearch = s.reportSearch
 	return s
 }

@@ -27,7 +27,12 @@ func TestSolvesAreRoughUntilTheSetSettles(t *testing.T) {
 func TestFewerChangesCountAsProgress(t *testing.T) {
 	handedOn := 0
 	for seed := range uint64(12) {
-		if res := settle(t, generate(t, "monotone", lcpgen.Options{N: 150, Seed: seed}), ""); res.Stages[len(res.Stages)-1].Name != "active-set" {
+		// Naming the linear solver rules out the tableau, which takes a problem this small.
+		res, err := sparsencp.Solve(t.Context(), generate(t, "monotone", lcpgen.Options{N: 150, Seed: seed}), &sparsencp.Settings{Linear: sparsencp.LinearDirect})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if res.Stages[len(res.Stages)-1].Name != "active-set" {
 			handedOn++
 		}
 	}
@@ -63,4 +68,26 @@ func TestACreepingFrontIsGivenUp(t *testing.T) {
 	p := plate(100)
 	clear(p.F.(sparsencp.Affine).Q)
 	wantAtMost(t, "multilevel steps", settle(t, p, "").Stages[0].Iterations, 20)
+}
+
+// Without the proximal term, most of these go on to the interior-point method.
+func TestProximalStepsGoOnThroughSingularSets(t *testing.T) {
+	for _, family := range []string{"monotone", "p0"} {
+		handedOn := 0
+		for seed := range uint64(20) {
+			if res := settle(t, generate(t, family, lcpgen.Options{N: 500 + 100*int(seed), Seed: 100 + seed}), ""); len(res.Stages) > 2 {
+				handedOn++
+			}
+		}
+		wantAtMost(t, family+" problems left to later stages", handedOn, 2)
+	}
+}
+
+// Cold, Lemke's path has about 800 pivots here.
+func TestASlowPathCrossesOverToPivots(t *testing.T) {
+	total := 0
+	for seed := range uint64(10) {
+		total += settle(t, generate(t, "p-matrix", lcpgen.Options{N: 1000, Seed: 100 + seed}), "crossover").Iterations
+	}
+	wantAtMost(t, "iterations and pivots", total, 2500)
 }

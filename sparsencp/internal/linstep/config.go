@@ -43,6 +43,11 @@ func (c *Config) workers() parallel.Workers {
 // hasPreconditioner reports whether the caller has named a preconditioner or supplied one.
 func (c *Config) hasPreconditioner() bool { return c.Precond != "" || c.CustomPrecond != nil }
 
+// IsAutomatic reports whether the caller has left the solver and the preconditioner to us.
+func (c *Config) IsAutomatic() bool {
+	return c.Solver == "" && c.Custom == nil && !c.hasPreconditioner()
+}
+
 // directOnly returns a copy of c that never iterates.
 func (c Config) directOnly() *Config {
 	c.Solver = Direct

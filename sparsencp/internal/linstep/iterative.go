@@ -18,8 +18,7 @@ type iterative struct {
 	// splitting is not nil once the policy has found it useful.
 	splitting *splitting
 
-	solverRow   *row[krylovMethod]
-	solver      krylovMethod
+	krylov      keptMethod
 	precondRow  *row[Preconditioner]
 	precond     Preconditioner
 	precondName string
@@ -27,6 +26,12 @@ type iterative struct {
 	settings krylov.Settings
 	product  product
 	x, b     []float64 // These are packed, without the held variables.
+}
+
+// keptMethod is a Krylov method with its vectors.
+type keptMethod struct {
+	row *row[krylovMethod]
+	krylovMethod
 }
 
 // A form is a way to leave the held variables out of the matrix that is iterated on.
@@ -108,12 +113,12 @@ func (it *iterative) run(ctx context.Context, name string, a krylov.Operator, x,
 	const roundingFloor = 1e-8
 	c := it.config
 	defer charge(&c.Stats.Solve, time.Now())
-	if r := pick(krylovMethods, name, it); r != it.solverRow {
-		it.solverRow, it.solver = r, r.build(it)
+	if r := pick(krylovMethods, name, it); r != it.krylov.row {
+		it.krylov = keptMethod{r, r.build(it)}
 	}
-	c.Stats.record(it.solverRow.name, it.precondName, tol, it.reason)
+	c.Stats.record(it.krylov.row.name, it.precondName, tol, it.reason)
 	it.settings = krylov.Settings{Tolerance: tol, MaxIterations: limit, Preconditioner: it.precond, Threads: c.Threads, Progress: c.Progress}
-	result, err := it.solver.Solve(ctx, a, x, b, &it.settings)
+	result, err := it.krylov.Solve(ctx, a, x, b, &it.settings)
 	c.Stats.Iterations += result.Iterations
 	it.measured = result.Residual
 	converged := err == nil || errors.Is(err, krylov.ErrBreakdown) && result.Residual <= roundingFloor

@@ -67,11 +67,18 @@ const partIsCheap = "the free variables alone are cheap to factor"
 
 // reset starts afresh with the pattern of j.
 func (p *policy) reset(c *Config, j mcp.Jacobian, coarse bool) {
-	*p = policy{} // A literal with fields would be built on the stack, whose growth is a large part of a small solve.
+	p.forget()
 	p.config, p.coarse, p.factored.matrix, p.iterative.matrix = c, coarse, &p.matrix, &p.matrix
 	p.base, p.Structure = j.Matrix, structure.Inspect(j.Matrix)
 	p.Diffusive = p.Diffusive || coarse
 	p.switchTo(p.firstMethod(false), "")
+}
+
+// forget keeps only the storage that serves any pattern.
+func (p *policy) forget() {
+	room, small, solver := p.room, p.factored.small.a, p.iterative.krylov
+	*p = policy{} // A literal with fields would be built on the stack, whose growth is a large part of a small solve.
+	p.room, p.factored.small.a, p.iterative.krylov = room, small, solver
 }
 
 // switchTo chooses the method of this matrix and of those that follow.

@@ -43,13 +43,18 @@ type assembly struct {
 	written     mcp.Jacobian
 	writtenHeld []bool
 
-	out        csr.Matrix
+	out   csr.Matrix
+	units mcp.Units
+	room
+}
+
+// room is the storage of an assembly, and means nothing once that has a new pattern.
+type room struct {
 	values     []float64
 	start, col []int
 	place      []int // The number of each variable in the submatrix.
 	kept       []int // The variables of the submatrix.
 	packed     []float64
-	units      mcp.Units
 }
 
 func (a *assembly) held(i int) bool { return a.Held != nil && a.Held[i] }
@@ -146,7 +151,7 @@ func (a *assembly) writeDiagonal(lo, hi int) {
 func (a *assembly) submatrix(ridge float64) *csr.Matrix {
 	a.useRidge(ridge)
 	a.written = mcp.Jacobian{}
-	a.place = vec.Resize(a.place, a.base.Rows)
+	a.place, a.start = vec.Resize(a.place, a.base.Rows), vec.Resize(a.start, a.base.Rows+1)
 	a.kept = vec.Resize(a.kept, a.base.Rows+1)
 	order := 0
 	for i := range a.place {
@@ -154,9 +159,9 @@ func (a *assembly) submatrix(ridge float64) *csr.Matrix {
 		order += one(!a.held(i))
 	}
 	// A dense matrix rarely needs room for all of itself, but the next set may be a little larger.
-	if need := int(min(int64(len(a.base.Col)), int64(order)*int64(order)+1)); need > len(a.col) || a.start == nil {
+	if need := int(min(int64(len(a.base.Col)), int64(order)*int64(order)+1)); need > min(len(a.col), len(a.values)) {
 		room := min(len(a.base.Col), need+need/4)
-		a.start, a.col, a.values = vec.Resize(a.start, a.base.Rows+1), vec.Resize(a.col, room), vec.Resize(a.values, room)
+		a.col, a.values = vec.Resize(a.col, room), vec.Resize(a.values, room)
 	}
 	outCol, outVal, p := a.col, a.values, 0
 	kept := a.kept[:order]

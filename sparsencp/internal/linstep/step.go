@@ -47,6 +47,13 @@ type Step struct {
 // NewStep returns a Step that has yet to see a matrix.
 func NewStep(c *Config) *Step { return &Step{LinearSolver: LinearSolver{Config: c}} }
 
+// Forget makes s a Step that has yet to see a matrix, and keeps its workspaces.
+func (s *Step) Forget(c *Config) {
+	s.policy.forget()
+	s.Config, s.NearNull, s.Interface, s.Residual, s.askedRidge = c, nil, nil, 0, 0
+	s.system, s.sum, s.damped, s.free, s.units = System{}, Sum{}, nil, nil, mcp.Units{}
+}
+
 // Newton makes h the matrix of the following calls to Direction. The Step keeps
 // h's vectors until then.
 func (s *Step) Newton(ctx context.Context, h System) error {

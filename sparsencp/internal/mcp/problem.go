@@ -69,14 +69,19 @@ type Point struct{ X, F, G []float64 }
 
 // Reserve gives pt its storage, unless it has some.
 func (p *Problem) Reserve(pt *Point) {
-	if pt.X != nil {
-		return
+	if pt.X == nil {
+		*pt = p.Reuse(Point{})
 	}
-	pt.X, pt.F = make([]float64, p.N), make([]float64, p.N)
+}
+
+// Reuse returns a point in the storage of one of any problem.
+func (p *Problem) Reuse(old Point) Point {
+	pt := Point{X: vec.Resize(old.X, p.N), F: vec.Resize(old.F, p.N)}
 	pt.G = pt.X
 	if p.G != nil {
 		pt.G = make([]float64, p.N)
 	}
+	return pt
 }
 
 // NewPoint returns a point at a copy of x, not yet evaluated.

@@ -102,7 +102,9 @@ func IsDiffusive(a *csr.Matrix) bool {
 	const maxSum = 0.2
 	fit, seen := 0, 0
 	// An irrational stride cannot fall in step with the lines of a grid.
-	for at := 0.0; at < float64(a.Rows); at += max(1, math.Phi*float64(a.Rows)/samples) {
+	stride := max(1, math.Phi*float64(a.Rows)/samples)
+	mostMisfits := (1 - fittingShare) * (float64(a.Rows)/stride + 1)
+	for at := 0.0; at < float64(a.Rows) && float64(seen-fit) <= mostMisfits; at += stride {
 		i := int(at)
 		var diagonal, negative, positive float64
 		col, val := a.Row(i)

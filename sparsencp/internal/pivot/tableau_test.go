@@ -1,0 +1,53 @@
+package pivot
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+)
+
+// definite returns a problem with one solution, small integers for data and so many ties, and every kind of bound.
+func definite(t *testing.T, r *rand.Rand) *mcp.Problem {
+	n, inf := 1+r.IntN(30), math.Inf(1)
+	m, q, lower, upper := mat.NewDense(n, n, nil), make([]float64, n), make([]float64, n), make([]float64, n)
+	for i := range n {
+		for j := range i {
+			skew := float64(r.IntN(5) - 2)
+			m.Set(i, j, skew)
+			m.Set(j, i, -skew)
+		}
+		m.Set(i, i, 1)
+		bounds := [][2]float64{{0, inf}, {-inf, 1}, {-1, 2}, {-3, 1}, {2, 2}, {-inf, inf}}[r.IntN(6)]
+		q[i], lower[i], upper[i] = float64(r.IntN(5)-2), bounds[0], bounds[1]
+	}
+	p := linear(t, m, q...)
+	p.Lower, p.Upper = lower, upper
+	return p
+}
+
+func TestOneTableauSolvesDefiniteProblemsWithAnyBounds(t *testing.T) {
+	r, tableau := rand.New(rand.NewPCG(29, 1)), new(Tableau)
+	for trial := range 2000 {
+		p := definite(t, r)
+		pt := p.NewPoint(nil)
+		if err := tableau.Solve(p, slices.Repeat([]float64{1}, p.N), pt); err != nil {
+			t.Fatalf("problem %d: %v", trial, err)
+		}
+		wantSolution(t, p, pt.X)
+	}
+}
+
+func TestATableauSaysWhyItFails(t *testing.T) {
+	infeasible, singular := linear(t, mat.NewDense(2, 2, []float64{0, 1, -1, 0}), 1, -1), linear(t, mat.NewDense(2, 2, []float64{0, 1, -1, 0}), -1, 1)
+	singular.Lower = []float64{math.Inf(-1), 0}
+	for p, want := range map[*mcp.Problem]error{infeasible: ErrRay, singular: ErrSingular} {
+		if err := new(Tableau).Solve(p, []float64{1, 1}, p.NewPoint(nil)); err != want {
+			t.Errorf("%v, want %v", err, want)
+		}
+	}
+}
