@@ -96,9 +96,9 @@ func TestThreadsChangeNoBit(t *testing.T) {
 		kind   Kind
 		layout Layout
 	}{
-		"sparse Cholesky": {grid(0, 16, 15, 14), Cholesky, LayoutSupernodal},
-		"sparse LU":       {grid(4, 15, 14, 13), LU, LayoutSupernodal},
-		"delayed pivots":  {saddle(newRand(1), 1800, 1500), LU, LayoutSupernodal},
+		"sparse Cholesky": {grid(0, 22, 21, 20), Cholesky, LayoutSupernodal},
+		"sparse LU":       {grid(4, 19, 18, 17), LU, LayoutSupernodal},
+		"delayed pivots":  {saddle(newRand(1), 3000, 2500), LU, LayoutSupernodal},
 		"dense LDL":       {random(newRand(2), LDL, 1010, 20, 1010), LDL, LayoutDense},
 		"dense LU":        {random(newRand(3), LU, 1010, 40, 1010), LU, LayoutDense},
 	} {

@@ -169,7 +169,7 @@ func TestASolverCopiesTheNearNullSpace(t *testing.T) {
 
 func TestElasticContactHasTheSameBitsOnAnyThreads(t *testing.T) {
 	// Smaller bodies would not be shared among threads.
-	for dim, side := range map[int]int{2: 96, 3: 14} {
+	for dim, side := range map[int]int{2: 152, 3: 16} {
 		p, _ := solid(t, side, dim)
 		want := mustSolve(t, p, &sparsencp.Settings{Threads: 1})
 		if want.LinearIterations == 0 || want.LinearIterations > 40 {

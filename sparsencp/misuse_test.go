@@ -98,7 +98,7 @@ func TestTheFailureOfACallersSolverIsReturned(t *testing.T) {
 }
 
 func TestAKeptMultigridLeavesNoGoroutines(t *testing.T) {
-	before, amg, p := runtime.NumGoroutine(), &precond.AMG{Threads: 2}, named(t, "obstacle2d", 400*400)
+	before, amg, p := runtime.NumGoroutine(), &precond.AMG{Threads: 2}, named(t, "obstacle2d", 410*410)
 	p.Lower = filled(p.F.Len(), -inf)
 	res, _ := sparsencp.Solve(bg, p, &sparsencp.Settings{Method: sparsencp.ActiveSet{}, Preconditioner: amg, Threads: 2, MaxIterations: 1})
 	amg.Apply(res.X, res.F)

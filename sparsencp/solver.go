@@ -146,12 +146,18 @@ func (s *Solver) allowJacobianFree() bool {
 		set.LinearSolver == nil && set.Preconditioner == nil && !s.traits.needsMatrix
 }
 
+// sharedEntries is the size of a matrix from which passes over it gain by threads. A smaller one lives in one core's caches.
+const sharedEntries = 800_000
+
 // connect hands the settings to the engine and the linear step. Of an earlier problem, only workspaces are left after it.
 func (s *Solver) connect() {
 	set := &s.settings
 	s.config = linstep.Config{
 		Custom: set.LinearSolver, CustomPrecond: set.Preconditioner,
 		Threads: set.Threads, Team: &s.team, MemoryLimit: set.MemoryLimit, Stats: &s.stats,
+	}
+	if f := s.problem.Linear(); f != nil && len(f.M.Col) < sharedEntries {
+		s.config.Threads, s.config.FactorThreads, f.Threads = 1, set.Threads, 1
 	}
 	if set.Linear != LinearAuto {
 		s.config.Solver = string(set.Linear)

@@ -143,7 +143,7 @@ func TestAnswerDoesNotDependOnThreads(t *testing.T) {
 	for _, c := range []struct {
 		p      sparsencp.Problem
 		method sparsencp.Method
-	}{{named(t, "obstacle2d", 62500), nil}, {grid, nil}, {named(t, "ahn", 50000), sparsencp.TrustRegion{}}} {
+	}{{named(t, "obstacle2d", 168100), nil}, {grid, sparsencp.InteriorPoint{}}, {named(t, "ahn", 270000), sparsencp.Continuation{}}} { // Smaller ones are not shared.
 		one := mustSolve(t, c.p, &sparsencp.Settings{Threads: 1, Method: c.method})
 		if three := mustSolve(t, c.p, &sparsencp.Settings{Threads: 3, Method: c.method}); !slices.Equal(one.X, three.X) {
 			t.Errorf("n = %d: one thread and three differ", len(one.X))

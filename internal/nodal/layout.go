@@ -27,6 +27,15 @@ func (s slot) node() int { return int(s / bsr.MaxSize) }
 
 func (s slot) component() int { return int(s % bsr.MaxSize) }
 
+// rows returns the row of each component of each node, or −1.
+func (l *Layout) rows() []int32 {
+	rowOf := slices.Repeat([]int32{-1}, l.Nodes*l.Size)
+	for i, s := range l.slot {
+		rowOf[s.node()*l.Size+s.component()] = int32(i)
+	}
+	return rowOf
+}
+
 // Find returns the layout in which a is a system in two or three dimensions: one where a
 // translation, which is constant in one component, costs nearly no force. It returns nil if there is none.
 func Find(a *csr.Matrix) *Layout {

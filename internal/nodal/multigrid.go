@@ -70,10 +70,9 @@ const ridge = 0x1p-22
 func (g *Multigrid) load(l *level, a *csr.Matrix) {
 	size, nodes, slots := g.layout.Size, g.layout.Nodes, g.layout.slot
 	g.place, g.scale, g.unit = vec.Resize(g.place, a.Rows), vec.Resize(g.scale, a.Rows), 0
-	rowOf := make([]int32, nodes*size)
-	vec.Fill(rowOf, -1)
+	rowOf := g.layout.rows()
 	for i, s := range slots {
-		rowOf[s.node()*size+s.component()], g.place[i] = int32(i), int32(s.node()*bsr.Lanes(size)+s.component())
+		g.place[i] = int32(s.node()*bsr.Lanes(size) + s.component())
 	}
 	g.unit = parallel.Reduce(g.Workers, a.Rows, rowsPerRange, a, func(a *csr.Matrix, lo, hi int) (largest float64) {
 		for i := lo; i < hi; i++ {

@@ -321,3 +321,17 @@ func TestSetupStopsAnywhereAndRecovers(t *testing.T) {
 		return
 	}
 }
+
+func TestRotationsAreFoundFromTheMatrix(t *testing.T) {
+	for _, b := range []body{block(90, 4, 4), block(70, 5, 3), block(200, 6)} {
+		a := b.stiffness()
+		g := setup(t, a, interleaved(b), nil, nil)
+		g.Workers.Ctx = t.Context()
+		without := iterations(t, g, a, nil)
+		found, exact := iterations(t, setup(t, a, interleaved(b), g.RigidMotions(a), nil), a, nil), iterations(t, setup(t, a, interleaved(b), b.rigidMotions(), nil), a, nil)
+		t.Logf("%v: %d iterations with translations alone, %d with the rotations that were found, and %d with the true ones", b.sides, without, found, exact)
+		if 2*found > without || 2*found > 3*exact {
+			t.Error("too many")
+		}
+	}
+}

@@ -24,7 +24,9 @@ func (as *Assembly) Schedule(threads int, triangles float64) (lane []int32, lane
 	}
 	lane = make([]int32, len(as.Fronts))
 	threads = int(min(float64(threads), total/(2*worthThread)))
-	if threads <= 1 {
+	// Shorter factorizations lose more than they gain, since the solves must then fetch the factors from other cores.
+	const worthSharing = 5e6
+	if threads <= 1 || total*triangles < worthSharing {
 		return lane, 1
 	}
 

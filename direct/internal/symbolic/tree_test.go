@@ -40,7 +40,7 @@ func TestTreeAgreesWithElimination(t *testing.T) {
 func TestScheduleSplitsABalancedTree(t *testing.T) {
 	as := Assembly{Fronts: make([]Front, 7)}
 	for s, parent := range []int32{2, 2, 6, 5, 5, 6, None} {
-		as.Fronts[s] = Front{Pivots: 200, Border: 200, Parent: parent}
+		as.Fronts[s] = Front{Pivots: 400, Border: 400, Parent: parent}
 	}
 	lane, lanes := as.Schedule(2, 1)
 	if lanes != 3 || !slices.Equal(lane, []int32{0, 0, 0, 1, 1, 1, 2}) {

@@ -21,6 +21,12 @@ type Options struct {
 	Patience int
 	// MostLayers, unless zero, ends the steps once a front is predicted to have more cells to cross. F must be linear.
 	MostLayers float64
+	// WatchFront ends the steps once a front moves at a steady pace.
+	WatchFront bool
+	// The steps end once fewer variables than FewestChanges change sides, or fewer than FewestHeld are held.
+	FewestChanges, FewestHeld int
+	// Ignored, if not nil, marks the variables whose bounds the steps do not see.
+	Ignored []bool
 	// BreakCycles goes on even then, if only a few small cycles are left.
 	BreakCycles bool
 	// Tentative ends the steps at a set whose system is singular, for when another method is at hand.
@@ -54,6 +60,7 @@ type Method struct {
 	// stepped says that a step has been taken since Start.
 	stepped           bool
 	residual, changes engine.Stall
+	front             front
 	cycling           cycling
 	relaxation        relaxation
 	proximal          proximal
@@ -69,6 +76,7 @@ func (m *Method) Start() error {
 	n := m.Problem.N
 	m.held, m.d = vec.Resize(m.held, n), vec.Resize(m.d, n)
 	m.stepped, m.residual, m.changes = false, engine.Stall{}, engine.Stall{}
+	m.front = front{}
 	m.cycling.reset(n)
 	m.proximal.reset()
 	if m.FirstSweeps > 0 {
@@ -83,17 +91,17 @@ func (m *Method) Start() error {
 
 // Iterate predicts the active set, and solves for the other variables.
 func (m *Method) Iterate() error {
-	// A coarse level is done once its changes are at most settledFront·√n, a small part of a front in two
-	// dimensions. It is only a guess, and going on would take ten times the Krylov iterations.
-	const settledFront = 0.3
 	if err := m.Differentiate(); err != nil {
 		return err
 	}
 	p := m.predict()
-	if m.stepped && m.Step.Coarse && float64(p.changes) <= settledFront*math.Sqrt(float64(m.Problem.N)) || !m.pays(p) {
+	if m.stepped && (p.changes < m.FewestChanges || p.held < m.FewestHeld) || !m.pays(p) {
 		return ErrNotPaying
 	}
 	if m.MostLayers > 0 && (p.changes > 0 || !m.stepped) && m.layersLeft() > m.MostLayers {
+		return ErrCreeping
+	}
+	if m.WatchFront && m.front.creeps(p) {
 		return ErrCreeping
 	}
 	settled := m.stepped && p.changes == 0
@@ -162,6 +170,8 @@ func (m *Method) Finish(guess func(held []bool, x []float64)) error {
 type prediction struct {
 	// changes counts those to the set, and repeats the ones among them of variables that are cycling.
 	changes, repeats int
+	// held counts the variables that are at a bound which they could leave.
+	held int
 	// norm is the squared residual in the units of x.
 	norm float64
 }
@@ -174,7 +184,7 @@ func (m *Method) predict() prediction {
 	}
 	m.units = m.Units().Row
 	return parallel.Reduce(w, m.Problem.N, parallel.Grain, m, (*Method).predictRange, func(a, b prediction) prediction {
-		return prediction{a.changes + b.changes, a.repeats + b.repeats, a.norm + b.norm}
+		return prediction{a.changes + b.changes, a.repeats + b.repeats, a.held + b.held, a.norm + b.norm}
 	})
 }
 
@@ -185,6 +195,8 @@ func (m *Method) predictRange(lo, hi int) (p prediction) {
 		lower, upper := m.Problem.Bounds(i)
 		move, held := m.At.F[i]/units[i], true
 		switch {
+		case m.Ignored != nil && m.Ignored[i]:
+			next[i], held = x, false
 		case move > x-lower || lower == upper:
 			next[i], move = lower, x-lower
 		case move < x-upper:
@@ -202,6 +214,9 @@ func (m *Method) predictRange(lo, hi int) (p prediction) {
 			}
 		}
 		m.held[i], p.norm = held, p.norm+move*move
+		if held && lower != upper {
+			p.held++
+		}
 	}
 	return p
 }

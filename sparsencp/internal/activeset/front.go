@@ -6,7 +6,7 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 )
 
-// ErrCreeping is how the steps end when a contact front has further to go than Options.MostLayers.
+// ErrCreeping is how the steps end when a contact front has far to go, by Options.MostLayers or Options.WatchFront.
 const ErrCreeping = engine.Stop("the contact front has far to go, and moves by one cell a step")
 
 // layersLeft estimates by how many cells the front on a mesh has yet to recede, from the set that was just predicted.
@@ -46,4 +46,21 @@ func (m *Method) addReaction(to *mean, i int) {
 	if lower, upper := m.Problem.Bounds(i); m.held[i] && lower != upper {
 		to.sum, to.count = to.sum+math.Abs(m.At.F[i])/m.units[i], to.count+1
 	}
+}
+
+// A front counts the latest steps that have changed about as many variables as the one before, and mostly new ones.
+// In a body that bends, that is the only sign that it has far to go: the forces give no hint.
+type front struct{ steady, changes int }
+
+func (f *front) creeps(p prediction) bool {
+	const steps = 2
+	const fewest = 5 // Fewer changes are the end of the way.
+	const pace = 1.5 // Changes within this factor of the last are about as many.
+	const fewRepeats = 3
+	f.steady++
+	if now, last := float64(p.changes), float64(f.changes); p.changes < fewest || now > pace*last || last > pace*now || fewRepeats*p.repeats > p.changes {
+		f.steady = 0
+	}
+	f.changes = p.changes
+	return f.steady >= steps
 }

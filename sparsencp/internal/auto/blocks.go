@@ -48,7 +48,7 @@ const blockShare = 0.1
 func newBlocks(s *Strategy, r *engine.Run) engine.Algorithm {
 	return once(func() error {
 		substitution := block.Substitution{
-			Problem: r.Problem, Blocks: &s.blocks, Tolerance: blockShare * r.Tolerance(), Threads: r.Config.Threads, General: s.solveBlock,
+			Problem: r.Problem, Blocks: &s.blocks, Tolerance: blockShare * r.Tolerance(), Threads: r.Config.LongThreads(), General: s.solveBlock,
 		}
 		if r.Config.Custom != nil || r.Config.CustomPrecond != nil {
 			substitution.Threads = 1 // A caller's solver serves one system at a time.

@@ -77,7 +77,7 @@ func TestTheOpeningStepsSuitTheMatrix(t *testing.T) {
 	run(t, map[string]trial{
 		"a dense one is swept first":             {halfSpace(28), nil, "active-set", 3},
 		"so is a large sparse one, with damping": {example(t, "definite", 20_000), nil, "active-set", 5},
-		"an elastic body gets longer":            {sheared(t, 4050), nil, "active-set", 25},
+		"an elastic body's front may not creep":  {sheared(t, 4050), nil, "thinning", 18},
 		"a program's sets may not creep":         {noisyParabola(2000), nil, "interior-point", 35},
 		"nor be singular":                        {program(200, 120), nil, "interior-point", 11},
 	})

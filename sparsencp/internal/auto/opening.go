@@ -36,6 +36,15 @@ func suitsActiveSet(s *Strategy) bool {
 	return s.warm || !lcp.LooksLikeGrid(s.run) && !s.run.Step.IsLinearProgram(s.run.Problem.Linear().Matrix()) && !isLargeAndInsufficient(s)
 }
 
+// suitsThinning reports whether the last active-set steps on a mesh have left its front with far to go. On a body, any failure of theirs may mean that.
+func suitsThinning(s *Strategy) bool {
+	if suitsMultilevel(s) {
+		return s.keptBy("multilevel").ending == activeset.ErrCreeping
+	}
+	ending := s.keptBy("active-set").ending
+	return s.run.Step.Structure(s.run.Problem.Linear().Matrix()).Nodes != nil && (ending == activeset.ErrCreeping || ending == activeset.ErrNotPaying)
+}
+
 // isHeadStart reports whether the current point has clearly less violation in all than the default start. That says
 // little on a mesh, where a start with the right contact can be rough, and there the front itself is watched.
 func isHeadStart(r *engine.Run) bool {
@@ -67,6 +76,7 @@ func openingOptions(r *engine.Run, warm bool) activeset.Options {
 	case warm || structure.Nodes != nil:
 		// The later stages would throw a warm start away, so it gets longer. So does an elastic body, whose factors fill in.
 		o.Gain, o.Patience, o.MostLayers = 0.95, 8, mostLayers(r)
+		o.WatchFront = structure.Nodes != nil
 	case structure.Dense && r.Step.Symmetric(m):
 		// A dense step costs the cube of the free variables, of which the first guess has far too many. A sweep costs a square.
 		o.FirstSweeps = 6

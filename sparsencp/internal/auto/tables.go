@@ -54,6 +54,7 @@ var quick = slices.Concat(table{
 var opening = table{
 	{name: "active-set", when: suitsActiveSet, budget: cost(80), restartHere: onMesh, make: newOpening},
 	{name: "multilevel", when: suitsMultilevel, on: renumbered, budget: cost(60), restartHere: onMesh, make: algorithm(lcp.NewMultilevel)},
+	{name: "thinning", when: suitsThinning, budget: cost(80), restartHere: onMesh, make: algorithm(lcp.NewThinning)},
 	{name: "presolve", make: newPresolve},
 }
 

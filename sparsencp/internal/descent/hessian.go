@@ -47,7 +47,7 @@ func (h *hessian) load(r *engine.Run) error {
 	}
 	a := symmetricPart(j.Matrix)
 	if h.matrix == nil || !a.SamePattern(h.matrix) {
-		analysis, err := direct.Analyze(r.Ctx(), a, direct.Cholesky, &direct.Options{Threads: r.Config.Threads, MemoryLimit: r.Config.MemoryLimit})
+		analysis, err := direct.Analyze(r.Ctx(), a, direct.Cholesky, &direct.Options{Threads: r.Config.LongThreads(), MemoryLimit: r.Config.MemoryLimit})
 		if err != nil {
 			return err
 		}

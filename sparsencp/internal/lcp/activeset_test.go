@@ -49,7 +49,7 @@ func TestCoarseLevelsKeepTheStepsFew(t *testing.T) {
 }
 
 func TestSweepsBetweenStepsMoveTheFrontFurther(t *testing.T) {
-	wantAtMost(t, "steps", settle(t, plate(30), "multilevel").Iterations, 14)
+	wantAtMost(t, "steps", settle(t, plate(30), "").Iterations, 14)
 }
 
 func TestCoarseLevelsMeasureFromTheBoundThatIsTouched(t *testing.T) {
@@ -90,4 +90,11 @@ func TestASlowPathCrossesOverToPivots(t *testing.T) {
 		total += settle(t, generate(t, "p-matrix", lcpgen.Options{N: 1000, Seed: 100 + seed}), "crossover").Iterations
 	}
 	wantAtMost(t, "iterations and pivots", total, 2500)
+}
+
+// Without it, these take over 30 steps, most of them the interior-point method's.
+func TestThinnedBoundsPlaceTheFrontOfAPlate(t *testing.T) {
+	for _, side := range []int{70, 90, 110} {
+		wantAtMost(t, "steps", settle(t, plate(side), "thinning").Iterations, 24)
+	}
 }

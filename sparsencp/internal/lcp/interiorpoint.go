@@ -1,4 +1,4 @@
-// Package lcp holds the algorithms for linear problems without G: a multilevel start for active-set
+// Package lcp holds the algorithms for linear problems without G: two coarse starts for active-set
 // steps, an interior-point method, parametric pivoting, Lemke's method, the search for a Farkas vector, and branching.
 package lcp
 

@@ -36,7 +36,7 @@ type Multilevel struct{ *activeset.Method }
 func NewMultilevel(r *engine.Run) Multilevel {
 	// From a good guess the steps gain quickly. A front that only creeps, as a plate's does, is left to another method.
 	// After a step, more than one sweep each way costs more than it saves.
-	return Multilevel{activeset.New(r, activeset.Options{Gain: 0.5, Patience: 8, StepSweeps: 2, Rough: true})}
+	return Multilevel{activeset.New(r, activeset.Options{Gain: 0.5, Patience: 8, StepSweeps: 2, Rough: true, WatchFront: true})}
 }
 
 // Start moves to the guess from the level below.
@@ -62,7 +62,7 @@ func (l *level) guess(s Multilevel) error {
 	const sweeps = 4 // A guess from the level below is rough everywhere.
 	session, f := engine.NewSession(&l.problem, s.Config, true), l.problem.Linear()
 	coarse := NewMultilevel(session.Root)
-	coarse.Step.Coarse = true
+	coarse.Step.Coarse, coarse.FewestChanges, coarse.WatchFront = true, enoughFor(l.problem.N), false
 	if err := session.Start(s.Ctx(), math.SmallestNonzeroFloat64); err != nil {
 		return err
 	}
@@ -87,6 +87,10 @@ func (l *level) guess(s Multilevel) error {
 	}
 	return s.Ctx().Err()
 }
+
+// enoughFor returns the changes below which a guess with so many bounds is done. They are a small part of a
+// front in two dimensions, and going on would take ten times the Krylov iterations.
+func enoughFor(bounds int) int { return 1 + int(0.3*math.Sqrt(float64(bounds))) }
 
 // A level is the Galerkin problem (PᵀMP, PᵀF(base)) for x = base + P·y, where P
 // is a smoothed-aggregation prolongator and y's bounds are its aggregates' means.

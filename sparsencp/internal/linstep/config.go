@@ -23,6 +23,7 @@ type Config struct {
 	Custom          Solver         // If not nil, takes the place of Solver.
 	CustomPrecond   Preconditioner // If not nil, takes the place of Precond.
 	Threads         int            // At least 1.
+	FactorThreads   int            // If more than Threads, those for factorizations and other long tasks.
 	Team            *parallel.Team // Lends its threads to loops that have no context, and may be nil.
 	MemoryLimit     int64          // The most bytes that one factorization may take.
 	// Progress sees each Krylov iteration.
@@ -31,6 +32,9 @@ type Config struct {
 	// customFor is the one matrix that the caller's solver or preconditioner holds.
 	customFor *matrix
 }
+
+// LongThreads returns the threads for a task that shares its work in large parts.
+func (c *Config) LongThreads() int { return max(c.Threads, c.FactorThreads) }
 
 // workers returns the threads for a short loop.
 func (c *Config) workers() parallel.Workers {

@@ -26,7 +26,7 @@ func (f *denseFactors) Factorize(ctx context.Context, m *matrix, kind direct.Kin
 	if err := m.config.checkMemory(8 * int64(a.Rows) * int64(a.Rows)); err != nil {
 		return err
 	}
-	return f.factors.Factorize(ctx, a, kind, m.config.Threads)
+	return f.factors.Factorize(ctx, a, kind, m.config.LongThreads())
 }
 
 func (f *denseFactors) Solve(m *matrix, x, b []float64) error {

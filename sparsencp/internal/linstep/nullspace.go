@@ -36,7 +36,7 @@ func NewNearest(c *Config, a *csr.Matrix, cut float64) *Nearest {
 		}
 	}
 	n := &Nearest{rows: a.Rows, cut: cut, x: make([]float64, order), b: make([]float64, order)}
-	n.solver.Config = &Config{Solver: Direct, Threads: c.Threads, MemoryLimit: c.MemoryLimit, Stats: new(Stats)}
+	n.solver.Config = &Config{Solver: Direct, Threads: c.Threads, FactorThreads: c.FactorThreads, MemoryLimit: c.MemoryLimit, Stats: new(Stats)}
 	n.solver.Set(Restriction{J: mcp.Jacobian{Matrix: system.Matrix()}})
 	return n
 }

@@ -48,6 +48,8 @@ type policy struct {
 	// spent counts the iterations that one factorization would have replaced, and total counts all.
 	spent, total int
 	coarse       bool
+	// partWasCheap says that the latest part to be analysed was factored.
+	partWasCheap bool
 	// widest is the pattern's structure.WidestLevel, or zero until that is needed.
 	widest int
 }
@@ -59,6 +61,8 @@ const (
 	analysisCost = 60
 	// highCost is the cost above which a factorization takes several times as long as threshold ILU with its iterations.
 	highCost = 600
+	// compactBody is the most iterations that the first digit takes on a body that does not bend.
+	compactBody = 15
 	// maxIterations is the most that one solve may take.
 	maxIterations = 5000
 )
@@ -132,11 +136,7 @@ func (p *policy) iterate(ctx context.Context, x, b []float64, tol float64) error
 	if !p.hasBarrier() {
 		p.spent = 0 // Only the solves of an interior-point step are sure to share a matrix.
 	}
-	limit := max(1, analysisCost-p.spent)
-	if p.isBrokenUp() {
-		limit = analysisCost / 2 // So few entries are left that minimum degree is quick.
-	}
-	for taken, before := 0, 1.0; ; before = p.measured {
+	for taken, before, limit := 0, 1.0, p.firstRound(); ; before = p.measured {
 		began := p.config.Stats.Iterations
 		converged, err := p.run(ctx, p.backend(), x, b, tol, limit)
 		round := p.config.Stats.Iterations - began
@@ -155,6 +155,17 @@ func (p *policy) iterate(ctx context.Context, x, b []float64, tol float64) error
 			return p.afterSolve(ctx)
 		}
 	}
+}
+
+// firstRound returns the iterations after which a switch is worth a thought.
+func (p *policy) firstRound() int {
+	switch {
+	case p.Nodes != nil && p.nearNull == nil && p.total == 0 && !p.hasBarrier():
+		return compactBody
+	case p.isBrokenUp():
+		return analysisCost / 2 // So few entries are left that minimum degree is quick.
+	}
+	return max(1, analysisCost-p.spent)
 }
 
 // iterationsLeft extrapolates from a round whose iterations took the residual from before to after.
@@ -207,8 +218,8 @@ func (p *policy) beforeSetup(ctx context.Context) (err error) {
 		if cost, err = p.factored.Cost(ctx); err == nil {
 			p.tryThreshold(cost)
 		}
-	case p.isBrokenUp() && p.factored.sparse.usesPart() && slices.Equal(p.factored.sparse.partHeld, p.Held):
-		p.choice = choice{factoring, partIsCheap} // It was, for the last system with these variables.
+	case p.isBrokenUp() && p.partWasCheap && slices.Equal(p.factored.sparse.partHeld, p.Held):
+		p.choice = choice{factoring, partIsCheap}
 	case p.method == thresholdKrylov && p.iterative.splitting != nil:
 		// The last step of an interior-point method needed the splitting, and its steps only get harder.
 		err = p.trySplitting(ctx, highCost)
@@ -228,6 +239,11 @@ func (p *policy) afterRound(ctx context.Context, taken int, left float64, failed
 		}
 		p.next = p.choice
 	}
+	if g := p.iterative.lacksRotations(); g != nil && left > 2*compactBody {
+		g.findRotations()
+		p.reason, p.ready = "the body bends, and its rotations have been found", false
+		return 0, nil
+	}
 	if !failed && left <= analysisCost && p.spent < 2*analysisCost {
 		return analysisCost, nil // Even to ask what factoring costs would take longer than to go on.
 	}
@@ -236,11 +252,12 @@ func (p *policy) afterRound(ctx context.Context, taken int, left float64, failed
 	if failed {
 		left, reason = hopeless, "the Krylov method failed to converge"
 	}
+	p.partWasCheap = false
 	switch cost, err := p.factored.Cost(ctx); {
 	case err != nil || p.tryThreshold(cost):
 		return 0, err
 	case cost <= left && p.factored.sparse.usesPart():
-		p.choice, p.ready = choice{factoring, partIsCheap}, false // The next matrix iterates again.
+		p.choice, p.ready, p.partWasCheap = choice{factoring, partIsCheap}, false, true // The next matrix iterates again.
 	case cost <= left:
 		p.switchTo(factoring, reason)
 	}

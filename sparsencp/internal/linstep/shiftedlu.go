@@ -39,7 +39,7 @@ func (p *shiftedLU) Setup(ctx context.Context, a mat.Matrix) error {
 		val[k] += math.Copysign(math.Sqrt(p.of.mu), val[k]) // Each entry moves away from zero.
 	}
 	if p.work == nil {
-		analysis, err := direct.Analyze(ctx, &p.shifted, direct.LU, &direct.Options{Threads: c.Threads, MemoryLimit: c.MemoryLimit})
+		analysis, err := direct.Analyze(ctx, &p.shifted, direct.LU, &direct.Options{Threads: c.LongThreads(), MemoryLimit: c.MemoryLimit})
 		if err != nil {
 			return err
 		}

@@ -25,8 +25,9 @@ type sparseFactors struct {
 
 // A plan is the analysis of a sparse factorization, with room for its factors. The zero value is no plan.
 type plan struct {
-	factor *direct.Factor
-	flops  float64
+	factor  *direct.Factor
+	flops   float64
+	entries int
 	// tooLarge, if not nil, says that the factors would exceed the memory limit. flops is then infinite.
 	tooLarge error
 }
@@ -58,7 +59,11 @@ func (f *sparseFactors) Cost(ctx context.Context, m *matrix, kind direct.Kind) (
 			f.chosen = &f.part
 		}
 	}
-	return m.iterationsFor(f.chosen.flops), err
+	cost := m.iterationsFor(f.chosen.flops)
+	if m.isBrokenUp() { // The iterations too pass over the part alone.
+		cost *= float64(len(m.base.Val)) / float64(f.part.entries+1)
+	}
+	return cost, err
 }
 
 // partMayPay reports whether the matrix fills in so much that a new analysis for each set of held variables
@@ -83,7 +88,7 @@ func (m *matrix) holdsMany() bool {
 // analyze returns the plan for a. It is no error if that is too large.
 func (f *sparseFactors) analyze(ctx context.Context, c *Config, a *csr.Matrix, ordering direct.Ordering) (plan, error) {
 	defer charge(&c.Stats.Analyze, time.Now())
-	opts := direct.Options{Threads: c.Threads, MemoryLimit: c.MemoryLimit, Ordering: ordering}
+	opts := direct.Options{Threads: c.LongThreads(), MemoryLimit: c.MemoryLimit, Ordering: ordering}
 	if f.kind == direct.LDL {
 		opts.Signs, opts.PivotFloor = f.negated, 1e-15
 		if f.negated == nil {
@@ -95,9 +100,9 @@ func (f *sparseFactors) analyze(ctx context.Context, c *Config, a *csr.Matrix, o
 		return plan{}, err
 	}
 	if err := c.checkMemory(analysis.Bytes()); err != nil {
-		return plan{direct.NewFactor(analysis), math.Inf(1), err}, nil
+		return plan{direct.NewFactor(analysis), math.Inf(1), len(a.Val), err}, nil
 	}
-	return plan{direct.NewFactor(analysis), analysis.Flops(), nil}, nil
+	return plan{direct.NewFactor(analysis), analysis.Flops(), len(a.Val), nil}, nil
 }
 
 func (f *sparseFactors) Factorize(ctx context.Context, m *matrix, kind direct.Kind) (err error) {
