@@ -84,8 +84,9 @@ func TestTheOpeningStepsSuitTheMatrix(t *testing.T) {
 }
 
 func TestALinearProgramSkipsTheOpeningSteps(t *testing.T) {
+	// Naming the linear solver rules out the tableau.
 	for curved, want := range map[int]string{0: "presolve", 120: "active-set"} {
-		if res, err := sparsencp.Solve(t.Context(), program(200, curved), nil); err != nil || res.Stages[0].Name != want {
+		if res, err := sparsencp.Solve(t.Context(), program(200, curved), &sparsencp.Settings{Linear: sparsencp.LinearDirect}); err != nil || res.Stages[0].Name != want {
 			t.Errorf("with %d curved variables: %v after %+v", curved, err, res.Stages)
 		}
 	}

@@ -2,15 +2,31 @@ package auto
 
 import (
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
+	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
 	"github.com/sparsencp/ncp/sparsencp/internal/pivot"
 	"github.com/sparsencp/ncp/sparsencp/internal/structure"
 )
 
-// suitsTableau asks for a small problem without a start, whose linear solver is left to us. A whole path
-// then takes less time than the analysis for one factorization, unless the matrix is a narrow band.
+// suitsTableau asks for a small problem without a start, whose linear solver is left to us. A whole path then takes less time than
+// the analysis for one factorization, unless the matrix is a narrow band. Presolve does more for a linear program than pivots do.
 func suitsTableau(s *Strategy) bool {
+	const largestProgram = 600
 	r, c, n := s.run, s.run.Config, s.run.Problem.N
-	return n < structure.MinIterative && !r.Warm() && c.IsAutomatic() && int64(8*n*n) <= c.MemoryLimit && !r.Step.Structure(r.Problem.Linear().Matrix()).Narrow
+	if n > largestProgram || r.Warm() || !c.IsAutomatic() || int64(8*n*n) > c.MemoryLimit {
+		return false
+	}
+	is := r.Step.Structure(r.Problem.Linear().Matrix())
+	return !is.Narrow && !is.Skew && (n < structure.MinIterative || !is.PositiveDiagonal)
+}
+
+// tableauWork allows a small problem a few pivots for each variable. A larger one may have few variables that leave
+// their bounds, and gets about a twentieth of the work of the interior-point method to show that.
+func tableauWork(p *mcp.Problem) int {
+	const perEntry = 100
+	if p.N >= structure.MinIterative {
+		return perEntry * len(p.Linear().M.Col)
+	}
+	return 2 * p.N * p.N * (p.N + 20)
 }
 
 // newTableau returns the stage that follows one path in dense storage. The whole is one iteration.
@@ -19,7 +35,7 @@ func newTableau(s *Strategy, r *engine.Run) engine.Algorithm {
 		if s.tableau == nil {
 			s.tableau = new(pivot.Tableau)
 		}
-		if err := s.tableau.Solve(r.Problem, r.Units().Row, &r.Trial); err != nil {
+		if err := s.tableau.Solve(r.Problem, r.Units().Row, tableauWork(r.Problem), &r.Trial); err != nil {
 			return err
 		}
 		r.Config.Stats.Solver, r.Config.Stats.Precond, r.Config.Stats.Tolerance = "pivot", "", 0

@@ -1,8 +1,8 @@
 package pivot
 
 import (
+	"errors"
 	"math"
-	"slices"
 
 	"github.com/sparsencp/ncp/internal/vec"
 	"github.com/sparsencp/ncp/sparsencp/internal/basis"
@@ -22,30 +22,37 @@ type Tableau struct {
 	value, lower, upper, column []float64
 	// drift is the derivative of value by ε, under a change of q that is ε times an irregular vector. It breaks ties, as in Path.
 	drift []float64
-	// x holds the bound that each nonbasic x_i is at.
-	x []float64
+	// x holds the bound that each nonbasic x_i is at, and side the direction in which it can leave that, or zero.
+	x, side []float64
 	// tolerance is how far a basic variable may pass its bound.
 	tolerance float64
 	tied      []int
 }
 
-// Solve sets pt.X to a solution, or returns why it has found none. units holds those of the rows, of which there must be some.
-func (b *Tableau) Solve(p *mcp.Problem, units []float64, pt *mcp.Point) error {
-	const pivotsPerVariable = 5 // Most paths take less than one.
-	const arrived = 1e-12       // A t that is down to this share is rounding error, which can hide a tie.
+// ErrWork ends a path that has taken the work that it was allowed.
+var ErrWork = errors.New("the path is too long to follow in dense storage")
+
+// Solve sets pt.X to a solution, or returns why it has found none within so many multiply-adds. units holds those of the rows.
+//
+// An equation counts as the inequality that it breaks, until its free variable enters the basis for good. One
+// that is left on its other side takes another path, from the end of the last.
+func (b *Tableau) Solve(p *mcp.Problem, units []float64, work int, pt *mcp.Point) error {
+	const arrived = 1e-12 // A t that is down to this share is rounding error.
+	const pivotWork = 8   // Beside the update, a pivot costs this for each variable.
 	b.load(p, pt)
-	if err := b.enterFree(); err != nil {
-		return err
-	}
-	t := 2 * b.n
-	entering, sign := b.enterT(units)
-	tAt := slices.Index(b.inverse.Variable, t)
-	for pivots, first := pivotsPerVariable*b.n, b.value[max(tAt, 0)]; entering != t && b.value[tAt] > arrived*first; pivots-- {
-		if pivots == 0 {
-			return ErrLoop
+	t, negligible := 2*b.n, 0.0
+	for entering, sign, ok := t, 0.0, true; ok; {
+		tAt, first := b.cover(units)
+		if first <= negligible {
+			break
 		}
-		var ok bool
-		if entering, sign, ok = b.pivot(entering, sign); !ok {
+		negligible = max(negligible, arrived*first)
+		for entering, sign = b.complement(b.exchange(tAt, t, first)); ok && entering != t; entering, sign, ok = b.pivot(entering, sign) {
+			if work -= b.n * (pivotWork + b.inverse.Stored()); work < 0 {
+				return ErrWork
+			}
+		}
+		if !ok && b.value[tAt] > negligible { // Otherwise rounding has hidden the tie at which the path ended.
 			return ErrRay
 		}
 	}
@@ -58,20 +65,21 @@ func (b *Tableau) isX(variable int) bool { return b.n <= variable && variable < 
 // load makes every w basic, with each x on a bound, or at zero if it has none.
 func (b *Tableau) load(p *mcp.Problem, pt *mcp.Point) {
 	b.problem, b.n, b.x = p, p.N, pt.X
-	for _, v := range [...]*[]float64{&b.value, &b.lower, &b.upper, &b.drift} {
+	for _, v := range [...]*[]float64{&b.value, &b.lower, &b.upper, &b.drift, &b.side} {
 		*v = vec.Resize(*v, p.N)
 	}
 	for i := range b.x {
 		lower, upper := p.Bounds(i)
 		switch {
+		case lower == upper:
+			b.x[i], b.side[i] = lower, 0
 		case math.Abs(upper) < math.Abs(lower):
-			b.x[i] = upper
+			b.x[i], b.side[i] = upper, -1
 		case math.IsInf(lower, 0):
-			b.x[i] = 0
+			b.x[i], b.side[i] = 0, 1
 		default:
-			b.x[i] = lower
+			b.x[i], b.side[i] = lower, 1
 		}
-		b.setBounds(i, i)
 	}
 	f := p.Linear()
 	f.M.MulVec(b.value, b.x)
@@ -80,69 +88,42 @@ func (b *Tableau) load(p *mcp.Problem, pt *mcp.Point) {
 	b.inverse.Reset(f.M)
 }
 
-// setBounds gives a position those of a variable. A w has the sign that the bound of its x asks for.
+// setBounds gives a position those of a variable. A w has the sign of its side.
 func (b *Tableau) setBounds(position, variable int) {
-	lower, upper := 0.0, math.Inf(1)
-	if variable < 2*b.n {
-		lower, upper = b.problem.Bounds(variable % b.n)
-	}
-	if variable < b.n {
-		x, ofX := b.x[variable], [2]float64{lower, upper}
-		lower, upper = 0, 0
-		if x == ofX[0] {
-			upper = math.Inf(1)
-		}
-		if x == ofX[1] {
-			lower = math.Inf(-1)
-		}
+	lower, upper := math.Inf(-1), math.Inf(1)
+	switch {
+	case b.isX(variable):
+		lower, upper = b.problem.Bounds(variable - b.n)
+	case variable == 2*b.n || b.side[variable] > 0:
+		lower = 0
+	case b.side[variable] < 0:
+		upper = 0
 	}
 	b.lower[position], b.upper[position] = lower, upper
 }
 
-// enterFree exchanges each free x for the w of an equation, by partial pivoting.
-func (b *Tableau) enterFree() error {
-	const floor = 1e-7 // A column is dependent if the equations have no more than this share of it.
-	for j := range b.n {
-		if lower, upper := b.problem.Bounds(j); !math.IsInf(lower, 0) || !math.IsInf(upper, 0) {
-			continue
-		}
-		b.column = b.inverse.Column(b.n + j)
-		best, size := -1, floor*vec.MaxAbs(b.column)
-		for position, c := range b.column {
-			if b.lower[position] == b.upper[position] && math.Abs(c) > size {
-				best, size = position, math.Abs(c)
-			}
-		}
-		if best < 0 {
-			return ErrSingular
-		}
-		b.exchange(best, b.n+j, b.value[best]/b.column[best])
-	}
-	return nil
-}
-
-// enterT raises t until every w has its sign. It returns what pivot does.
-func (b *Tableau) enterT(units []float64) (next int, sign float64) {
-	worst, t := -1, 0.0
+// cover makes column that of t, which moves each basic w to its side. It returns the least t that brings all there, and the position of the last.
+func (b *Tableau) cover(units []float64) (last int, t float64) {
 	b.column = b.inverse.Column(2 * b.n)
 	irregular := 0.0
-	for i, v := range b.value {
-		if b.lower[i] == 0 && b.inverse.Variable[i] == i {
-			b.column[i] = -units[i]
-		} else if b.upper[i] == 0 && b.inverse.Variable[i] == i {
-			b.column[i] = units[i]
-		}
+	for position, i := range b.inverse.Variable {
+		v := b.value[position]
 		_, irregular = math.Modf(irregular + math.Phi)
-		c := b.column[i]
-		b.drift[i] = -c * (1 + irregular)
-		if c != 0 && (v/c > t || v/c == t && worst >= 0 && b.drift[i]/c > b.drift[worst]/b.column[worst]) {
-			worst, t = i, v/c
+		if b.isX(i) {
+			b.drift[position] = math.Copysign(1+irregular, (b.upper[position]-v)-(v-b.lower[position]))
+			continue
+		}
+		if lower, upper := b.problem.Bounds(i); math.IsInf(lower, 0) && math.IsInf(upper, 0) {
+			b.side[i] = math.Copysign(1, -v)
+		}
+		b.setBounds(position, i)
+		c := -b.side[i] * units[i]
+		b.column[position], b.drift[position] = c, -c*(1+irregular)
+		if c != 0 && (v/c > t || v/c == t && t > 0 && b.drift[position]/c > b.drift[last]/b.column[last]) {
+			last, t = position, v/c
 		}
 	}
-	if worst < 0 {
-		return 2 * b.n, 0
-	}
-	return b.complement(b.exchange(worst, 2*b.n, t))
+	return last, t
 }
 
 // pivot moves a variable in the direction of sign until another reaches a bound. It returns the next to enter, or t at the end of the path.
@@ -158,14 +139,14 @@ func (b *Tableau) pivot(entering int, sign float64) (next int, nextSign float64,
 	case position >= 0:
 		leaving := b.inverse.Variable[position]
 		if b.isX(leaving) {
-			b.x[leaving-b.n] = b.reached(position, sign)
+			b.x[leaving-b.n], b.side[leaving-b.n] = b.reached(position, sign), math.Copysign(1, sign*b.column[position])
 		}
 		next, nextSign = b.complement(b.exchange(position, entering, sign*step))
 	case math.IsInf(room, 1):
 		return 0, 0, false
 	default: // The entering x reaches its other bound first.
 		vec.Axpy(b.value, -sign*room, b.column)
-		b.x[entering-b.n] = upper
+		b.x[entering-b.n], b.side[entering-b.n] = upper, -sign
 		if sign < 0 {
 			b.x[entering-b.n] = lower
 		}
@@ -179,11 +160,7 @@ func (b *Tableau) complement(leaving int) (entering int, sign float64) {
 	if leaving == 2*b.n {
 		return leaving, 0
 	}
-	entering, i := (leaving+b.n)%(2*b.n), leaving%b.n
-	if lower, _ := b.problem.Bounds(i); b.x[i] == lower {
-		return entering, 1
-	}
-	return entering, -1
+	return (leaving + b.n) % (2 * b.n), b.side[leaving%b.n]
 }
 
 // reached returns the bound that the variable at a position moves towards.

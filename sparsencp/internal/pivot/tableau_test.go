@@ -35,18 +35,30 @@ func TestOneTableauSolvesDefiniteProblemsWithAnyBounds(t *testing.T) {
 	for trial := range 2000 {
 		p := definite(t, r)
 		pt := p.NewPoint(nil)
-		if err := tableau.Solve(p, slices.Repeat([]float64{1}, p.N), pt); err != nil {
+		if err := tableau.Solve(p, slices.Repeat([]float64{1}, p.N), math.MaxInt, pt); err != nil {
 			t.Fatalf("problem %d: %v", trial, err)
 		}
 		wantSolution(t, p, pt.X)
 	}
 }
 
+func TestATableauTakesEquationsThatLackTheirOwnVariables(t *testing.T) {
+	// The nearest point to c whose components are positive and sum to 1, and whose first two are equal.
+	for _, c := range [][3]float64{{0, 0, 0}, {3, 1, 2}, {-1, -2, 5}, {1, 4, -3}} {
+		p := linear(t, mat.NewDense(5, 5, []float64{1, 0, 0, -1, -1, 0, 1, 0, -1, 1, 0, 0, 1, -1, 0, 1, 1, 1, 0, 0, 1, -1, 0, 0, 0}), -c[0], -c[1], -c[2], -1, 0)
+		p.Lower = []float64{0, 0, 0, math.Inf(-1), math.Inf(-1)}
+		pt := p.NewPoint(nil)
+		if err := new(Tableau).Solve(p, slices.Repeat([]float64{1}, 5), math.MaxInt, pt); err != nil {
+			t.Fatalf("%v: %v", c, err)
+		}
+		wantSolution(t, p, pt.X)
+	}
+}
+
 func TestATableauSaysWhyItFails(t *testing.T) {
-	infeasible, singular := linear(t, mat.NewDense(2, 2, []float64{0, 1, -1, 0}), 1, -1), linear(t, mat.NewDense(2, 2, []float64{0, 1, -1, 0}), -1, 1)
-	singular.Lower = []float64{math.Inf(-1), 0}
-	for p, want := range map[*mcp.Problem]error{infeasible: ErrRay, singular: ErrSingular} {
-		if err := new(Tableau).Solve(p, []float64{1, 1}, p.NewPoint(nil)); err != want {
+	infeasible := linear(t, mat.NewDense(2, 2, []float64{0, 1, -1, 0}), 1, -1)
+	for work, want := range map[int]error{1000: ErrRay, 1: ErrWork} {
+		if err := new(Tableau).Solve(infeasible, []float64{1, 1}, work, infeasible.NewPoint(nil)); err != want {
 			t.Errorf("%v, want %v", err, want)
 		}
 	}
