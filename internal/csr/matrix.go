@@ -3,6 +3,7 @@
 package csr
 
 import (
+	"math"
 	"slices"
 
 	"github.com/james-bowman/sparse"
@@ -58,6 +59,23 @@ func (a *Matrix) Row(i int) (col []int, val []float64) {
 	lo, hi := a.Start[i], a.Start[i+1]
 	col = a.Col[lo:hi]
 	return col, a.Val[lo:hi][:len(col)] // equal lengths spare the caller's loop a bounds check
+}
+
+// RowSizes sets dst to the largest magnitude in each row, or NaN if it holds one.
+func (a *Matrix) RowSizes(dst []float64) {
+	const short = 32 // Such a row does not repay a call.
+	val, k := a.Val, 0
+	for i, end := range a.Start[1:][:len(dst)] {
+		if end-k > short {
+			dst[i], k = vec.MaxAbs(val[k:end]), end
+			continue
+		}
+		var largest uint64 // Without its sign, a number's bits are in the order of its size.
+		for ; k < end; k++ {
+			largest = max(largest, math.Float64bits(val[k])<<1)
+		}
+		dst[i] = math.Float64frombits(largest >> 1)
+	}
 }
 
 // SamePattern reports whether a and b store the same entries.

@@ -124,13 +124,14 @@ func (f *Fit) minimize() []float64 {
 	const calmSteps = 3
 	const settled = 0.2
 	vector := func() []float64 { return make([]float64, f.one+1) }
-	u, pull, lastPull, z, d, stiffness := vector(), vector(), vector(), vector(), vector(), make([]float64, len(f.links))
+	links := f.links
+	u, pull, lastPull, z, d, stiffness := vector(), vector(), vector(), vector(), vector(), make([]float64, len(links))
 	for step, calm, lastNorm := 0, 0, math.Inf(1); step < mostSteps && calm < calmSteps; step++ {
 		pull, lastPull = lastPull, pull
 		clear(pull)
 		clear(z)
-		for k := range f.links {
-			l := &f.links[k]
+		for k := range links {
+			l := &links[k]
 			misfit := l.size + u[l.bottom] - u[l.top]
 			w := l.stiffness(misfit)
 			pull[l.top], pull[l.bottom] = pull[l.top]+w*misfit, pull[l.bottom]-w*misfit
@@ -144,8 +145,8 @@ func (f *Fit) minimize() []float64 {
 		norm := vec.Dot(pull, z)
 		vec.AddScaled(d, z, max(0, norm-vec.Dot(lastPull, z))/lastNorm, d)
 		curvature := 0.0
-		for k := range f.links {
-			stretch := d[f.links[k].top] - d[f.links[k].bottom]
+		for k := range links {
+			stretch := d[links[k].top] - d[links[k].bottom]
 			curvature += stiffness[k] * stretch * stretch
 		}
 		if norm == 0 || curvature == 0 {

@@ -24,3 +24,12 @@ func scaleAVX2(dst []float64, alpha float64, x []float64)
 
 //go:noescape
 func mulAVX2(dst, x, y []float64)
+
+//go:noescape
+func projectAVX2(dst, x, lower, upper []float64)
+
+//go:noescape
+func outsideAVX2(x, lower, upper []float64) float64
+
+//go:noescape
+func residualAVX2(x, f, lower, upper []float64) float64

@@ -428,3 +428,284 @@ test1:
 	JLE  by1
 	VZEROUPPER
 	RET
+
+// func projectAVX2(dst []float64, x []float64, lower []float64, upper []float64)
+// Requires: AVX
+TEXT ·projectAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ lower_base+48(FP), DX
+	MOVQ upper_base+72(FP), BX
+	MOVQ x_len+32(FP), SI
+	XORQ DI, DI
+	JMP  test16
+
+by16:
+	VMOVUPD (CX)(DI*8), Y0
+	VMOVUPD (DX)(DI*8), Y1
+	VMAXPD  Y0, Y1, Y0
+	VMOVUPD (BX)(DI*8), Y1
+	VMINPD  Y0, Y1, Y0
+	VMOVUPD Y0, (AX)(DI*8)
+	VMOVUPD 32(CX)(DI*8), Y0
+	VMOVUPD 32(DX)(DI*8), Y1
+	VMAXPD  Y0, Y1, Y0
+	VMOVUPD 32(BX)(DI*8), Y1
+	VMINPD  Y0, Y1, Y0
+	VMOVUPD Y0, 32(AX)(DI*8)
+	VMOVUPD 64(CX)(DI*8), Y0
+	VMOVUPD 64(DX)(DI*8), Y1
+	VMAXPD  Y0, Y1, Y0
+	VMOVUPD 64(BX)(DI*8), Y1
+	VMINPD  Y0, Y1, Y0
+	VMOVUPD Y0, 64(AX)(DI*8)
+	VMOVUPD 96(CX)(DI*8), Y0
+	VMOVUPD 96(DX)(DI*8), Y1
+	VMAXPD  Y0, Y1, Y0
+	VMOVUPD 96(BX)(DI*8), Y1
+	VMINPD  Y0, Y1, Y0
+	VMOVUPD Y0, 96(AX)(DI*8)
+	MOVQ    R8, DI
+
+test16:
+	LEAQ 16(DI), R8
+	CMPQ R8, SI
+	JLE  by16
+	JMP  test4
+
+by4:
+	VMOVUPD (CX)(DI*8), Y0
+	VMOVUPD (DX)(DI*8), Y1
+	VMAXPD  Y0, Y1, Y0
+	VMOVUPD (BX)(DI*8), Y1
+	VMINPD  Y0, Y1, Y0
+	VMOVUPD Y0, (AX)(DI*8)
+	MOVQ    R8, DI
+
+test4:
+	LEAQ 4(DI), R8
+	CMPQ R8, SI
+	JLE  by4
+	JMP  test1
+
+by1:
+	VMOVSD (CX)(DI*8), X2
+	VMOVSD (DX)(DI*8), X3
+	VMAXPD Y2, Y3, Y2
+	VMOVSD (BX)(DI*8), X3
+	VMINPD Y2, Y3, Y2
+	VMOVSD X2, (AX)(DI*8)
+	MOVQ   R8, DI
+
+test1:
+	LEAQ 1(DI), R8
+	CMPQ R8, SI
+	JLE  by1
+	VZEROUPPER
+	RET
+
+// func outsideAVX2(x []float64, lower []float64, upper []float64) float64
+// Requires: AVX, SSE2
+TEXT ·outsideAVX2(SB), NOSPLIT, $0-80
+	MOVQ   x_base+0(FP), AX
+	MOVQ   lower_base+24(FP), CX
+	MOVQ   upper_base+48(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   x_len+8(FP), BX
+	XORQ   SI, SI
+	JMP    test16
+
+by16:
+	VMOVUPD (AX)(SI*8), Y4
+	VMOVUPD (CX)(SI*8), Y5
+	VMOVUPD (DX)(SI*8), Y6
+	VCMPPD  $0x16, Y4, Y5, Y5
+	VCMPPD  $0x16, Y6, Y4, Y6
+	VORPD   Y5, Y6, Y6
+	VORPD   Y6, Y0, Y0
+	VMOVUPD 32(AX)(SI*8), Y4
+	VMOVUPD 32(CX)(SI*8), Y5
+	VMOVUPD 32(DX)(SI*8), Y6
+	VCMPPD  $0x16, Y4, Y5, Y5
+	VCMPPD  $0x16, Y6, Y4, Y6
+	VORPD   Y5, Y6, Y6
+	VORPD   Y6, Y1, Y1
+	VMOVUPD 64(AX)(SI*8), Y4
+	VMOVUPD 64(CX)(SI*8), Y5
+	VMOVUPD 64(DX)(SI*8), Y6
+	VCMPPD  $0x16, Y4, Y5, Y5
+	VCMPPD  $0x16, Y6, Y4, Y6
+	VORPD   Y5, Y6, Y6
+	VORPD   Y6, Y2, Y2
+	VMOVUPD 96(AX)(SI*8), Y4
+	VMOVUPD 96(CX)(SI*8), Y5
+	VMOVUPD 96(DX)(SI*8), Y6
+	VCMPPD  $0x16, Y4, Y5, Y5
+	VCMPPD  $0x16, Y6, Y4, Y6
+	VORPD   Y5, Y6, Y6
+	VORPD   Y6, Y3, Y3
+	MOVQ    DI, SI
+
+test16:
+	LEAQ 16(SI), DI
+	CMPQ DI, BX
+	JLE  by16
+	JMP  test4
+
+by4:
+	VMOVUPD (AX)(SI*8), Y4
+	VMOVUPD (CX)(SI*8), Y5
+	VMOVUPD (DX)(SI*8), Y6
+	VCMPPD  $0x16, Y4, Y5, Y5
+	VCMPPD  $0x16, Y6, Y4, Y6
+	VORPD   Y5, Y6, Y6
+	VORPD   Y6, Y0, Y0
+	MOVQ    DI, SI
+
+test4:
+	LEAQ 4(SI), DI
+	CMPQ DI, BX
+	JLE  by4
+	JMP  test1
+
+by1:
+	VMOVSD (AX)(SI*8), X7
+	VMOVSD (CX)(SI*8), X8
+	VMOVSD (DX)(SI*8), X9
+	VCMPPD $0x16, Y7, Y8, Y8
+	VCMPPD $0x16, Y9, Y7, Y9
+	VORPD  Y8, Y9, Y9
+	VORPD  Y9, Y0, Y0
+	MOVQ   DI, SI
+
+test1:
+	LEAQ         1(SI), DI
+	CMPQ         DI, BX
+	JLE          by1
+	VORPD        Y1, Y0, Y0
+	VORPD        Y3, Y2, Y2
+	VORPD        Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VORPD        X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VORPD        X1, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+72(FP)
+	RET
+
+// func residualAVX2(x []float64, f []float64, lower []float64, upper []float64) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·residualAVX2(SB), NOSPLIT, $0-104
+	MOVQ     x_base+0(FP), AX
+	MOVQ     f_base+24(FP), CX
+	MOVQ     lower_base+48(FP), DX
+	MOVQ     upper_base+72(FP), BX
+	VXORPD   Y0, Y0, Y0
+	VXORPD   Y1, Y1, Y1
+	VXORPD   Y2, Y2, Y2
+	VXORPD   Y3, Y3, Y3
+	VXORPD   Y4, Y4, Y4
+	VPCMPEQQ Y4, Y4, Y4
+	VPSRLQ   $0x01, Y4, Y4
+	MOVQ     x_len+8(FP), SI
+	XORQ     DI, DI
+	JMP      test16
+
+by16:
+	VMOVUPD (AX)(DI*8), Y5
+	VMOVUPD (CX)(DI*8), Y6
+	VMOVUPD (BX)(DI*8), Y7
+	VMOVUPD (DX)(DI*8), Y8
+	VSUBPD  Y7, Y5, Y7
+	VSUBPD  Y8, Y5, Y8
+	VMAXPD  Y6, Y7, Y6
+	VMINPD  Y6, Y8, Y6
+	VANDPD  Y4, Y6, Y6
+	VMAXPD  Y0, Y6, Y0
+	VMOVUPD 32(AX)(DI*8), Y5
+	VMOVUPD 32(CX)(DI*8), Y6
+	VMOVUPD 32(BX)(DI*8), Y7
+	VMOVUPD 32(DX)(DI*8), Y8
+	VSUBPD  Y7, Y5, Y7
+	VSUBPD  Y8, Y5, Y8
+	VMAXPD  Y6, Y7, Y6
+	VMINPD  Y6, Y8, Y6
+	VANDPD  Y4, Y6, Y6
+	VMAXPD  Y1, Y6, Y1
+	VMOVUPD 64(AX)(DI*8), Y5
+	VMOVUPD 64(CX)(DI*8), Y6
+	VMOVUPD 64(BX)(DI*8), Y7
+	VMOVUPD 64(DX)(DI*8), Y8
+	VSUBPD  Y7, Y5, Y7
+	VSUBPD  Y8, Y5, Y8
+	VMAXPD  Y6, Y7, Y6
+	VMINPD  Y6, Y8, Y6
+	VANDPD  Y4, Y6, Y6
+	VMAXPD  Y2, Y6, Y2
+	VMOVUPD 96(AX)(DI*8), Y5
+	VMOVUPD 96(CX)(DI*8), Y6
+	VMOVUPD 96(BX)(DI*8), Y7
+	VMOVUPD 96(DX)(DI*8), Y8
+	VSUBPD  Y7, Y5, Y7
+	VSUBPD  Y8, Y5, Y8
+	VMAXPD  Y6, Y7, Y6
+	VMINPD  Y6, Y8, Y6
+	VANDPD  Y4, Y6, Y6
+	VMAXPD  Y3, Y6, Y3
+	MOVQ    R8, DI
+
+test16:
+	LEAQ 16(DI), R8
+	CMPQ R8, SI
+	JLE  by16
+	JMP  test4
+
+by4:
+	VMOVUPD (AX)(DI*8), Y5
+	VMOVUPD (CX)(DI*8), Y6
+	VMOVUPD (BX)(DI*8), Y7
+	VMOVUPD (DX)(DI*8), Y8
+	VSUBPD  Y7, Y5, Y7
+	VSUBPD  Y8, Y5, Y8
+	VMAXPD  Y6, Y7, Y6
+	VMINPD  Y6, Y8, Y6
+	VANDPD  Y4, Y6, Y6
+	VMAXPD  Y0, Y6, Y0
+	MOVQ    R8, DI
+
+test4:
+	LEAQ 4(DI), R8
+	CMPQ R8, SI
+	JLE  by4
+	JMP  test1
+
+by1:
+	VMOVSD (AX)(DI*8), X9
+	VMOVSD (CX)(DI*8), X10
+	VMOVSD (BX)(DI*8), X11
+	VMOVSD (DX)(DI*8), X12
+	VSUBPD Y11, Y9, Y11
+	VSUBPD Y12, Y9, Y12
+	VMAXPD Y10, Y11, Y10
+	VMINPD Y10, Y12, Y10
+	VANDPD Y4, Y10, Y10
+	VMAXPD Y0, Y10, Y0
+	MOVQ   R8, DI
+
+test1:
+	LEAQ         1(DI), R8
+	CMPQ         R8, SI
+	JLE          by1
+	VMAXPD       Y1, Y0, Y0
+	VMAXPD       Y3, Y2, Y2
+	VMAXPD       Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMAXPD       X1, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+96(FP)
+	RET

@@ -20,3 +20,9 @@ func addScaledAVX2(dst, y []float64, alpha float64, x []float64) { addScaledGo(d
 func scaleAVX2(dst []float64, alpha float64, x []float64) { scaleGo(dst, alpha, x) }
 
 func mulAVX2(dst, x, y []float64) { mulGo(dst, x, y) }
+
+func projectAVX2(dst, x, lower, upper []float64) { projectGo(dst, x, lower, upper) }
+
+func outsideAVX2(_, _, _ []float64) float64 { return 0 }
+
+func residualAVX2(x, f, lower, upper []float64) float64 { return residualGo(x, f, lower, upper) }

@@ -38,6 +38,7 @@ func main() {
 const (
 	less      = operand.U8(0x11)
 	unordered = operand.U8(0x03)
+	notAtMost = operand.U8(0x16)
 	greater   = operand.U8(0x1e)
 )
 

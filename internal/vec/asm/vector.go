@@ -95,6 +95,7 @@ func vectorKernels() {
 	addScaled()
 	scale()
 	mul()
+	boxKernels()
 }
 
 func dot() {
@@ -120,11 +121,17 @@ func axpyDot() {
 	finish(reduce(sums, build.VADDPD))
 }
 
+// magnitudeMask has every bit but the signs.
+func magnitudeMask() reg.VecVirtual {
+	mask := zeroVector()
+	build.VPCMPEQQ(mask, mask, mask)
+	build.VPSRLQ(operand.U8(1), mask, mask)
+	return mask
+}
+
 func maxAbs() {
 	build.TEXT("maxAbsAVX2", build.NOSPLIT, "func(x []float64) float64")
-	x, largest, nans, magnitude := base("x"), accumulators(), accumulators(), zeroVector()
-	build.VPCMPEQQ(magnitude, magnitude, magnitude)
-	build.VPSRLQ(operand.U8(1), magnitude, magnitude)
+	x, largest, nans, magnitude := base("x"), accumulators(), accumulators(), magnitudeMask()
 	loop(func(s step) {
 		v := s.load(x)
 		build.VANDPD(magnitude, v, v)

@@ -11,6 +11,7 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/engine"
 	"github.com/sparsencp/ncp/sparsencp/internal/linstep"
 	"github.com/sparsencp/ncp/sparsencp/internal/mcp"
+	"github.com/sparsencp/ncp/sparsencp/internal/structure"
 )
 
 // Options adjust the method.
@@ -59,6 +60,7 @@ type Method struct {
 	held []bool
 	// stepped says that a step has been taken since Start.
 	stepped           bool
+	lastChanges       int
 	residual, changes engine.Stall
 	front             front
 	cycling           cycling
@@ -95,6 +97,7 @@ func (m *Method) Iterate() error {
 		return err
 	}
 	p := m.predict()
+	m.lastChanges = p.changes
 	if m.stepped && (p.changes < m.FewestChanges || p.held < m.FewestHeld) || !m.pays(p) {
 		return ErrNotPaying
 	}
@@ -129,10 +132,10 @@ func (m *Method) pays(p prediction) bool {
 func (m *Method) step(settled bool) error {
 	// A factorization that leaves this share of the residual has met equations that contradict each other.
 	const inconsistent = 0.1
-	m.stepped = true
 	if err := m.solveFree(settled || m.Exact); err != nil {
 		return err
 	}
+	m.stepped = true
 	if m.Tentative && !m.Step.Iterating() && m.Step.Residual > inconsistent {
 		return linstep.ErrSingular
 	}
@@ -238,6 +241,7 @@ func (m *Method) solveFree(accurate bool) error {
 		vec.AddScaled(m.d, m.Trial.X, -1, m.At.X)
 		m.JF.MulVec(b, m.d)
 		vec.Axpy(b, 1, m.At.F)
+	case m.stepped && m.addMoves(b):
 	default:
 		if err := m.Evaluate(&m.Trial); err != nil {
 			return err
@@ -276,6 +280,24 @@ func (m *Method) solveFree(accurate bool) error {
 		}
 	})
 	return nil
+}
+
+// addMoves sets f to F at the trial point from the rows of the variables that have moved, if those are few and the matrix is symmetric.
+func (m *Method) addMoves(f []float64) bool {
+	const few = 8 // At most one variable in so many may have moved.
+	if m.Problem.N < structure.MinIterative || few*m.lastChanges > m.Problem.N || !m.Step.Symmetric(m.JF) {
+		return false
+	}
+	copy(f, m.At.F)
+	for j, x := range m.Trial.X {
+		if move := x - m.At.X[j]; move != 0 {
+			col, val := m.JF.Row(j)
+			for k, i := range col {
+				f[i] += move * val[k]
+			}
+		}
+	}
+	return true
 }
 
 // goal returns the residual that the judge allows, in the units of this run.

@@ -175,28 +175,21 @@ func (p *Problem) Clamp(i int, v float64) float64 {
 
 // Project sets dst to the point within the bounds that is nearest to x.
 func (p *Problem) Project(dst, x []float64) {
-	parallel.Ranges(p.Workers, len(x), parallel.Grain, pass{p, dst, x}, func(p pass, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			p.f[i] = p.Clamp(i, p.x[i])
-		}
-	})
+	parallel.Ranges(p.Workers, len(x), parallel.Grain, pass{p.box(), dst, x}, func(p pass, lo, hi int) { p.Project(p.f, p.x, lo, hi) })
 }
+
+func (p *Problem) box() vec.Box { return vec.Box{Lower: p.Lower, Upper: p.Upper} }
 
 // A pass is the operands of a loop over the variables.
 type pass struct {
-	*Problem
+	vec.Box
 	f, x []float64
 }
 
 // Contains reports whether x is within the bounds.
 func (p *Problem) Contains(x []float64) bool {
-	return parallel.Reduce(p.Workers, len(x), parallel.Grain, pass{p, nil, x}, func(p pass, lo, hi int) bool {
-		for i := lo; i < hi; i++ {
-			if p.Clamp(i, p.x[i]) != p.x[i] {
-				return false
-			}
-		}
-		return true
+	return parallel.Reduce(p.Workers, len(x), parallel.Grain, pass{p.box(), nil, x}, func(p pass, lo, hi int) bool {
+		return p.Contains(p.x, lo, hi)
 	}, func(a, b bool) bool { return a && b })
 }
 
@@ -222,12 +215,7 @@ func (p *Problem) Violation(i int, x, f float64) float64 {
 
 // Residual returns the largest violation at an evaluated point.
 func (p *Problem) Residual(pt *Point) float64 {
-	return parallel.Reduce(p.Workers, len(pt.F), parallel.Grain, pass{p, pt.F, pt.G}, func(p pass, lo, hi int) (worst float64) {
-		for i := lo; i < hi; i++ {
-			if v := p.Violation(i, p.x[i], p.f[i]); v > worst {
-				worst = v
-			}
-		}
-		return worst
+	return parallel.Reduce(p.Workers, len(pt.F), parallel.Grain, pass{p.box(), pt.F, pt.G}, func(p pass, lo, hi int) float64 {
+		return p.Residual(p.x, p.f, lo, hi)
 	}, parallel.Max)
 }

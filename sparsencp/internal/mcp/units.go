@@ -75,9 +75,8 @@ func (u *Units) measureRows(j Jacobian, n int) {
 		u.Slope = u.Row
 		return
 	}
-	for i := range u.Row {
-		unit := vec.MaxAbs(m.Val[m.Start[i]:m.Start[i+1]])
-		u.Row[i] = unit
+	m.RowSizes(u.Row)
+	for i, unit := range u.Row {
 		if unit == 0 {
 			u.Flat = append(u.Flat, i)
 		} else if unit < u.smallest {

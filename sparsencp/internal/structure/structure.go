@@ -47,21 +47,28 @@ func Inspect(a *csr.Matrix) Structure {
 	n := a.Rows
 	s := Structure{FullDiagonal: true, PositiveDiagonal: true}
 	band, least, most := 0, math.Inf(1), 0.0
-	for i := range n {
-		if first, end := a.Start[i], a.Start[i+1]; first < end {
-			band = max(band, i-a.Col[first], a.Col[end-1]-i)
+	k, col := 0, a.Col
+	for i, end := range a.Start[1:] {
+		if k < end {
+			band = max(band, i-col[k], col[end-1]-i)
 		}
-		k := a.Find(i, i)
-		if k < 0 {
+		if end-k > 4*narrowBand {
+			k = max(k, a.Find(i, i))
+		}
+		for k < end && col[k] < i {
+			k++
+		}
+		if k == end || col[k] != i {
 			s.FullDiagonal, s.PositiveDiagonal = false, false
-			continue
+		} else {
+			if a.Val[k] < least {
+				least = a.Val[k]
+			}
+			if a.Val[k] > most {
+				most = a.Val[k]
+			}
 		}
-		if a.Val[k] < least {
-			least = a.Val[k]
-		}
-		if a.Val[k] > most {
-			most = a.Val[k]
-		}
+		k = end
 	}
 	s.PositiveDiagonal = s.PositiveDiagonal && least > 0
 	s.Skew = most == 0 && least >= 0 && isSkew(a)

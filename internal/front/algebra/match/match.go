@@ -14,6 +14,7 @@ import (
 
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/units"
+	"github.com/sparsencp/ncp/internal/vec"
 )
 
 // Open marks a row that has no column.
@@ -145,6 +146,15 @@ func (m *matching) joinRest() {
 // withoutUnits returns a, with its entries in fitted units if those of its columns are far apart. Rows alone do not mislead the matching.
 func withoutUnits(a *csr.Matrix) *csr.Matrix {
 	const farApart = 3 // This is a standard deviation, in bits.
+	least := math.Inf(1)
+	for _, v := range a.Val {
+		if v != 0 {
+			least = min(least, math.Abs(v))
+		}
+	}
+	if vec.MaxAbs(a.Val) <= least*(1<<(2*farApart)) { // Such columns cannot deviate that much, which spares the fit.
+		return a
+	}
 	e := units.Of(a)
 	if !(stat.StdDev(e.Column, nil) > farApart) {
 		return a

@@ -168,7 +168,10 @@ func refine(a *csr.Matrix, partner []int, own, across []uint64) []uint64 {
 
 // sameShapes reports whether each shape is as common among rows as among columns.
 func sameShapes(rows, cols []uint64) bool {
-	return slices.Equal(slices.Sorted(slices.Values(rows)), slices.Sorted(slices.Values(cols)))
+	rows, cols = slices.Clone(rows), slices.Clone(cols)
+	slices.Sort(rows)
+	slices.Sort(cols)
+	return slices.Equal(rows, cols)
 }
 
 // mix is one step of the SplitMix64 generator.
