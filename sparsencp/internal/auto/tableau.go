@@ -7,16 +7,16 @@ import (
 	"github.com/sparsencp/ncp/sparsencp/internal/structure"
 )
 
-// suitsTableau asks for a small problem without a start, whose linear solver is left to us. A whole path then takes less time than
+// suitsTableau asks for a small problem that is no re-solve, and whose linear solver is left to us. A whole path then takes less time than
 // the analysis for one factorization, unless the matrix is a narrow band. Presolve does more for a linear program than pivots do.
 func suitsTableau(s *Strategy) bool {
 	const largestProgram = 600
 	r, c, n := s.run, s.run.Config, s.run.Problem.N
-	if n > largestProgram || r.Warm() || !c.IsAutomatic() || int64(8*n*n) > c.MemoryLimit {
+	if n > largestProgram || s.session.Resumed || !c.IsAutomatic() || int64(8*n*n) > c.MemoryLimit {
 		return false
 	}
 	is := r.Step.Structure(r.Problem.Linear().Matrix())
-	return !is.Narrow && !is.Skew && (n < structure.MinIterative || !is.PositiveDiagonal)
+	return !is.Narrow && !is.Skew && (n < structure.MinIterative || !is.PositiveDiagonal && !r.Warm())
 }
 
 // tableauWork allows a small problem a few pivots for each variable. A larger one may have few variables that leave
@@ -35,7 +35,11 @@ func newTableau(s *Strategy, r *engine.Run) engine.Algorithm {
 		if s.tableau == nil {
 			s.tableau = new(pivot.Tableau)
 		}
-		if err := s.tableau.Solve(r.Problem, r.Units().Row, tableauWork(r.Problem), &r.Trial); err != nil {
+		var start []float64
+		if r.Warm() {
+			start = r.At.X
+		}
+		if err := s.tableau.Solve(r.Problem, r.Units().Row, start, tableauWork(r.Problem), &r.Trial); err != nil {
 			return err
 		}
 		r.Config.Stats.Solver, r.Config.Stats.Precond, r.Config.Stats.Tolerance = "pivot", "", 0

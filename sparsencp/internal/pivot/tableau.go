@@ -32,14 +32,16 @@ type Tableau struct {
 // ErrWork ends a path that has taken the work that it was allowed.
 var ErrWork = errors.New("the path is too long to follow in dense storage")
 
-// Solve sets pt.X to a solution, or returns why it has found none within so many multiply-adds. units holds those of the rows.
+// Solve sets pt.X to a solution, or returns why it has found none within so many multiply-adds. units holds those
+// of the rows. If start is not nil, the path begins with its active set.
 //
 // An equation counts as the inequality that it breaks, until its free variable enters the basis for good. One
 // that is left on its other side takes another path, from the end of the last.
-func (b *Tableau) Solve(p *mcp.Problem, units []float64, work int, pt *mcp.Point) error {
+func (b *Tableau) Solve(p *mcp.Problem, units, start []float64, work int, pt *mcp.Point) error {
 	const arrived = 1e-12 // A t that is down to this share is rounding error.
 	const pivotWork = 8   // Beside the update, a pivot costs this for each variable.
-	b.load(p, pt)
+	b.load(p, start, pt)
+	b.crash(start)
 	t, negligible := 2*b.n, 0.0
 	for entering, sign, ok := t, 0.0, true; ok; {
 		tAt, first := b.cover(units)
@@ -47,6 +49,7 @@ func (b *Tableau) Solve(p *mcp.Problem, units []float64, work int, pt *mcp.Point
 			break
 		}
 		negligible = max(negligible, arrived*first)
+		b.land(tAt, -1)
 		for entering, sign = b.complement(b.exchange(tAt, t, first)); ok && entering != t; entering, sign, ok = b.pivot(entering, sign) {
 			if work -= b.n * (pivotWork + b.inverse.Stored()); work < 0 {
 				return ErrWork
@@ -62,32 +65,6 @@ func (b *Tableau) Solve(p *mcp.Problem, units []float64, work int, pt *mcp.Point
 
 func (b *Tableau) isX(variable int) bool { return b.n <= variable && variable < 2*b.n }
 
-// load makes every w basic, with each x on a bound, or at zero if it has none.
-func (b *Tableau) load(p *mcp.Problem, pt *mcp.Point) {
-	b.problem, b.n, b.x = p, p.N, pt.X
-	for _, v := range [...]*[]float64{&b.value, &b.lower, &b.upper, &b.drift, &b.side} {
-		*v = vec.Resize(*v, p.N)
-	}
-	for i := range b.x {
-		lower, upper := p.Bounds(i)
-		switch {
-		case lower == upper:
-			b.x[i], b.side[i] = lower, 0
-		case math.Abs(upper) < math.Abs(lower):
-			b.x[i], b.side[i] = upper, -1
-		case math.IsInf(lower, 0):
-			b.x[i], b.side[i] = 0, 1
-		default:
-			b.x[i], b.side[i] = lower, 1
-		}
-	}
-	f := p.Linear()
-	f.M.MulVec(b.value, b.x)
-	vec.Axpy(b.value, 1, f.Q)
-	b.tolerance = zeroShare * vec.MaxAbs(b.value)
-	b.inverse.Reset(f.M)
-}
-
 // setBounds gives a position those of a variable. A w has the sign of its side.
 func (b *Tableau) setBounds(position, variable int) {
 	lower, upper := math.Inf(-1), math.Inf(1)
@@ -102,30 +79,6 @@ func (b *Tableau) setBounds(position, variable int) {
 	b.lower[position], b.upper[position] = lower, upper
 }
 
-// cover makes column that of t, which moves each basic w to its side. It returns the least t that brings all there, and the position of the last.
-func (b *Tableau) cover(units []float64) (last int, t float64) {
-	b.column = b.inverse.Column(2 * b.n)
-	irregular := 0.0
-	for position, i := range b.inverse.Variable {
-		v := b.value[position]
-		_, irregular = math.Modf(irregular + math.Phi)
-		if b.isX(i) {
-			b.drift[position] = math.Copysign(1+irregular, (b.upper[position]-v)-(v-b.lower[position]))
-			continue
-		}
-		if lower, upper := b.problem.Bounds(i); math.IsInf(lower, 0) && math.IsInf(upper, 0) {
-			b.side[i] = math.Copysign(1, -v)
-		}
-		b.setBounds(position, i)
-		c := -b.side[i] * units[i]
-		b.column[position], b.drift[position] = c, -c*(1+irregular)
-		if c != 0 && (v/c > t || v/c == t && t > 0 && b.drift[position]/c > b.drift[last]/b.column[last]) {
-			last, t = position, v/c
-		}
-	}
-	return last, t
-}
-
 // pivot moves a variable in the direction of sign until another reaches a bound. It returns the next to enter, or t at the end of the path.
 func (b *Tableau) pivot(entering int, sign float64) (next int, nextSign float64, ok bool) {
 	b.column = b.inverse.Column(entering)
@@ -137,10 +90,7 @@ func (b *Tableau) pivot(entering int, sign float64) (next int, nextSign float64,
 	position, step := b.blocking(sign, room)
 	switch {
 	case position >= 0:
-		leaving := b.inverse.Variable[position]
-		if b.isX(leaving) {
-			b.x[leaving-b.n], b.side[leaving-b.n] = b.reached(position, sign), math.Copysign(1, sign*b.column[position])
-		}
+		b.land(position, sign)
 		next, nextSign = b.complement(b.exchange(position, entering, sign*step))
 	case math.IsInf(room, 1):
 		return 0, 0, false
@@ -161,6 +111,13 @@ func (b *Tableau) complement(leaving int) (entering int, sign float64) {
 		return leaving, 0
 	}
 	return (leaving + b.n) % (2 * b.n), b.side[leaving%b.n]
+}
+
+// land puts an x that is about to leave a position on the bound that it has reached.
+func (b *Tableau) land(position int, sign float64) {
+	if leaving := b.inverse.Variable[position]; b.isX(leaving) {
+		b.x[leaving-b.n], b.side[leaving-b.n] = b.reached(position, sign), math.Copysign(1, sign*b.column[position])
+	}
 }
 
 // reached returns the bound that the variable at a position moves towards.

@@ -32,10 +32,13 @@ func definite(t *testing.T, r *rand.Rand) *mcp.Problem {
 
 func TestOneTableauSolvesDefiniteProblemsWithAnyBounds(t *testing.T) {
 	r, tableau := rand.New(rand.NewPCG(29, 1)), new(Tableau)
-	for trial := range 2000 {
+	for trial := range 4000 {
 		p := definite(t, r)
-		pt := p.NewPoint(nil)
-		if err := tableau.Solve(p, slices.Repeat([]float64{1}, p.N), math.MaxInt, pt); err != nil {
+		pt, start := p.NewPoint(nil), make([]float64, p.N*(trial%2))
+		for i := range start {
+			start[i] = p.Clamp(i, 3*r.NormFloat64())
+		}
+		if err := tableau.Solve(p, slices.Repeat([]float64{1}, p.N), start, math.MaxInt, pt); err != nil {
 			t.Fatalf("problem %d: %v", trial, err)
 		}
 		wantSolution(t, p, pt.X)
@@ -48,7 +51,7 @@ func TestATableauTakesEquationsThatLackTheirOwnVariables(t *testing.T) {
 		p := linear(t, mat.NewDense(5, 5, []float64{1, 0, 0, -1, -1, 0, 1, 0, -1, 1, 0, 0, 1, -1, 0, 1, 1, 1, 0, 0, 1, -1, 0, 0, 0}), -c[0], -c[1], -c[2], -1, 0)
 		p.Lower = []float64{0, 0, 0, math.Inf(-1), math.Inf(-1)}
 		pt := p.NewPoint(nil)
-		if err := new(Tableau).Solve(p, slices.Repeat([]float64{1}, 5), math.MaxInt, pt); err != nil {
+		if err := new(Tableau).Solve(p, slices.Repeat([]float64{1}, 5), nil, math.MaxInt, pt); err != nil {
 			t.Fatalf("%v: %v", c, err)
 		}
 		wantSolution(t, p, pt.X)
@@ -58,7 +61,7 @@ func TestATableauTakesEquationsThatLackTheirOwnVariables(t *testing.T) {
 func TestATableauSaysWhyItFails(t *testing.T) {
 	infeasible := linear(t, mat.NewDense(2, 2, []float64{0, 1, -1, 0}), 1, -1)
 	for work, want := range map[int]error{1000: ErrRay, 1: ErrWork} {
-		if err := new(Tableau).Solve(infeasible, []float64{1, 1}, work, infeasible.NewPoint(nil)); err != want {
+		if err := new(Tableau).Solve(infeasible, []float64{1, 1}, nil, work, infeasible.NewPoint(nil)); err != want {
 			t.Errorf("%v, want %v", err, want)
 		}
 	}
