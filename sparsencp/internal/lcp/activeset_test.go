@@ -1,8 +1,11 @@
 package lcp_test
 
 import (
+	"math/rand/v2"
+	"strings"
 	"testing"
 
+	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/lcpgen"
 	"github.com/sparsencp/ncp/sparsencp"
 )
@@ -96,5 +99,44 @@ func TestASlowPathCrossesOverToPivots(t *testing.T) {
 func TestThinnedBoundsPlaceTheFrontOfAPlate(t *testing.T) {
 	for _, side := range []int{70, 90, 110} {
 		wantAtMost(t, "steps", settle(t, plate(side), "thinning").Iterations, 24)
+	}
+}
+
+// Here the signs of the rows make the matrix symmetric, which a factorization of the free variables alone must not trip over.
+func TestRoughStepsOnAQuasiDefiniteMatrix(t *testing.T) {
+	const n = 1200
+	r, b, q := rand.New(rand.NewPCG(29, 4)), csr.NewBuilder(n, n), make([]float64, n)
+	for i := range n {
+		b.Add(i, i, 1e-3)
+		q[i] = r.NormFloat64()
+		for k := 0; k < 6 && i < n/2; k++ {
+			j, v := n/2+r.IntN(n/2), r.NormFloat64()
+			b.Add(i, j, v)
+			b.Add(j, i, -v)
+		}
+	}
+	res := settle(t, sparsencp.LCP(b.Matrix().CSR(), q), "")
+	if first := res.Stages[0]; first.Name != "active-set" || strings.Contains(first.Outcome, "direct:") {
+		t.Errorf("%+v", res.Stages)
+	}
+}
+
+func TestTheFactorsOfOneSetServeTheNext(t *testing.T) {
+	factored, served := 0, 0
+	count := func(it sparsencp.Iteration) {
+		switch it.Linear {
+		case "lu":
+			factored++
+		case "gmres+lu":
+			served++
+		}
+	}
+	for seed := range uint64(8) {
+		if _, err := sparsencp.Solve(t.Context(), generate(t, "p0", lcpgen.Options{N: 3000, Seed: 200 + seed}), &sparsencp.Settings{OnIteration: count}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if factored == 0 || served < factored {
+		t.Errorf("%d sets were factored, and %d were served by earlier factors", factored, served)
 	}
 }

@@ -17,6 +17,7 @@ type iterative struct {
 	normal *normalEquations
 	// splitting is not nil once the policy has found it useful.
 	splitting *splitting
+	stale     staleFactors
 
 	krylov      keptMethod
 	precondRow  *row[Preconditioner]

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/sparsencp/ncp/direct"
 	"github.com/sparsencp/ncp/internal/vec"
@@ -48,8 +47,6 @@ type policy struct {
 	// spent counts the iterations that one factorization would have replaced, and total counts all.
 	spent, total int
 	coarse       bool
-	// partWasCheap says that the latest part to be analysed was factored.
-	partWasCheap bool
 	// widest is the pattern's structure.WidestLevel, or zero until that is needed.
 	widest int
 }
@@ -66,8 +63,6 @@ const (
 	// maxIterations is the most that one solve may take.
 	maxIterations = 5000
 )
-
-const partIsCheap = "the free variables alone are cheap to factor"
 
 // reset starts afresh with the pattern of j.
 func (p *policy) reset(c *Config, j mcp.Jacobian, coarse bool) {
@@ -124,6 +119,10 @@ func (p *policy) solve(ctx context.Context, x, b []float64, tol float64) error {
 		return p.iterate(ctx, x, b, tol)
 	}
 	_, err := p.run(ctx, p.backend(), x, b, tol, limit)
+	if f := &p.factored; automatic && err == nil && p.method == factoring && p.Rough && f.sparse.usesPart() {
+		p.iterative.stale.keep(&p.matrix, f.sparse.part.factor, f.kind, f.sparse.partHeld)
+		p.next.reason = "those factors precondition the sets that follow"
+	}
 	if automatic && errors.Is(err, direct.ErrMemory) {
 		p.switchTo(max(p.strongest, steadyKrylov), "the factors would exceed the memory limit")
 		return p.solve(ctx, x, b, tol)
@@ -218,8 +217,6 @@ func (p *policy) beforeSetup(ctx context.Context) (err error) {
 		if cost, err = p.factored.Cost(ctx); err == nil {
 			p.tryThreshold(cost)
 		}
-	case p.isBrokenUp() && p.partWasCheap && slices.Equal(p.factored.sparse.partHeld, p.Held):
-		p.choice = choice{factoring, partIsCheap}
 	case p.method == thresholdKrylov && p.iterative.splitting != nil:
 		// The last step of an interior-point method needed the splitting, and its steps only get harder.
 		err = p.trySplitting(ctx, highCost)
@@ -252,12 +249,11 @@ func (p *policy) afterRound(ctx context.Context, taken int, left float64, failed
 	if failed {
 		left, reason = hopeless, "the Krylov method failed to converge"
 	}
-	p.partWasCheap = false
 	switch cost, err := p.factored.Cost(ctx); {
 	case err != nil || p.tryThreshold(cost):
 		return 0, err
 	case cost <= left && p.factored.sparse.usesPart():
-		p.choice, p.ready, p.partWasCheap = choice{factoring, partIsCheap}, false, true // The next matrix iterates again.
+		p.choice, p.ready = choice{factoring, "the free variables alone are cheap to factor"}, false // The next matrix iterates again.
 	case cost <= left:
 		p.switchTo(factoring, reason)
 	}
@@ -288,7 +284,7 @@ func (p *policy) tryThreshold(cost float64) bool {
 		return false
 	}
 	p.switchTo(thresholdKrylov, "the factors would fill in heavily")
-	p.spent = 0
+	p.spent, p.iterative.stale = 0, staleFactors{}
 	return true
 }
 

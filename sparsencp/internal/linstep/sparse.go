@@ -74,7 +74,13 @@ func (f *sparseFactors) partMayPay(m *matrix) bool {
 }
 
 // isBrokenUp reports whether the matrix is a rough one, off a mesh, whose free variables are far cheaper to analyse than all.
-func (m *matrix) isBrokenUp() bool { return m.Rough && !m.IsMesh() && m.holdsMany() }
+func (m *matrix) isBrokenUp() bool {
+	if !m.Rough || m.IsMesh() || !m.holdsMany() {
+		return false
+	}
+	negated, _ := m.rowSigns()
+	return negated == nil // A part has no plan with signs.
+}
 
 func (m *matrix) holdsMany() bool {
 	const minShare = 0.2

@@ -55,6 +55,7 @@ var preconditioners = []row[Preconditioner]{
 	{name: "custom", build: newCallersPreconditioner, suits: func(it *iterative) bool { return it.config.CustomPrecond != nil }},
 	{name: "shifted-lu", build: newShiftedLU, suits: func(it *iterative) bool { return it.normal != nil }},
 	{name: "splitting", build: func(it *iterative) Preconditioner { return it.splitting }, suits: when(splittingKrylov)},
+	{name: "stale", build: func(it *iterative) Preconditioner { return &it.stale }, suits: hasStaleFactors},
 	{name: "amg", build: newFilteredMultigrid, form: masked, suits: hasInterface},
 	{name: "amg", build: newNodalMultigrid, form: masked, suits: isSystem},
 	{name: "ilut", build: zero[precond.OrderedILUT], suits: when(thresholdKrylov)},

@@ -22,6 +22,8 @@ func geometric(ctx context.Context, m *csr.Matrix, symmetric, narrow bool) (row,
 	const leastChange = 6
 	n := m.Rows
 	// weights has the pattern of m. A diagonal entry weighs as much as the rest of its row, so that tiny entries do not outvote it.
+	// Without symmetry, a diagonal with gaps is no surer than the other entries.
+	heavy := symmetric || hasWholeDiagonal(m)
 	weights := csr.Matrix{Rows: n, Cols: n, Start: m.Start, Col: m.Col, Val: make([]float64, len(m.Val))}
 	rows, columns := newSide(n), newSide(n)
 	for i := range n {
@@ -31,7 +33,7 @@ func geometric(ctx context.Context, m *csr.Matrix, symmetric, narrow bool) (row,
 				continue
 			}
 			w, exponent := 1.0, log2(val[k])
-			if j == i {
+			if j == i && heavy {
 				w = max(1, float64(len(col)-1))
 			}
 			weights.Val[m.Start[i]+k] = w
