@@ -47,7 +47,8 @@ func (s *Strategy) takeNormalForm() error {
 // workOn drops the forms that were made from another run.
 func (s *Strategy) workOn(r *engine.Run) {
 	if s.run != r {
-		s.run, s.forms = r, forms{}
+		s.run = r
+		s.forms = forms{}
 	}
 }
 

@@ -76,7 +76,7 @@ func (p *policy) reset(c *Config, j mcp.Jacobian, coarse bool) {
 // forget keeps only the storage that serves any pattern.
 func (p *policy) forget() {
 	room, small, solver := p.room, p.factored.small.a, p.iterative.krylov
-	*p = policy{} // A literal with fields would be built on the stack, whose growth is a large part of a small solve.
+	*p = policy{}
 	p.room, p.factored.small.a, p.iterative.krylov = room, small, solver
 }
 

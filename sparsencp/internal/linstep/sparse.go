@@ -50,10 +50,8 @@ func (f *sparseFactors) Cost(ctx context.Context, m *matrix, kind direct.Kind) (
 	}
 	if err == nil && (m.isBrokenUp() || f.partMayPay(m)) {
 		if f.part.factor == nil || !slices.Equal(f.partHeld, m.Held) {
-			// A Krylov method may go on with the matrix that m has written out, so the part is written elsewhere.
-			apart := assembly{Restriction: m.Restriction, base: m.base}
 			f.partHeld = slices.Clone(m.Held)
-			f.part, err = f.analyze(ctx, m.config, apart.submatrix(0).Clone(), direct.OrderingMinimumDegree)
+			f.part, err = f.analyze(ctx, m.config, m.freePart(), direct.OrderingMinimumDegree)
 		}
 		if f.whole.factor == nil || f.part.flops < f.whole.flops {
 			f.chosen = &f.part
@@ -64,6 +62,13 @@ func (f *sparseFactors) Cost(ctx context.Context, m *matrix, kind direct.Kind) (
 		cost *= float64(len(m.base.Val)) / float64(f.part.entries+1)
 	}
 	return cost, err
+}
+
+// freePart returns the matrix of the variables that are not held, in storage of its own. A Krylov method may go on with the one that m has written out.
+func (m *matrix) freePart() *csr.Matrix {
+	apart := new(assembly)
+	apart.Restriction, apart.base = m.Restriction, m.base
+	return apart.submatrix(0).Clone()
 }
 
 // partMayPay reports whether the matrix fills in so much that a new analysis for each set of held variables

@@ -45,7 +45,11 @@ type Step struct {
 }
 
 // NewStep returns a Step that has yet to see a matrix.
-func NewStep(c *Config) *Step { return &Step{LinearSolver: LinearSolver{Config: c}} }
+func NewStep(c *Config) *Step {
+	s := new(Step) // A literal would be built on the caller's stack, whose growth is a large part of a small solve.
+	s.Config = c
+	return s
+}
 
 // Forget makes s a Step that has yet to see a matrix, and keeps its workspaces.
 func (s *Step) Forget(c *Config) {
