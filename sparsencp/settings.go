@@ -49,7 +49,7 @@ type Settings struct {
 	Preconditioner Preconditioner
 	// NearNullSpace holds up to 8 vectors that a symmetric Jacobian nearly annihilates away from
 	// its supports, such as the rigid-body motions of an elastic solid. Multigrid builds its coarse levels on
-	// them. By default it finds the translations, which serve a compact body and not a slender one.
+	// them. By default it finds the translations and, for a body that bends, estimates the rotations.
 	NearNullSpace [][]float64
 
 	// OnIteration, if not nil, sees the start of each stage, each iteration,

@@ -1,7 +1,7 @@
 // Command scaling measures time and memory against problem size, and writes
 // tables, JSON and log-log plots.
 //
-//	go run ./benchmarks/scaling [-o FOLDER] [-largest N] [-peers]
+//	go run ./benchmarks/scaling [-o FOLDER] [-study REGEXP] [-largest N] [-peers]
 //
 // Each measurement runs in a process of its own, one at a time. It is the best
 // of about five solves (more if short, fewer if long), and counts only if the
@@ -14,15 +14,22 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"log"
 	"os"
+	"regexp"
 )
 
 func main() {
 	log.SetFlags(0)
 	folder := flag.String("o", "scaling-results", "the `folder` to write to")
-	largest := flag.Int("largest", 4_000_000, "leave out problems with more than `n` unknowns")
+	chosen := selection{studies: regexp.MustCompile("")}
+	flag.Func("study", "run only the studies that match this `expression`, such as "+headline, func(text string) (err error) {
+		chosen.studies, err = regexp.Compile(text)
+		return err
+	})
+	flag.IntVar(&chosen.largest, "largest", 4_000_000, "leave out problems with more than `n` unknowns")
 	peers := flag.Bool("peers", false, "run PETSc, Siconos, CHOLMOD and UMFPACK too")
 	python := flag.String("python", "/usr/bin/python3", "the `interpreter` that has the peers' modules")
 	flag.Parse()
@@ -31,19 +38,19 @@ func main() {
 	if request := os.Getenv(childVariable); request != "" {
 		err = serve(request, os.Stdout, untilSteady)
 	} else {
-		err = conduct(*folder, *largest, *peers, *python)
+		err = conduct(*folder, chosen, *peers, *python)
 	}
 	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-func conduct(folder string, largest int, peers bool, python string) error {
+func conduct(folder string, chosen selection, peers bool, python string) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
 	var records []record
-	for _, run := range plan(largest) {
+	for _, run := range plan(chosen) {
 		r, err := measure(run)
 		if err != nil {
 			return err
@@ -52,14 +59,18 @@ func conduct(folder string, largest int, peers bool, python string) error {
 		records = append(records, r)
 	}
 	if peers {
-		more, err := racePeers(python, largest)
+		more, err := racePeers(python, chosen)
 		if err != nil {
 			return err
 		}
 		records = append(records, more...)
+	}
+	if peers && chosen.has("factorizations", 0) {
 		if err := raceFactorizations(folder); err != nil {
 			return err
 		}
+	} else if len(records) == 0 {
+		return errors.New("no run is left: check -study, -largest and -peers")
 	}
 	return write(folder, records)
 }

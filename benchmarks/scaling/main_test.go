@@ -6,6 +6,7 @@ import (
 	"image/png"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -26,7 +27,7 @@ func TestShortSolvesAreRepeatedMoreThanLongOnes(t *testing.T) {
 func TestSmallestStudy(t *testing.T) {
 	once := func(rounds int, _ time.Duration) bool { return rounds == 0 }
 	var records []record
-	for _, r := range plan(300) {
+	for _, r := range plan(selection{regexp.MustCompile(""), 300}) {
 		request, err := json.Marshal(r)
 		if err != nil {
 			t.Fatal(err)
@@ -36,7 +37,7 @@ func TestSmallestStudy(t *testing.T) {
 		if err := serve(string(request), &answer, once); err != nil || json.Unmarshal(answer.Bytes(), &got) != nil || got.run != r {
 			t.Fatalf("%v: %v, %s", r, err, answer.Bytes())
 		}
-		if r.Study == "default" && !got.solved() {
+		if (r.Study == "default" || r.Series == "default") && !got.solved() {
 			t.Errorf("%v", got)
 		}
 		records = append(records, got)
@@ -45,12 +46,14 @@ func TestSmallestStudy(t *testing.T) {
 	if err := write(folder, records); err != nil {
 		t.Fatal(err)
 	}
-	picture, err := os.ReadFile(filepath.Join(folder, "default.png"))
-	if err == nil {
-		_, err = png.Decode(bytes.NewReader(picture))
-	}
-	if err != nil {
-		t.Error(err)
+	for _, name := range []string{"default.png", headline + ".png"} {
+		picture, err := os.ReadFile(filepath.Join(folder, name))
+		if err == nil {
+			_, err = png.Decode(bytes.NewReader(picture))
+		}
+		if err != nil {
+			t.Error(err)
+		}
 	}
 }
 

@@ -56,7 +56,7 @@ func serve(request string, w io.Writer, again func(rounds int, elapsed time.Dura
 	if err != nil {
 		return err
 	}
-	settings := sparsencp.Settings{Linear: out.Linear, Threads: out.Threads, Tolerance: tolerance, TimeLimit: 2 * time.Minute}
+	settings := sparsencp.Settings{Linear: out.Linear, Scale: out.Scale, Threads: out.Threads, Tolerance: tolerance, TimeLimit: limit(out.Study, out.N)}
 	methods := sparsencp.Methods()
 	if k := slices.IndexFunc(methods, func(m sparsencp.Method) bool { return m.String() == out.Method }); k >= 0 {
 		settings.Method = methods[k]

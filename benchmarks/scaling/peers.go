@@ -39,12 +39,21 @@ type race struct {
 // theirLemke names the peer beside which our own Lemke runs too.
 const theirLemke = "Siconos's Lemke"
 
-func races() []race {
+func races(study string) []race {
 	petsc := func(c ...string) peer { return peer{"PETSc", 1, c} }
 	twice := func(c ...string) peer { return peer{"PETSc, 2 processes", 2, c} }
 	siconos := peer{"Siconos", 1, []string{"siconos:pgs", "siconos:lemke", "siconos:newton_min_fblsa"}}
 	grid := peer{"PETSc given the grid", 1, []string{"grid:mg", "grid:hypre"}}
 	small := petsc("rsls:ilu", "rsls:lu", "ssls:lu", "rsls:hypre")
+	if study == headline {
+		var all []race
+		for _, family := range headlineFamilies {
+			for _, n := range headlineSizes {
+				all = append(all, race{family, n, []peer{petsc("ssls:mumps", "rsls:mumps"), siconos}})
+			}
+		}
+		return all
+	}
 	return []race{
 		{"ahn", 3000, []peer{small, twice("rsls:bjacobi"), siconos, {theirLemke, 1, []string{"siconos:lemke"}}}},
 		{"ahn", 1_000_000, []peer{petsc("rsls:ilu", "rsls:lu"), twice("rsls:bjacobi")}},
@@ -57,12 +66,10 @@ func races() []race {
 		{"elastic2d", 2 * 250 * 250, []peer{petsc("rsls:cholmod", "rsls:icc"), twice("rsls:bjacobi")}},
 		{"elastic3d", 3 * 36 * 36 * 36, []peer{petsc("rsls:icc"), twice("rsls:bjacobi")}},
 		{"definite", 100_000, []peer{petsc("rsls:ilu", "ssls:ilu"), twice("rsls:bjacobi", "ssls:bjacobi")}},
-		{"p0", 3000, []peer{petsc("ssls:mumps", "rsls:mumps"), siconos}},
-		{"p0-general", 3000, []peer{petsc("ssls:mumps", "rsls:mumps")}},
 	}
 }
 
-func racePeers(python string, largest int) (records []record, err error) {
+func racePeers(python string, chosen selection) (records []record, err error) {
 	work, err := os.MkdirTemp("", "scaling")
 	if err != nil {
 		return nil, err
@@ -75,43 +82,55 @@ func racePeers(python string, largest int) (records []record, err error) {
 	if out, err := peerCommand(context.Background(), python, script).CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("the peers cannot run: %w\n%s", err, out)
 	}
-	for _, r := range races() {
-		if r.n > largest {
-			continue
-		}
-		folders, err := r.write(work)
-		if err != nil {
-			return nil, err
-		}
-		for _, own := range r.ownRuns() {
-			own.Study, own.Family, own.N = "peers", r.family, r.n
-			ours, err := measure(own)
+	for _, study := range []string{headline, "peers"} {
+		for _, r := range races(study) {
+			if !chosen.has(study, r.n) {
+				continue
+			}
+			more, err := r.hold(study, python, script, work)
 			if err != nil {
 				return nil, err
 			}
-			log.Print(ours)
-			records = append(records, ours)
-		}
-		for _, p := range r.peers {
-			best := p.fastest(python, script, folders, r.limit())
-			best.run = run{Study: "peers", Series: p.name, Family: r.family, N: r.n, Threads: p.processes}
-			log.Print(best)
-			records = append(records, best)
+			records = append(records, more...)
 		}
 	}
 	return records, nil
 }
 
-func (r race) ownRuns() []run {
+// hold times the peers and, unless the study has its own runs, our solver just before them.
+func (r race) hold(study, python, script, work string) (records []record, err error) {
+	folders, err := r.write(work)
+	if err != nil {
+		return nil, err
+	}
+	for _, own := range r.ownRuns(study) {
+		own.Study, own.Family, own.N = study, r.family, r.n
+		ours, err := measure(own)
+		if err != nil {
+			return nil, err
+		}
+		log.Print(ours)
+		records = append(records, ours)
+	}
+	for _, p := range r.peers {
+		best := p.fastest(python, script, folders, limit(study, r.n))
+		best.run = run{Study: study, Series: p.name, Family: r.family, N: r.n, Threads: p.processes}
+		log.Print(best)
+		records = append(records, best)
+	}
+	return records, nil
+}
+
+func (r race) ownRuns(study string) []run {
+	if study == headline {
+		return nil
+	}
 	runs := []run{{Series: "sparsencp", Threads: 1}, {Series: "sparsencp, 2 threads", Threads: 2}}
 	if slices.ContainsFunc(r.peers, func(p peer) bool { return p.name == theirLemke }) {
 		runs = append(runs, run{Series: "sparsencp, lemke", Method: "lemke", Threads: 1})
 	}
 	return runs
 }
-
-// limit is the time that a peer has for one configuration. It also covers reading the problem.
-func (r race) limit() time.Duration { return time.Minute * time.Duration(2+r.n/250_000) }
 
 // write stores the problem and then, for a square grid, the same on each coarser one.
 func (r race) write(work string) (folders []string, err error) {

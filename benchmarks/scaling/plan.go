@@ -2,7 +2,9 @@ package main
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
+	"time"
 
 	"github.com/sparsencp/ncp/sparsencp"
 )
@@ -16,6 +18,7 @@ type run struct {
 
 	Method  string           `json:"method,omitempty"`
 	Linear  sparsencp.Linear `json:"linear,omitempty"`
+	Scale   bool             `json:"scale,omitempty"`
 	Threads int              `json:"threads"`
 }
 
@@ -40,13 +43,46 @@ func (r record) String() string {
 	return fmt.Sprintf("%s: %s, %s n=%d: %s in %.3g s, %.0f MB %s", r.Study, r.Series, r.Family, r.N, r.Status, r.Seconds, r.Megabytes, r.Configuration)
 }
 
-func plan(largest int) (runs []run) {
+// headline is the study of the random P0 problems. It is one picture, with a panel for each family.
+const headline = "random-p0"
+
+var (
+	headlineFamilies = []string{"p0", "p0-general"}
+	headlineSizes    = []int{300, 550, 1000, 1700, 3000}
+)
+
+// limit is the time that one solve has. It also covers a peer's reading of the problem.
+func limit(study string, n int) time.Duration {
+	if study == headline {
+		return 30 * time.Second
+	}
+	return time.Minute * time.Duration(2+n/250_000)
+}
+
+// A selection is the part of the benchmark to run.
+type selection struct {
+	studies *regexp.Regexp
+	largest int
+}
+
+func (s selection) has(study string, n int) bool {
+	return n <= s.largest && s.studies.MatchString(study)
+}
+
+func plan(s selection) (runs []run) {
 	add := func(r run, sizes ...int) {
 		for _, r.N = range sizes {
 			runs = append(runs, r)
 		}
 	}
-	for _, family := range []string{"ahn", "definite", "p-matrix", "p0-general", "friction"} {
+	for _, family := range headlineFamilies {
+		add(run{Study: headline, Series: "default", Family: family, Threads: 1}, headlineSizes...)
+		// The published methods get the equilibrated problem, without which two of them solve none.
+		for _, name := range []string{"smoothing-lm", "trust-region", "penalized-newton", "continuation", "piecewise-broyden"} {
+			add(run{Study: headline, Series: name, Family: family, Method: name, Scale: true, Threads: 1}, headlineSizes...)
+		}
+	}
+	for _, family := range []string{"ahn", "definite", "p-matrix", "friction"} {
 		for _, method := range sparsencp.Methods() {
 			name := method.String()
 			add(run{Study: "methods-" + family, Series: name, Family: family, Method: name, Threads: 1}, 300, 500, 1000, 2000, 3000)
@@ -83,5 +119,5 @@ func plan(largest int) (runs []run) {
 	for _, family := range []string{"monotone", "p0"} {
 		add(run{Study: "default", Series: family, Family: family, Threads: 1}, 300, 3000, 10_000, 100_000)
 	}
-	return slices.DeleteFunc(runs, func(r run) bool { return r.N > largest })
+	return slices.DeleteFunc(runs, func(r run) bool { return !s.has(r.Study, r.N) })
 }

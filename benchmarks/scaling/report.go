@@ -26,8 +26,15 @@ func write(folder string, records []record) error {
 			text.WriteString(peerTable(part))
 			continue
 		}
-		fmt.Fprintf(&text, "%s\n![Time and memory against n](%s.png)\n\n", sizeTable(part), study)
-		if err := savePlots(filepath.Join(folder, study+".png"), part); err != nil {
+		panels, tables := timeAndMemory(part), sizeTable(part)
+		if study == headline {
+			panels, tables = byFamily(part), ""
+			for _, p := range panels {
+				tables += fmt.Sprintf("%s:\n\n%s\n", p.title, sizeTable(p.records))
+			}
+		}
+		fmt.Fprintf(&text, "%s\n![The study %s](%s.png)\n\n", tables, study, study)
+		if err := savePlots(filepath.Join(folder, study+".png"), panels, distinct(where(part, record.solved), seriesOf)); err != nil {
 			return err
 		}
 	}
