@@ -1,6 +1,7 @@
 package main
 
 import (
+	"image/color"
 	"io"
 	"math"
 
@@ -34,6 +35,14 @@ func byFamily(records []record) (panels []panel) {
 	return panels
 }
 
+// colour gives the first series black, which no other has when the palette repeats.
+func colour(style int) color.Color {
+	if style == 0 {
+		return color.Black
+	}
+	return plotutil.Color(style - 1)
+}
+
 // savePlots draws the panels side by side, and then their legend. A series has one style in all of them.
 func savePlots(path string, panels []panel, series []string) error {
 	const legendWidth = 1.9 * vg.Inch
@@ -47,7 +56,7 @@ func savePlots(path string, panels []panel, series []string) error {
 			if err != nil {
 				return err
 			}
-			line.Color, line.Dashes, marks.Color, marks.Shape = plotutil.Color(style), plotutil.Dashes(style), plotutil.Color(style), plotutil.Shape(style)
+			line.Color, line.Dashes, marks.Color, marks.Shape = colour(style), plotutil.Dashes(style), colour(style), plotutil.Shape(style)
 			line.Width = vg.Points(1.5)
 			plots[k].Add(line, marks)
 			if k == 0 {

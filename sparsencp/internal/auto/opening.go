@@ -85,9 +85,13 @@ func openingOptions(r *engine.Run, warm bool) activeset.Options {
 		o.Gain = 0.5
 	case o.Rough:
 		// The first sets are the worst guesses, and each costs a preconditioner, or about as much as these sweeps.
-		o.FirstSweeps, o.Damped, o.Proximal = 14, !r.Step.Symmetric(m), !structure.IsMesh()
+		symmetric := r.Step.Symmetric(m)
+		o.FirstSweeps, o.Damped, o.Proximal = 14, !symmetric, !structure.IsMesh()
 		// A step costs a tenth of one of the interior-point method, and a singular matrix makes the residual rise for a few.
 		o.Gain, o.Patience = 0.7, 6
+		if symmetric { // That method then has symmetric factors, and its steps cost only about twice as much as these.
+			o.Gain, o.Patience = 0.6, 3
+		}
 	}
 	return o
 }
