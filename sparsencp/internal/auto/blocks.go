@@ -55,7 +55,7 @@ func newBlocks(s *Strategy, r *engine.Run) engine.Algorithm {
 		}
 		r.Problem.Project(r.Trial.X, best(s))
 		failure := substitution.Solve(r.Ctx(), r.Trial.X)
-		r.Config.Stats.Solver, r.Config.Stats.Precond, r.Config.Stats.Tolerance = "substitution", "", 0
+		r.Config.Stats.RecordExact("substitution")
 		if err := r.FullStep(); err != nil {
 			return err
 		}

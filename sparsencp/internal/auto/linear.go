@@ -26,7 +26,7 @@ func isSkew(s *Strategy) bool { return s.run.Step.Structure(s.run.Problem.Linear
 func newInteriorPoint(s *Strategy, r *engine.Run) engine.Algorithm {
 	m := lcp.NewInteriorPoint(r)
 	return tuned{m, func() {
-		m.NotMonotone, m.Sparing = !isSkew(s) && presolve.Insufficient(&s.reduction.Problem), !droppedLimits(s)
+		m.NotMonotone, m.Sparing = !isSkew(s) && s.reduction.Insufficient(), !droppedLimits(s)
 		m.Yields = suitsCrossover(s)
 	}}
 }
@@ -74,20 +74,18 @@ const pivotingBudget = 20000
 // again and again, and its length grows exponentially. If the matrix is not even sufficient, the path from the best point is likely a loop.
 func newFirstPivoting(s *Strategy, r *engine.Run) engine.Algorithm {
 	m := lcp.NewLemke(r)
-	return tuned{m, func() { m.Patience, m.Warm = 2000, !presolve.Insufficient(&s.reduction.Problem) }}
+	return tuned{m, func() { m.Patience, m.Warm = 2000, !s.reduction.Insufficient() }}
 }
 
 // firstPivotingBudget gives a matrix that is not sufficient about a second.
 func firstPivotingBudget(s *Strategy) engine.Cost {
-	if presolve.Insufficient(&s.reduction.Problem) {
+	if s.reduction.Insufficient() {
 		return pivotingBudget / 20
 	}
 	return pivotingBudget
 }
 
-func insufficient(s *Strategy) bool {
-	return s.presolved && presolve.Insufficient(&s.reduction.Problem)
-}
+func insufficient(s *Strategy) bool { return s.presolved && s.reduction.Insufficient() }
 
 // isLargeAndInsufficient holds for friction and games.
 func isLargeAndInsufficient(s *Strategy) bool {
@@ -100,7 +98,7 @@ func suitsFarkas(s *Strategy) bool { return limited(s) || !isLargeAndInsufficien
 
 func pivotingCutShort(s *Strategy) bool {
 	ending := s.keptBy("lemke").ending
-	return ending == lcp.ErrTurning || ending == engine.ErrBudget && presolve.Insufficient(&s.reduction.Problem)
+	return ending == lcp.ErrTurning || ending == engine.ErrBudget && s.reduction.Insufficient()
 }
 
 // proximalBudget grows with the problem, since the iterates wander until every place that is far from monotone has settled.

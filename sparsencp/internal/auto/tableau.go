@@ -42,7 +42,7 @@ func newTableau(s *Strategy, r *engine.Run) engine.Algorithm {
 		if err := s.tableau.Solve(r.Problem, r.Units().Row, start, tableauWork(r.Problem), &r.Trial); err != nil {
 			return err
 		}
-		r.Config.Stats.Solver, r.Config.Stats.Precond, r.Config.Stats.Tolerance = "pivot", "", 0
+		r.Config.Stats.RecordExact("pivot")
 		if err := r.FullStep(); err != nil {
 			return err
 		}

@@ -119,7 +119,7 @@ func (l *Lemke) pivot() error {
 	if err != nil {
 		return l.abandon(err)
 	}
-	l.Config.Stats.Solver, l.Config.Stats.Precond, l.Config.Stats.Tolerance = "pivot", "", 0
+	l.Config.Stats.RecordExact("pivot")
 	l.Recharge(l.path.Work() - l.charged)
 	t := l.path.T()
 	l.charged, l.pivots, l.lowest = l.path.Work(), l.pivots-1, min(l.lowest, t)

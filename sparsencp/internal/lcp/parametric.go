@@ -67,7 +67,7 @@ func (m *Parametric) Iterate() error {
 	case m.ends == mostEnds:
 		return errInaccurate
 	}
-	m.Config.Stats.Solver, m.Config.Stats.Precond, m.Config.Stats.Tolerance = "pivot", "", 0
+	m.Config.Stats.RecordExact("pivot")
 	m.Recharge(m.path.Work() - m.charged)
 	m.charged = m.path.Work()
 	if !done {

@@ -102,3 +102,6 @@ func (s *Stats) Reason() string {
 
 // charge adds the time since began to a phase. It is meant to be deferred.
 func charge(phase *time.Duration, began time.Time) { *phase += time.Since(began) }
+
+// RecordExact names what has made a step without a linear solve, such as a pivot.
+func (s *Stats) RecordExact(solver string) { s.Solver, s.Precond, s.Tolerance = solver, "", 0 }

@@ -44,11 +44,11 @@ func (f *sparseFactors) Cost(ctx context.Context, m *matrix, kind direct.Kind) (
 		*f = sparseFactors{kind: kind, negated: negated}
 	}
 	f.chosen = &f.whole
-	err := ctx.Err()
-	if err == nil && f.whole.factor == nil && !m.isBrokenUp() {
+	brokenUp, err := m.isBrokenUp(), ctx.Err()
+	if err == nil && f.whole.factor == nil && !brokenUp {
 		f.whole, err = f.analyze(ctx, m.config, m.base, direct.OrderingAuto)
 	}
-	if err == nil && (m.isBrokenUp() || f.partMayPay(m)) {
+	if err == nil && (brokenUp || f.partMayPay(m)) {
 		if f.part.factor == nil || !slices.Equal(f.partHeld, m.Held) {
 			f.partHeld = slices.Clone(m.Held)
 			f.part, err = f.analyze(ctx, m.config, m.freePart(), direct.OrderingMinimumDegree)
@@ -58,7 +58,7 @@ func (f *sparseFactors) Cost(ctx context.Context, m *matrix, kind direct.Kind) (
 		}
 	}
 	cost := m.iterationsFor(f.chosen.flops)
-	if m.isBrokenUp() { // The iterations too pass over the part alone.
+	if brokenUp { // The iterations too pass over the part alone.
 		cost *= float64(len(m.base.Val)) / float64(f.part.entries+1)
 	}
 	return cost, err

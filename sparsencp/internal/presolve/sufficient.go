@@ -50,5 +50,8 @@ func looksMonotone(m *csr.Matrix) bool {
 	return true
 }
 
+// Insufficient asks the function of that name about the reduced problem.
+func (r *Reduction) Insufficient() bool { return Insufficient(&r.Problem) }
+
 // LooksMonotone reports whether the reduced matrix passes the test of its minors of order one and two.
 func (r *Reduction) LooksMonotone() bool { return looksMonotone(r.Problem.Linear().M) }
