@@ -3,8 +3,8 @@
 // [Check] puts any matrix into a trustworthy compressed sparse row form. An
 // [Assembler] forms Da·JG + Db·JF again and again in one pattern. [Differences]
 // approximates a Jacobian from its pattern in a few evaluations of the function,
-// [DetectPattern] finds that pattern, and [Verify] finds the mistakes in a
-// hand-written Jacobian.
+// [DetectPattern] finds that pattern, and [Verify] and [SpotCheck] find the
+// mistakes in a hand-written Jacobian.
 //
 // Nothing here changes its arguments. Indices count from 0. A pattern is the set
 // of stored entries, zeros included. Where a function takes bounds, a nil slice

@@ -38,25 +38,43 @@ const (
 // column by bisection, so a sparse Jacobian takes few evaluations at any order.
 // Of the wrong entries in one row of one such group, only one is named.
 func Verify(ctx context.Context, f Func, j mat.Matrix, x, lower, upper []float64) ([]Mismatch, error) {
-	a, err := csr.From(j)
-	if err != nil {
-		return nil, fmt.Errorf("jacobian: %w", err)
-	}
-	v, err := newVerifier(f, a, x, lower, upper)
+	v, err := newVerifier(f, j, x, lower, upper)
 	if err != nil {
 		return nil, err
 	}
-	suspects, err := v.screen(ctx, groupColumns(a, v.byColumn))
+	suspects, err := v.screen(ctx, groupColumns(v.byRow, v.byColumn))
 	if err != nil {
 		return nil, err
 	}
-	var found []Mismatch
+	return v.trace(ctx, suspects)
+}
+
+// SpotCheck is [Verify] for at most one entry, and with all the columns moved at once. So it takes three to five evaluations if it
+// finds nothing, and otherwise about 4·log₂ n more, whatever the pattern. It can miss an error that is small beside the rest of its row.
+func SpotCheck(ctx context.Context, f Func, j mat.Matrix, x, lower, upper []float64) ([]Mismatch, error) {
+	v, err := newVerifier(f, j, x, lower, upper)
+	if err != nil || len(x) == 0 {
+		return nil, err
+	}
+	all := make([]int, len(x))
+	for k := range all {
+		all[k] = k
+	}
+	suspects, err := v.screen(ctx, [][]int{all})
+	if err != nil {
+		return nil, err
+	}
+	return v.trace(ctx, suspects[:min(len(suspects), 1)])
+}
+
+// trace returns the entries that the suspects lead to, the largest disagreement first.
+func (v *verifier) trace(ctx context.Context, suspects []suspect) (found []Mismatch, err error) {
 	for _, s := range suspects {
 		if s, err = v.bisect(ctx, s); err != nil {
 			return nil, err
 		}
 		if s.excess > 0 {
-			given := a.At(s.row, s.cols[0])
+			given := v.byRow.At(s.row, s.cols[0])
 			found = append(found, Mismatch{s.row, s.cols[0], given, given + s.slopeError})
 		}
 	}
@@ -68,11 +86,11 @@ func Verify(ctx context.Context, f Func, j mat.Matrix, x, lower, upper []float64
 
 type verifier struct {
 	*probe
-	byColumn  *csr.Matrix
-	fx        []float64
-	noise     []float64 // the rounding error to expect in each component of f
-	halfway   []float64 // f at half the step
-	predicted []float64 // J·step
+	byRow, byColumn *csr.Matrix
+	fx              []float64
+	noise           []float64 // the rounding error to expect in each component of f
+	halfway         []float64 // f at half the step
+	predicted       []float64 // J·step
 }
 
 // A suspect is a row whose change the Jacobian mispredicts when cols move.
@@ -83,7 +101,11 @@ type suspect struct {
 	slopeError float64 // the misprediction over the step of cols[0]
 }
 
-func newVerifier(f Func, a *csr.Matrix, x, lower, upper []float64) (*verifier, error) {
+func newVerifier(f Func, j mat.Matrix, x, lower, upper []float64) (*verifier, error) {
+	a, err := csr.From(j)
+	if err != nil {
+		return nil, fmt.Errorf("jacobian: %w", err)
+	}
 	p, err := newProbe(a.Rows, a.Cols, lower, upper)
 	if err != nil {
 		return nil, err
@@ -95,7 +117,7 @@ func newVerifier(f Func, a *csr.Matrix, x, lower, upper []float64) (*verifier, e
 	if err != nil {
 		return nil, err
 	}
-	v := &verifier{p, a.Transpose(), fx, make([]float64, a.Rows), make([]float64, a.Rows), make([]float64, a.Rows)}
+	v := &verifier{p, a, a.Transpose(), fx, make([]float64, a.Rows), make([]float64, a.Rows), make([]float64, a.Rows)}
 	for i := range a.Rows {
 		size := math.Abs(fx[i])
 		col, val := a.Row(i)

@@ -85,6 +85,9 @@ func (s *Solver) loadNonlinear(name string, m Nonlinear) (mcp.Map, error) {
 			return nil, fmt.Errorf("%s.Pattern: %w", name, err)
 		}
 		f.Pattern = pattern.Clone()
+		for i := range m.N {
+			f.Width = max(f.Width, pattern.Start[i+1]-pattern.Start[i])
+		}
 	}
 	return f, nil
 }

@@ -72,6 +72,9 @@ func (s *Solver) conclude(reason error) (err error) {
 	r.Status, reason = s.status(reason)
 	r.X, r.F, r.Residual, r.Farkas = best.X, best.F, best.Residual, found.Farkas
 	r.Iterations, r.LinearIterations, r.Evaluations = found.Iterations, s.stats.Iterations, s.session.Root.Evaluations
+	if r.Status != Solved {
+		err = s.explain(reason) // It may evaluate, and so comes before the counts.
+	}
 	r.Times = Times{Analyze: s.stats.Analyze, Factor: s.stats.Factor, Solve: s.stats.Solve}
 	for f := range s.problem.Functions {
 		r.Times.Evaluate += f.Elapsed
@@ -81,9 +84,6 @@ func (s *Solver) conclude(reason error) (err error) {
 	}
 	for _, j := range found.Numeraires {
 		r.Numeraires = append(r.Numeraires, Numeraire{Index: j, Name: s.problem.Names.InResult(j), Value: r.X[j]})
-	}
-	if r.Status != Solved {
-		err = s.explain(reason)
 	}
 	r.Times.Total = time.Since(s.began)
 	return err
@@ -147,6 +147,9 @@ func (s *Solver) explain(reason error) error {
 			"Fix a variable that must not be zero. In an economy, check that incomes balance spending (Walras's law).", s.problem.Names.InResult(s.session.Judge.Rays()[0].Numeraires[0]))
 	case r.Residual <= s.settings.Tolerance:
 		r.Advice = "The residual is small only because F is small and flat here: the point may be running off to infinity, or the data is tiny."
+	}
+	if doubt := s.doubtJacobians(); doubt != "" {
+		r.Advice = doubt
 	}
 	if s.session.Unmet != nil {
 		r.Advice = fmt.Sprintf("The parameters are outside the paper's theory, which needs %s. %s", strings.Join(s.session.Unmet, " and "), r.Advice)

@@ -131,13 +131,18 @@ func (s *Solver) take(p Problem) (err error) {
 	s.traits = suited
 	s.connect()
 	for f := range s.problem.Functions {
-		f.Free = f.Detects() && s.problem.N > largestDetected && s.allowJacobianFree()
+		// Only the default can go back to a pattern.
+		triesProducts := f.Width > widestUsedAtOnce && s.traits.make == nil && s.problem.G == nil
+		f.Free = (f.Detects() || triesProducts) && s.problem.N > largestDetected && s.allowJacobianFree()
 	}
 	return nil
 }
 
 // largestDetected is the order up to which a pattern is detected at once. That takes a few evaluations for each variable.
 const largestDetected = 3000
+
+// widestUsedAtOnce is the longest row of a pattern that is used without trying products first. Those take as many evaluations for a step or two.
+const widestUsedAtOnce = 50
 
 // allowJacobianFree reports whether the settings need nothing but products with the Jacobian.
 func (s *Solver) allowJacobianFree() bool {

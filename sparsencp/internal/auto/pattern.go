@@ -50,3 +50,48 @@ func newPatternDetection(s *Strategy, r *engine.Run) engine.Algorithm {
 		return engine.Stop(fmt.Sprintf("detected %d entries of the Jacobian, where %d were known", entries(), before))
 	})
 }
+
+// avoidsPattern reports whether F has a pattern, and is differentiated by products all the same.
+func avoidsPattern(s *Strategy) bool {
+	f, ok := s.given.Problem.F.(*mcp.Nonlinear)
+	return ok && s.isRoot() && f.Free && !f.Detects()
+}
+
+// whileCheaper is Jacobian-free Newton for a problem with a pattern. It may spend about as many evaluations as a solve
+// with the pattern would. From then on each step has to cost less than a Jacobian, and halve the residual.
+type whileCheaper struct {
+	engine.Algorithm
+	run *engine.Run
+	f   *mcp.Nonlinear
+}
+
+func newWhileCheaper(s *Strategy, r *engine.Run) engine.Algorithm {
+	return whileCheaper{newSmoothingNewton(r), r, s.given.Problem.F.(*mcp.Nonlinear)}
+}
+
+func (w whileCheaper) Iterate() error {
+	const jacobians = 4 // Few solves by Newton's method take fewer.
+	calls, residual := w.f.Calls, w.run.Problem.Residual(&w.run.At)
+	if err := w.Algorithm.Iterate(); err != nil {
+		return err
+	}
+	pays := w.f.Calls-calls < w.f.Width && w.run.Problem.Residual(&w.run.At) < residual/2
+	if !pays && w.f.Calls > jacobians*w.f.Width {
+		return engine.Stop("differences along the pattern would be cheaper")
+	}
+	return nil
+}
+
+// takePattern begins again with the pattern. Later solves use it at once.
+func (s *Strategy) takePattern() error {
+	r := s.given
+	r.Problem.F.(*mcp.Nonlinear).Free, r.Differentiated = false, false
+	if err := r.MoveTo(s.start); err != nil {
+		return err
+	}
+	if err := s.takeStart(); err != nil {
+		return err
+	}
+	s.beginUnits()
+	return engine.Stop("the pattern is in use")
+}

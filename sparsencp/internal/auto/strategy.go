@@ -76,12 +76,9 @@ func (s *Strategy) Solve() error {
 	if r.Problem.Linear() != nil {
 		return s.follow(s.tables.linear)
 	}
-	if _, verdict := r.Consider(&r.At); !r.IsFinal(verdict) {
-		if err := r.Differentiate(); err != nil && (r.IsFinal(err) || !s.isRoot() || !s.session.EnterDomain()) {
-			return err
-		}
+	if err := s.takeStart(); err != nil {
+		return err
 	}
-	s.start, s.patternGrown, s.polished = append(s.start[:0], r.At.X...), false, math.Inf(1)
 	if r.Problem.G != nil {
 		return s.follow(s.tables.generalized)
 	}
@@ -94,6 +91,18 @@ func (s *Strategy) Solve() error {
 		}
 	}
 	return err
+}
+
+// takeStart makes the current point, or one near it where the Jacobian is defined, the start of a nonlinear problem.
+func (s *Strategy) takeStart() error {
+	r := s.given
+	if _, verdict := r.Consider(&r.At); !r.IsFinal(verdict) {
+		if err := r.Differentiate(); err != nil && (r.IsFinal(err) || !s.isRoot() || !s.session.EnterDomain()) {
+			return err
+		}
+	}
+	s.start, s.patternGrown, s.polished = append(s.start[:0], r.At.X...), false, math.Inf(1)
+	return nil
 }
 
 // solveWithSlacks goes on with a generalized problem as an ordinary one in (x, G(x)), which is twice the size.

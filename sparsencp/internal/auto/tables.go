@@ -20,7 +20,7 @@ var defaults = tables{
 	// Pivoting on a sufficient matrix would take long to find what the interior-point method has shown: that a limit is needed.
 	withoutLimits: slices.Concat(quick, table{lemke.onlyWhen(insufficient)}),
 	monotone:      monotone,
-	nonlinear:     slices.Concat(table{knownNumeraire}, newton, pattern, global.eachFollowedBy(numeraire, polish)),
+	nonlinear:     slices.Concat(widePattern, table{knownNumeraire}, newton, pattern, global.eachFollowedBy(numeraire, polish)),
 	newton:        newton,
 	global:        global,
 	// A subproblem has no later stages. More pivoting would cost as much as a whole solve by another stage.
@@ -104,6 +104,12 @@ var farkas = stage{name: "farkas", when: suitsFarkas, on: unscaled, make: algori
 var parametric = stage{name: "parametric", when: suitsParametric, make: newParametric}
 
 var lemke = stage{name: "lemke", on: reduced, from: best, budget: firstPivotingBudget, make: newFirstPivoting}
+
+// widePattern tries to do without the caller's pattern, if each Jacobian would take very many evaluations.
+var widePattern = table{
+	{name: "jacobian-free", when: avoidsPattern, on: equilibrated, budget: cost(100), make: newWhileCheaper},
+	{name: "given-pattern", when: avoidsPattern, do: (*Strategy).takePattern},
+}
 
 // newton is Newton's method on a nonlinear problem. A large one without a start gets it along a central path.
 var newton = table{

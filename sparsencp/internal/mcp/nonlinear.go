@@ -25,7 +25,9 @@ type Nonlinear struct {
 	Func       func(dst, x []float64) error           // The caller's values.
 	Derivative func(x []float64) (*sparse.CSR, error) // The caller's Jacobian, or nil.
 	Pattern    mat.Matrix                             // For differences, or nil to detect it.
-	// Free asks for no matrix where there is neither Derivative nor Pattern.
+	// Width is the length of the longest row of Pattern. A Jacobian by differences takes at least so many evaluations.
+	Width int
+	// Free asks for no matrix where there is no Derivative.
 	Free bool
 	// Domain holds the bounds that finite differences stay within.
 	Domain *Problem
