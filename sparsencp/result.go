@@ -26,6 +26,8 @@ type Result struct {
 	// Numeraires lists the variables that Auto held to reach a solution, because F is
 	// homogeneous and so leaves their scale open: one for each independent set, such as the prices of an economy.
 	Numeraires []Numeraire
+	// Notes are sentences on a model of package model or nl, whatever the status: for example, that its solution may not be unique.
+	Notes []string
 
 	// Violations lists the worst few variables of an unsolved problem, worst first.
 	Violations []Violation

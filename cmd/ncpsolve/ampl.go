@@ -196,9 +196,10 @@ func solveMessage(res *sparsencp.Result, err error, unknownKeywords []string) st
 		b.WriteString(progress.Numeraires(res.Numeraires))
 		if res.Conflict == nil { // Otherwise the advice names the rows that matter.
 			for _, v := range res.Violations {
-				fmt.Fprintf(&b, "violated by %.2e: %s\n", v.Residual, v.Name)
+				fmt.Fprintf(&b, "violated by %.2e: %s, at x = %.9g and F = %.9g\n", v.Residual, v.Name, v.X, v.F)
 			}
 		}
+		printNotes(&b, res.Notes)
 		if res.Advice != "" {
 			fmt.Fprintln(&b, res.Advice)
 		}

@@ -50,6 +50,7 @@ func TestAMPLReportsThroughTheSolutionFile(t *testing.T) {
 	}{
 		{nil, []string{"crash_method=none"}, "0", "unknown options crash_method"},
 		{nil, []string{"major_iteration_limit=1"}, "400", "price with row clear.c"},
+		{nil, []string{"max_iter=0"}, "400", "price with row clear.c, at x = 1.5 and F = -7"},
 		{nil, []string{"tol=tiny"}, "500", "option tol=tiny: want a number"},
 		{nil, []string{"rtol=2"}, "500", "option rtol=2: want a number above 0 and below 1"},
 		{nil, []string{"output=maybe"}, "500", "want yes or no"},

@@ -43,7 +43,8 @@ Output:
   --json                print one JSON object, and nothing else, on standard output
   --plot FILE.svg       draw the convergence history
   --quiet               print no log on standard error
-  --verbose             add the settings in effect and the time by phase
+  --verbose             add the settings in effect, the extreme sizes at the
+                        start, and the time by phase
   --check-derivatives   first compare the Jacobian with finite differences
   -h, --help            show this text
   --version             show the version
@@ -61,8 +62,9 @@ Solver:
   --rtol X              in the place of --tol, for data in any units: largest
                         residual relative to the solution's size, such as 1e-8
   --max-iter N          limit on the iterations of all stages together
-  --evaluate            take no step: report the residual and the worst rows at
-                        the start, with exit status 0 only if that is a solution
+  --evaluate            take no step: report the residual, the worst rows and
+                        the extreme sizes at the start, with exit status 0 only
+                        if that is a solution
   --time-limit T        limit on the time of the solve, such as 30s or 2m
   --threads N           threads to use (default: all); the answer is the same
   --memory-limit SIZE   limit on one factorization, such as 512MiB (default 4GiB)

@@ -19,6 +19,7 @@ type jsonReport struct {
 	Seconds          float64          `json:"seconds"`
 	Stages           []jsonStage      `json:"stages"`
 	Numeraires       []jsonNumeraire  `json:"numeraires,omitempty"`
+	Notes            []string         `json:"notes,omitempty"`
 	Cause            string           `json:"cause,omitempty"`
 	Violations       []jsonViolation  `json:"violations,omitempty"`
 	Advice           string           `json:"advice,omitempty"`
@@ -70,7 +71,7 @@ func printJSON(w io.Writer, t *task, out outcome) error {
 		Status: out.Status, Method: out.Method, N: t.n,
 		Iterations: out.Iterations, LinearIterations: out.LinearIterations, Evaluations: out.Evaluations,
 		Residual: number(out.Residual), Seconds: out.Times.Total.Seconds(),
-		Stages: []jsonStage{}, Advice: out.Advice, Farkas: out.Farkas,
+		Stages: []jsonStage{}, Notes: out.Notes, Advice: out.Advice, Farkas: out.Farkas,
 	}
 	if out.err != nil {
 		r.Cause = out.err.Error()

@@ -89,12 +89,18 @@ func execute(o *options, operands []string, stdout, stderr io.Writer) (status in
 	}
 	ctx, stop := interruptible()
 	defer stop()
+	if o.verbose && !settings.EvaluateOnly {
+		printSurvey(ctx, stderr, t, settings)
+	}
 	if o.checkDerivatives {
 		checkDerivatives(ctx, stderr, t)
 	}
 	out := watchedSolve(ctx, t, settings, log, o.verbose)
 	if out.Result == nil {
 		return 0, out.err
+	}
+	if settings.EvaluateOnly {
+		out.Notes = t.notes(out.Result)
 	}
 	// A file that cannot be written must not cost the user the rest.
 	err = errors.Join(o.writeFiles(t, out, stdout), o.report(t, out, stdout, log))

@@ -199,6 +199,15 @@ func TestVerbose(t *testing.T) {
 	expectText(t, stderr, "rounded from 50", "theta=1 alpha=0.95", "cg+jacobi", "1024 MiB", "time by phase", "smoothing-lm ended after")
 }
 
+func TestTheSizesOfAFolderAreListed(t *testing.T) {
+	inProblemFolder(t, files{"M.mtx": matrixBanner + "2 2 1\n1 1 2\n"})
+	want := []string{"In F, the largest entry is 4 (x[1])", "(row x[0], column x[0])", "Empty rows of the Jacobian: x[1].", "Empty columns of the Jacobian: x[1]."}
+	stdout, _ := command(t, ". --evaluate", 1)
+	expectText(t, stdout, want...)
+	_, stderr := command(t, ". --verbose", 0)
+	expectText(t, stderr, want...)
+}
+
 func TestRelativeTolerance(t *testing.T) {
 	// No x makes 49·x round to 2⁴⁰.
 	inProblemFolder(t, files{"M.mtx": matrixBanner + "1 1 1\n1 1 49\n", "q.mtx": "-1099511627776"})

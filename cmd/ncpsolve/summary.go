@@ -40,6 +40,7 @@ func printSummary(dst io.Writer, t *task, out outcome, showPoint bool) error {
 	if out.err != nil {
 		fmt.Fprintln(w, "cause:", out.err)
 	}
+	printNotes(w, out.Notes)
 	switch { // Beside a proof, the violations at some point would only name innocent rows.
 	case len(out.Conflict) > 0:
 		printConflict(w, out.Conflict)
@@ -53,6 +54,12 @@ func printSummary(dst io.Writer, t *task, out outcome, showPoint bool) error {
 		printPoint(w, t, out)
 	}
 	return w.Flush()
+}
+
+func printNotes(w io.Writer, notes []string) {
+	for _, note := range notes {
+		fmt.Fprintln(w, "note:", note)
+	}
 }
 
 // screen is the most rows that a table of the summary has.
@@ -95,11 +102,7 @@ func printPoint(w io.Writer, t *task, out outcome) {
 	}
 	fmt.Fprintf(w, "\n%-20s %16s %16s\n", "variable", "x", "F")
 	for i, x := range out.X {
-		name := fmt.Sprintf("x[%d]", i)
-		if t.problem.Names != nil {
-			name = t.problem.Names[i]
-		}
-		fmt.Fprintf(w, "%-20s %16.9g %16.9g\n", name, x, out.F[i])
+		fmt.Fprintf(w, "%-20s %16.9g %16.9g\n", t.variableName(i), x, out.F[i])
 	}
 }
 

@@ -85,13 +85,16 @@ func TestShortOpcodes(t *testing.T) {
 }
 
 func TestDomainErrorsAreNeverHidden(t *testing.T) {
-	for _, expression := range []string{ // at v0 = 0, v1 = −1
-		"o43|v1", "o39|v1", "o5|v1|n0.5", "o5|v0|v1", "o52|v0", "o4|v1|v0",
-		"o44|o43|v0", "o3|n1|o3|n1|v0", "o37|o47|v1", "o5|o39|v1|n0", "o5|n1|o39|v1",
-		"o11|2|n-inf|o39|v1", "o35|o22|o39|v1|n1|n2|n3", "o35|o34|o22|o39|v1|n1|n2|n3", "o2|n0|o43|v1",
+	const root = ": sqrt of v1 = -1"
+	for expression, operation := range map[string]string{ // at v0 = 0, v1 = −1
+		"o43|v1": ": log of v1 = -1", "o39|v1": root, "o5|v1|n0.5": ": v1 = -1 to the power 0.5", "o5|v0|v1": ": v0 = 0 to the power v1 = -1",
+		"o52|v0": ": acosh of v0 = 0", "o4|v1|v0": ": division of v1 = -1 by v0 = 0", "o44|o43|v0": ": log of v0 = 0",
+		"o3|n1|o3|n1|v0": ": division of 1 by v0 = 0", "o37|o47|v1": ": atanh of v1 = -1", "o5|o39|v1|n0": root, "o5|n1|o39|v1": root,
+		"o11|2|n-inf|o39|v1": "", "o35|o22|o39|v1|n1|n2|n3": root, "o35|o34|o22|o39|v1|n1|n2|n3": root, "o2|n0|o43|v1": ": log of v1 = -1",
+		"o43|o2|v1|v0": ": log of 0, where v0 = 0, v1 = -1",
 	} {
 		err := bodies(t, mustRead(t, formula(expression))).Values(make([]float64, 1), []float64{0, -1})
-		if err == nil || err.Error() != "row c0 is undefined" {
+		if err == nil || err.Error() != "row c0 is undefined"+operation {
 			t.Errorf("%s: got %v", expression, err)
 		}
 	}

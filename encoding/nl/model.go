@@ -51,13 +51,14 @@ func (m *Model) Dims() (rows, variables int) { return m.rows, m.variables }
 // contradict each other, with the multipliers of their bodies.
 // Under Settings.RelativeTolerance, each row is checked against the size of its terms.
 func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*sparsencp.Result, error) {
-	if m == nil || m.content == nil {
-		return nil, algebra.Refuse("the Model is empty: make it with Read or ReadFile")
-	}
 	if err := m.checkKind(); err != nil {
 		return nil, err
 	}
-	res, err := forms.Solve(ctx, m.content, settings)
+	return m.nameLimit(forms.Solve(ctx, m.content, settings))
+}
+
+// nameLimit passes on the outcome of a solve, and says so if a limit on the file has ended it.
+func (m *Model) nameLimit(res *sparsencp.Result, err error) (*sparsencp.Result, error) {
 	if errors.Is(err, algebra.ErrTooLarge) {
 		err = algebra.Refuse("%w: the Jacobian has more than %d nonzeros", encoding.ErrLimit, m.content.MaxNonzeros)
 	}
@@ -66,6 +67,9 @@ func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*spars
 
 // checkKind refuses what the format can state but a complementarity model cannot hold.
 func (m *Model) checkKind() error {
+	if m == nil || m.content == nil {
+		return algebra.Refuse("the Model is empty: make it with Read or ReadFile")
+	}
 	var integers []int
 	for _, span := range m.integers {
 		for j := span[0]; j < span[1]; j++ {

@@ -62,7 +62,7 @@ func readNameFile(path string, need, extra int, thing string, limits encoding.Li
 	return names, nil
 }
 
-// Name returns the name of variable j, phrase.Plural from 0. Without a .col file it
+// Name returns the name of variable j, counted from 0. Without a .col file it
 // is v0, v1 and so on, as in the .nl file.
 func (m *Model) Name(j int) string { return m.names.Variable(j) }
 

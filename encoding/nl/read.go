@@ -13,7 +13,6 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/front/algebra"
 	"github.com/sparsencp/ncp/internal/front/algebra/tape"
-	"github.com/sparsencp/ncp/sparsencp"
 )
 
 // Read reads a model in the text or the binary form, perhaps with gzip. An error
@@ -253,13 +252,7 @@ func (r *reader) readInterval(kind byte) algebra.Interval {
 	default:
 		r.fail("no bound in the %c segment starts with %q", r.segment, kind)
 	}
-	if b.Lower <= -sparsencp.InfiniteBound {
-		b.Lower = math.Inf(-1)
-	}
-	if b.Upper >= sparsencp.InfiniteBound {
-		b.Upper = math.Inf(1)
-	}
-	return b
+	return algebra.Widened(b.Lower, b.Upper)
 }
 
 func (r *reader) skipSuffix() {

@@ -18,8 +18,11 @@ const blockParts = 1 << 13
 // parts returns the number of linear terms and parts of gradients that sum to the Jacobian.
 func (s *System) parts() int { return s.firstPlace[len(s.functions)] }
 
-// FindPattern lays out the Jacobian. It has to come before [System.Jacobian].
+// FindPattern lays out the Jacobian, unless it has done so before. It has to come before [System.Jacobian].
 func (s *System) FindPattern() error {
+	if s.jacobian != nil {
+		return nil
+	}
 	linear, program, limit := s.model.Linear, s.model.program(), cmp.Or(s.model.MaxNonzeros, math.MaxInt)
 	s.firstPlace = make([]int, len(s.functions)+1)
 	for i, f := range s.functions {
@@ -101,7 +104,7 @@ func (s *System) Terms(point []float64) []float64 {
 
 // magnitude is |v|, or zero if that is not finite.
 func magnitude(v float64) float64 {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
+	if !Finite(v) {
 		return 0
 	}
 	return math.Abs(v)

@@ -65,7 +65,20 @@ func NewSystem(m *Model, functions []Function, unknowns []int, point []float64) 
 			s.column[j] = k
 		}
 	}
+	s.evaluator.SetParameters(m.Tape.Parameters)
 	return s
+}
+
+// Renew makes s what NewSystem would return, if it has the same rows and unknowns. It keeps the layout of the Jacobian, and reports whether it could.
+func (s *System) Renew(m *Model, functions []Function, unknowns []int, point []float64) bool {
+	sameRow := func(f, g Function) bool { return f.Row == g.Row }
+	if m != s.model || !slices.EqualFunc(functions, s.functions, sameRow) || !slices.Equal(unknowns, s.unknowns) {
+		return false
+	}
+	s.functions = functions
+	copy(s.point, point)
+	s.evaluator.SetParameters(m.Tape.Parameters)
+	return true
 }
 
 // UseThreads lets the system work on that many goroutines, as Settings.Threads counts them, until stop is called.
@@ -76,6 +89,12 @@ func (s *System) UseThreads(ctx context.Context, threads int) (stop func()) {
 		s.team.Stop()
 		s.threads = 1
 	}
+}
+
+// UseAllThreads lets the system work on GOMAXPROCS goroutines, which each loop starts and ends for itself.
+func (s *System) UseAllThreads() {
+	s.UseThreads(context.Background(), 0)()
+	s.threads = parallel.Threads(0)
 }
 
 // loop runs task on count things, in blocks of the given size.
@@ -109,7 +128,7 @@ func (s *System) Bodies(point []float64) []float64 {
 
 // body returns that of a row at the point that the evaluator last saw.
 func (s *System) body(row int, point []float64) float64 {
-	sum := 0.0
+	sum := s.model.ShiftOf(row)
 	cols, vals := s.model.Linear.Row(row)
 	for k, j := range cols {
 		sum += vals[k] * point[j]
@@ -127,9 +146,29 @@ func (s *System) Values(dst, x []float64) error {
 		if math.IsNaN(dst[i]) {
 			cause = "is undefined"
 		}
-		return fmt.Errorf("row %s %s", s.model.Names.Row(s.functions[i].Row), cause)
+		return s.fault(i, cause, s.evaluator.Fault)
 	}
 	return nil
+}
+
+// fault returns the error on function i, with the operation that find blames.
+func (s *System) fault(i int, cause string, find func(root int, names tape.Names) string) error {
+	m, row := s.model, s.functions[i].Row
+	if operation := find(row, tape.Names{Variable: m.Names.Variable, Parameter: m.ParameterName}); operation != "" {
+		cause += ": " + operation
+	}
+	return fmt.Errorf("row %s %s", m.Names.Row(row), cause)
+}
+
+// finiteJacobian is Jacobian, with an error that names the first row that is not finite.
+func (s *System) finiteJacobian(x []float64) error {
+	a := s.Jacobian(x)
+	k := csr.FirstNotFinite(a.Val)
+	if k < 0 {
+		return nil
+	}
+	after, _ := slices.BinarySearch(a.Start, k+1)
+	return s.fault(after-1, "has no finite derivative by "+s.model.Names.Variable(s.unknowns[a.Col[k]]), s.evaluator.GradientFault)
 }
 
 // blockRows is the number of functions in a block of the parallel loop over their values.
@@ -152,8 +191,7 @@ func (s *System) Map() (sparsencp.Map, error) {
 	n, jacobian := len(s.unknowns), s.jacobian.CSR()
 	if !s.model.Affine(s.functions) {
 		return sparsencp.Nonlinear{N: n, Value: s.Values, Jacobian: func(x []float64) (*sparse.CSR, error) {
-			s.Jacobian(x)
-			return jacobian, nil
+			return jacobian, s.finiteJacobian(x)
 		}}, nil
 	}
 	q, origin := make([]float64, n), make([]float64, n)

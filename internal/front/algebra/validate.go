@@ -20,8 +20,8 @@ func Refuse(format string, args ...any) error {
 // Validate refuses bounds that no number satisfies, and a variable that complements two rows.
 func (m *Model) Validate() error {
 	for j, b := range m.Bounds {
-		if b.Empty() || b.Lower >= sparsencp.InfiniteBound || b.Upper <= -sparsencp.InfiniteBound {
-			return Refuse("variable %s has no value within its bounds %g and %g: correct them", m.Names.Variable(j), b.Lower, b.Upper)
+		if !b.sound() {
+			return b.Validate(m.Names.Variable(j))
 		}
 	}
 	rowOf := slices.Repeat([]int{None}, len(m.Bounds))
@@ -39,3 +39,18 @@ func (m *Model) Validate() error {
 	}
 	return nil
 }
+
+// Validate refuses b as the bounds of a variable if no number satisfies them.
+func (b Interval) Validate(variable string) error {
+	if !b.sound() {
+		return Refuse("variable %s has no value within its bounds %g and %g: correct them", variable, b.Lower, b.Upper)
+	}
+	return nil
+}
+
+func (b Interval) sound() bool {
+	return !b.Empty() && b.Lower < sparsencp.InfiniteBound && b.Upper > -sparsencp.InfiniteBound
+}
+
+// Finite reports whether v is neither infinite nor NaN.
+func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -22,6 +22,7 @@ func (p *pairing) check(res *sparsencp.Result, s *algebra.System, point []float6
 	x := p.hubs.complete(point)
 	bodies := s.Bodies(x)
 	gaps := p.restoreAuxiliaries(x, bodies)
+	p.restoreProducts(x, bodies, gaps)
 	res.X, res.F, res.Residual, res.Violations = x, bodies, 0, nil
 	var size sizes
 	if tol.relative > 0 {
@@ -38,10 +39,10 @@ func (p *pairing) check(res *sparsencp.Result, s *algebra.System, point []float6
 			p.noteViolation(res, j, row, residual)
 		}
 	}
-	for i, r := range p.Rows {
+	for i, r := range p.stated.Rows {
 		switch j := r.Partner; {
 		case j != none:
-			b := p.PairBounds(i)
+			b := p.stated.PairBounds(i)
 			pair := func(ofX, ofRow float64) float64 {
 				return math.Abs(min((x[j]-b.Lower)/ofX, max((x[j]-b.Upper)/ofX, gaps[i]/ofRow)))
 			}
@@ -52,7 +53,7 @@ func (p *pairing) check(res *sparsencp.Result, s *algebra.System, point []float6
 			note(none, i, r.Distance(gaps[i]), r.Distance(gaps[i])/size.row(i))
 		}
 	}
-	for j, b := range p.Bounds {
+	for j, b := range p.stated.Bounds {
 		if b != algebra.Unbounded() { // A hub may be NaN, and its row reports that.
 			note(j, none, b.Distance(x[j]), b.Distance(x[j])/size.variable(j))
 		}
@@ -61,14 +62,19 @@ func (p *pairing) check(res *sparsencp.Result, s *algebra.System, point []float6
 
 // keepsTheRest reports whether res, which is checked, keeps those conditions of the model that f does not state.
 func (p *pairing) keepsTheRest(f *form, s *algebra.System, res *sparsencp.Result, tol tolerance) bool {
-	if f.exact || !finite(res.Residual) {
-		return finite(res.Residual)
+	if f.exact || !algebra.Finite(res.Residual) {
+		return algebra.Finite(res.Residual)
 	}
 	tol.judged = make([]bool, len(p.Rows))
 	for k, j := range f.unknowns {
 		tol.judged[p.statedIn[j]] = p.pairs[j].bounds == algebra.Interval{Lower: f.lower[k], Upper: f.upper[k]}
 	}
-	point := slices.Clone(res.X)
+	return p.holds(s, res.X, tol)
+}
+
+// holds reports whether x, which is the X of a checked result, passes the check under another tolerance.
+func (p *pairing) holds(s *algebra.System, x []float64, tol tolerance) bool {
+	point := slices.Clone(x)
 	for _, h := range p.auxiliaries {
 		point[h.variable] = 0
 	}

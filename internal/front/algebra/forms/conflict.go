@@ -13,7 +13,10 @@ func (p *pairing) restateConflict(f *form, res *sparsencp.Result) {
 	var rows []sparsencp.ConflictRow
 	place := map[int]int{}
 	for _, c := range res.Conflict {
-		g := f.functions[c.Index]
+		g, isRow := p.asStated(f.functions[c.Index])
+		if !isRow {
+			continue
+		}
 		k, seen := place[g.Row]
 		if !seen {
 			k, place[g.Row] = len(rows), len(rows)

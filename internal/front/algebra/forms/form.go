@@ -2,6 +2,7 @@ package forms
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sparsencp/ncp/internal/front/algebra"
 )
@@ -9,6 +10,7 @@ import (
 // A form is a complementarity problem that stands for a model. Every solution of the model solves
 // each form, so a form without a solution proves the model infeasible.
 type form struct {
+	kind      int // natural, relaxed or exact, from 0
 	functions []algebra.Function
 	// unknowns holds the model's variable for each function, or none for a variable that only the form has.
 	unknowns     []int
@@ -17,13 +19,15 @@ type form struct {
 	exact bool
 	// start holds all the model's variables, where the next attempt on the form begins.
 	start []float64
+	// tolerance, if not zero, takes the place of the caller's.
+	tolerance float64
 }
 
 // forms returns the forms to try, in order. Most models have no side conditions, and so only the first.
 func (p *pairing) forms() (forms []*form) {
 	fromBounds := p.boundConditions()
-	sides := append(fromBounds, p.rowConditions()...)
-	for _, row := range []struct {
+	sides := slices.Concat(fromBounds, p.marketConditions(), p.rowConditions())
+	for kind, row := range [formKinds]struct {
 		applies bool
 		bounds  func(variable int) algebra.Interval
 		sides   []pair
@@ -38,11 +42,14 @@ func (p *pairing) forms() (forms []*form) {
 	} {
 		if row.applies {
 			forms = append(forms, p.newForm(row.bounds, row.sides))
+			forms[len(forms)-1].kind = kind
 		}
 	}
 	forms[len(forms)-1].exact = true
 	return forms
 }
+
+const formKinds = 3
 
 func (p *pairing) allBounds(j int) algebra.Interval { return p.pairs[j].bounds.Intersect(p.Bounds[j]) }
 
@@ -82,10 +89,10 @@ func (f *form) pick(v []float64) []float64 {
 	return picked
 }
 
-// boundConditions returns the signs that functions must keep at the bounds that are not their pairs'.
+// boundConditions returns the signs that functions must keep at the bounds that are not their pairs'. Those of a fixed variable are its market.
 func (p *pairing) boundConditions() (sides []pair) {
 	for j, pr := range p.pairs {
-		if p.roles[j] == paired {
+		if p.roles[j] == paired && !p.Bounds[j].Point() {
 			sides = require(sides, pr.function, p.Bounds[j].Upper < pr.bounds.Upper, p.Bounds[j].Lower > pr.bounds.Lower)
 		}
 	}

@@ -7,14 +7,18 @@ import (
 	"github.com/sparsencp/ncp/internal/csr"
 	"github.com/sparsencp/ncp/internal/front/algebra"
 	"github.com/sparsencp/ncp/internal/front/algebra/match"
-	"github.com/sparsencp/ncp/internal/phrase"
+	"github.com/sparsencp/ncp/internal/front/algebra/tape"
 )
 
 // A pairing gives a function to each variable that the solver has to find.
 type pairing struct {
-	// Model is the caller's, with its hubs as variables.
+	// Model is the caller's, with its hubs as variables and its products as pairs. In stated, the products are still equations.
 	*algebra.Model
-	hubs hubs
+	stated   *algebra.Model
+	hubs     *hubs
+	products []product
+	// isLinear says that every row is.
+	isLinear bool
 	// start is where the first attempt on each form begins.
 	start []float64
 
@@ -25,8 +29,15 @@ type pairing struct {
 	statedIn []int
 	// auxiliaries are the variables that were substituted out.
 	auxiliaries []auxiliary
-	// used marks the equations that define an auxiliary variable or have joined a pair.
+	// used marks the equations that define an auxiliary variable, have joined a pair or have become a market.
 	used []bool
+	// markets are the conditions of the variables that the modeller has fixed.
+	markets []market
+	// held lists the variables that are in some row, and keep their starts for want of an equation.
+	held []int
+	// undetermined is the underdetermined part, and squareness the refusal, that the model has if those are not held.
+	undetermined match.Part
+	squareness   error
 
 	// columns is the transpose of the linear terms.
 	columns *csr.Matrix
@@ -41,7 +52,7 @@ const (
 	unpaired    role = iota // It has no function yet.
 	paired                  // The solver finds it.
 	substituted             // It is auxiliary, and follows from the others.
-	fixed                   // It keeps its start, because its bounds are equal or it is in no row.
+	fixed                   // It keeps its start, because its bounds are equal, or it is in no row, or it is held.
 )
 
 // A pair's function complements its variable within bounds. The variable's own
@@ -51,26 +62,45 @@ type pair struct {
 	bounds   algebra.Interval
 }
 
-// pairUp returns the pairing of a model, or refuses it as not square. Where the matching depends on
+// pairUp returns the pairing of the model, or refuses it as not square. Where the matching depends on
 // derivatives, it takes them near start.
-func pairUp(base *algebra.Model, start []float64) (*pairing, error) {
-	hubs := findHubs(base)
-	m := hubs.model()
-	p := &pairing{Model: m, hubs: hubs, roles: make([]role, len(m.Bounds)), pairs: make([]pair, len(m.Bounds)), used: make([]bool, len(m.Rows)),
+func (s *Solver) pairUp(start []float64) (*pairing, error) {
+	if s.hubs == nil {
+		s.hubs = findHubs(s.model)
+	}
+	stated := s.hubs.model()
+	start = s.hubs.complete(start)
+	products := findProducts(stated, start)
+	m := withProductsAsPairs(stated, products)
+	p := &pairing{Model: m, stated: stated, hubs: s.hubs, products: products,
+		roles: make([]role, len(m.Bounds)), pairs: make([]pair, len(m.Bounds)), used: make([]bool, len(m.Rows)),
 		statedIn: make([]int, len(m.Bounds)), columns: m.Linear.Transpose(), inExpression: m.Tape.Used(m.Expression)}
+	p.isLinear = !slices.ContainsFunc(m.Expression, func(x tape.Node) bool { return !m.Tape.Linear(x) })
 	for i, c := range m.Rows {
 		if c.Partner != none {
 			p.roles[c.Partner], p.pairs[c.Partner], p.statedIn[c.Partner] = paired, pair{algebra.Body(i), m.PairBounds(i)}, i
 		}
 	}
 	for j, b := range m.Bounds {
-		if rows, _ := p.columns.Row(j); p.roles[j] == unpaired && (b.Point() || len(rows) == 0 && !p.inExpression[j]) {
+		if p.roles[j] == unpaired && (b.Point() || p.inNoRow(j)) {
 			p.roles[j] = fixed
 		}
 	}
 	p.substituteAuxiliaries()
-	p.start = p.startFrom(hubs.complete(start))
-	return p, p.matchEquations()
+	p.start = p.startFrom(start)
+	// The counts are the modeller's: with each auxiliary variable and its equation, and without the hubs.
+	extra := len(p.auxiliaries) - len(p.hubs.nodes)
+	equations, variables := len(p.openEquations())+extra, len(p.having(unpaired))+extra
+	spare := p.findMarkets()
+	if err := p.matchEquations(&s.matching); err != nil {
+		return nil, err
+	}
+	return p, p.makeSquare(equations, variables, spare)
+}
+
+func (p *pairing) inNoRow(j int) bool {
+	rows, _ := p.columns.Row(j)
+	return len(rows) == 0 && !p.inExpression[j]
 }
 
 // startFrom returns x within the bounds, and with each auxiliary variable at zero, which leaves it out of
@@ -78,14 +108,12 @@ func pairUp(base *algebra.Model, start []float64) (*pairing, error) {
 func (p *pairing) startFrom(x []float64) []float64 {
 	start := make([]float64, len(x))
 	for j, b := range p.Bounds {
-		if p.roles[j] != substituted && finite(x[j]) {
+		if p.roles[j] != substituted && algebra.Finite(x[j]) {
 			start[j] = b.Clamp(x[j])
 		}
 	}
 	return start
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // having returns the variables with any of the roles, in order.
 func (p *pairing) having(roles ...role) []int {
@@ -115,12 +143,16 @@ func (p *pairing) equation(row int) algebra.Function {
 	return algebra.Body(row).Scaled(1, -p.Rows[row].Lower)
 }
 
-// matchEquations pairs the open equations with the unpaired variables. One
-// equation may be left over for each fixed variable, as when a price is fixed
-// and its market still has to clear.
-func (p *pairing) matchEquations() error {
-	equations, variables := p.openEquations(), p.having(unpaired)
-	if len(equations) == 0 && len(variables) == 0 {
+// A matching is the answer of [match.Complete] to a question. It serves again when only numbers have changed, since any matching states the same equations.
+type matching struct {
+	question, partner []int
+	sign              []float64
+}
+
+// matchEquations pairs the open equations with the unpaired variables, until either run out.
+func (p *pairing) matchEquations(kept *matching) error {
+	equations := p.openEquations()
+	if len(equations) == 0 || !slices.Contains(p.roles, unpaired) {
 		return nil
 	}
 	unknowns := p.having(paired, unpaired)
@@ -134,9 +166,31 @@ func (p *pairing) matchEquations() error {
 			functions, partner = append(functions, p.pairs[j].function), append(partner, k)
 		}
 	}
+	if question := slices.Concat(equations, unknowns, partner); !slices.Equal(question, kept.question) {
+		jacobian, err := p.genericJacobian(functions, unknowns)
+		if err != nil {
+			return err
+		}
+		*kept = matching{question, partner, match.Complete(jacobian, partner)}
+	}
+	for e, i := range equations {
+		if k := kept.partner[e]; k != match.Open {
+			p.assign(unknowns[k], i, pair{functions[e].Scaled(kept.sign[e], 0), algebra.Unbounded()})
+		}
+	}
+	return nil
+}
+
+// assign makes an equation the pair of variable j.
+func (p *pairing) assign(j, equation int, as pair) {
+	p.roles[j], p.pairs[j], p.statedIn[j], p.used[equation] = paired, as, equation, true
+}
+
+// genericJacobian returns the Jacobian near the start, with zero for each undefined entry.
+func (p *pairing) genericJacobian(functions []algebra.Function, unknowns []int) (*csr.Matrix, error) {
 	s := algebra.NewSystem(p.Model, functions, unknowns, p.start)
 	if err := s.FindPattern(); err != nil {
-		return err
+		return nil, err
 	}
 	jacobian := s.Jacobian(p.genericPoint(unknowns))
 	for k, v := range jacobian.Val {
@@ -144,32 +198,7 @@ func (p *pairing) matchEquations() error {
 			jacobian.Val[k] = 0
 		}
 	}
-	sign := match.Complete(jacobian, partner)
-	for e, i := range equations {
-		if partner[e] != match.Open {
-			j := unknowns[partner[e]]
-			p.roles[j], p.pairs[j], p.used[i] = paired, pair{functions[e].Scaled(sign[e], 0), algebra.Unbounded()}, true
-			p.statedIn[j] = i
-		}
-	}
-	return p.checkSquare(len(equations), len(variables))
-}
-
-// checkSquare refuses a model in which the matching of that many equations and variables has left some over.
-func (p *pairing) checkSquare(equations, variables int) error {
-	// The counts are the modeller's: with each auxiliary variable and its equation, and without the hubs.
-	extra := len(p.auxiliaries) - len(p.hubs.nodes)
-	counts := phrase.Plural(equations+extra, "equation") + " for " + phrase.Plural(variables+extra, "variable")
-	const notSquare = "the model is not square: apart from its complementarity pairs it has %s; no %s is left for %s. %s"
-	if left := p.having(unpaired); len(left) > 0 {
-		return algebra.Refuse(notSquare, counts, "equation", phrase.List(left, algebra.Listed, p.Names.Variable),
-			"Give each such variable an equation or a complementarity condition, or fix it. A plain inequality is no partner")
-	}
-	if left := p.openEquations(); len(left) > len(p.having(fixed)) {
-		return algebra.Refuse(notSquare, counts, "variable", phrase.List(left, algebra.Listed, p.Names.Row),
-			"Remove each such row, or free a variable for it. If you fixed a variable, deactivate its complementarity condition too")
-	}
-	return nil
+	return jacobian, nil
 }
 
 // genericPoint moves the unknowns a little off the start. Derivatives often vanish or

@@ -19,7 +19,7 @@ import (
 // naturalForm returns the first problem that the solver is given for a model.
 func naturalForm(t *testing.T, m *algebra.Model) (sparsencp.Map, *form) {
 	t.Helper()
-	p, err := pairUp(m, m.Start)
+	p, err := NewSolver(m).pairUp(m.Start)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -120,7 +120,7 @@ func TestWhichFormsAModelHas(t *testing.T) {
 	} {
 		m := build(c.variables, c.rows)
 		var unknowns []int
-		for k, f := range must(pairUp(m, m.Start)).forms() {
+		for k, f := range must(NewSolver(m).pairUp(m.Start)).forms() {
 			unknowns = append(unknowns, len(f.unknowns))
 			if f.exact != (k == len(c.unknowns)-1) {
 				t.Errorf("%s: exact is %v for form %d", c.rows, f.exact, k)
@@ -134,8 +134,9 @@ func TestWhichFormsAModelHas(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for _, c := range []struct{ variables, rows, want string }{
-		{"x ≥ 0; y; z", "x + y ≥ 0 ⟂ x; x + z = 1", "1 equation for 2 variables; no equation is left for y. Give each"},
-		{"x ≥ 0; y", "x = 1; x + y = 1; x + 2*y ≥ 0 ⟂ x", "2 equations for 1 variable; no variable is left for c0. Remove each"},
+		{"x ≥ 0; y; z", "x + y ≥ 0 ⟂ x; x + z = 1; y ≥ 1", "1 equation for 2 variables; no equation is left for y. Give each"},
+		{"x; y; z", "x + y + z = 1; 0 = 1", "Overdetermined: 1 row (c1) for no variable. Underdetermined: 3 variables (x, y, z) in 1 row (c0)."},
+		{"x ≥ 0; y", "x*x = 1; x + y = 1; x + 2*y ≥ 0 ⟂ x", "2 equations for 1 variable; no variable is left for c0. Remove each"},
 		{"x", "x ≥ 1", "no equation is left for x"},
 		{"x ≥ 0; y ≥ 0", "0 ≥ 0 ⟂ x; 0 ≥ 0 ⟂ x", "variable x complements both row c0 and row c1"},
 		{"2 ≤ x ≤ 1", "0 ⟂ x", "variable x has no value within its bounds 2 and 1"},
@@ -146,6 +147,21 @@ func TestRefusals(t *testing.T) {
 		res, err := Solve(t.Context(), build(c.variables, c.rows), nil)
 		if res != nil || !errors.Is(err, sparsencp.ErrInput) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
+		}
+	}
+}
+
+func TestANumeraireThatPyomoHasReplacedByItsValue(t *testing.T) {
+	// The pair p ≥ 0 ⟂ F becomes b ⟂ v ≥ 0, b = p and v = F.
+	const variables, rest = "b; v ≥ 0; q ≥ 0 := 1; income := 1", "b ≥ 0 ⟂ v; 2 - 0.7*income/q ≥ 0 ⟂ q; "
+	for rows, want := range map[string]string{
+		"b = 1; v + 0.3*income = 3; income - 2*q = 3":   "<nil>",
+		"b = 1; v + 0.3*income = 3; income - 2*q = 3.5": "stalled: row c3 is violated by 0.5",
+		"b = 0; v + 0.3*income = 4; income - 2*q = 3":   "<nil>", // A free good may be in surplus.
+	} {
+		res, err := Solve(t.Context(), build(variables, rest+rows), nil)
+		if fmt.Sprint(err) != want || res.Iterations > 100 || err == nil && !near(res.X[2], 3.5, 1e-8) {
+			t.Errorf("%s: got %+v, %v", rows, res, err)
 		}
 	}
 }

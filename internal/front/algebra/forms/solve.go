@@ -4,11 +4,15 @@
 //
 //  1. start: choose initial values at which every row is defined.
 //  2. hubs: make variables of the shared expressions that would fill the Jacobian.
-//  3. substitute: remove the auxiliary variables that only restate a pair.
-//  4. pairing: give each remaining equation a variable and a sign.
-//  5. form: state the pairs as one problem or, if the model has other conditions too, as up to three.
-//  6. strategy: hand these forms to the solver in turn.
-//  7. check: test each answer against every row and bound of the model.
+//  3. products and slackness: make pairs of the products that are set to zero.
+//  4. substitute: remove the auxiliary variables that only restate a pair.
+//  5. markets: set aside the conditions of the variables that the modeller has fixed.
+//  6. pairing: give each remaining equation a variable and a sign.
+//  7. square: hold the variables that are left over, or refuse the model.
+//  8. form: state the pairs as one problem or, if the model has other conditions too, as up to three.
+//  9. strategy and handover: give these forms to the solver in turn.
+//  10. check: test each answer against every row and bound of the model.
+//  11. diagnosis and notes: say what is wrong with the model, or odd.
 package forms
 
 import (
@@ -25,9 +29,24 @@ import (
 
 const none = algebra.None
 
+// A Solver solves one model again and again, while its numbers change. It keeps what does not depend on them.
+type Solver struct {
+	model    *algebra.Model
+	hubs     *hubs
+	matching matching
+	// handovers is indexed by the kind of form.
+	handovers [formKinds]handover
+	// sensitivity is that of the latest solve, or nil if that found no solution.
+	sensitivity *Sensitivity
+}
+
+// NewSolver returns a Solver that takes m as it stands at each solve.
+func NewSolver(m *algebra.Model) *Solver { return &Solver{model: m} }
+
 // A run tries the forms of a model within one limit on time and iterations.
 type run struct {
 	*pairing
+	solver   *Solver
 	settings sparsencp.Settings
 	began    time.Time
 
@@ -36,8 +55,11 @@ type run struct {
 	err    error
 	// provisional says that result comes from a first try that was cut short, so that its status may yet change.
 	provisional bool
+	// unbalanced says that result keeps every condition but the markets.
+	unbalanced bool
 	// total counts the work of all attempts.
-	total sparsencp.Result
+	total     sparsencp.Result
+	diagnosis diagnosis
 }
 
 // Solve solves m with [sparsencp.Solve], and like it returns a nil error only for a solution. A model
@@ -47,7 +69,27 @@ type run struct {
 // body of each row. Result.Residual is the worst violation of any row or bound. Result.Farkas is nil:
 // for an infeasible model, Result.Conflict lists the rows in conflict.
 func Solve(ctx context.Context, m *algebra.Model, settings *sparsencp.Settings) (*sparsencp.Result, error) {
-	r := run{began: time.Now()}
+	return NewSolver(m).solve(ctx, settings)
+}
+
+// Solve is the function [Solve], and also makes a solution the model's start.
+func (s *Solver) Solve(ctx context.Context, settings *sparsencp.Settings) (*sparsencp.Result, error) {
+	res, err := s.solve(ctx, settings)
+	if usable(res) {
+		copy(s.model.Start, res.X)
+		s.model.Started = nil
+	}
+	return res, err
+}
+
+// usable reports whether a result's point can serve as a solution.
+func usable(res *sparsencp.Result) bool {
+	return res != nil && (res.Status == sparsencp.Solved || res.Status == sparsencp.RoundingLimited)
+}
+
+func (s *Solver) solve(ctx context.Context, settings *sparsencp.Settings) (*sparsencp.Result, error) {
+	m, r := s.model, &run{solver: s, began: time.Now()}
+	s.sensitivity = nil
 	if settings != nil {
 		r.settings = *settings
 	}
@@ -66,21 +108,34 @@ func Solve(ctx context.Context, m *algebra.Model, settings *sparsencp.Settings) 
 	if r.settings.X0 != nil {
 		given, started = r.settings.X0, nil
 	}
-	start := slices.Clone(given)
 	if r.settings.EvaluateOnly {
-		r.evaluateOnly(ctx, m, start, started)
-		return r.outcome(m)
+		r.evaluateOnly(ctx, slices.Clone(given), started)
+	} else {
+		r.search(ctx, given)
 	}
+	if r.result != nil {
+		r.addNotes(ctx)
+	}
+	return r.outcome(m)
+}
+
+// search looks for a solution from the given start, and failing that for what is wrong with the model.
+func (r *run) search(ctx context.Context, given []float64) {
+	watched, stop := r.watch(ctx)
+	defer stop()
+	m, start := r.solver.model, slices.Clone(given)
 	enterDomain(ctx, m, start, false)
-	r.tryForms(ctx, m, start)
+	r.tryForms(watched, start)
 	// The solver gets past an infinite derivative at a bound, but not elsewhere. Then look for a start without one.
 	if r.result != nil && r.result.Status == sparsencp.EvaluationError && r.total.Iterations == 0 {
 		if start := slices.Clone(given); enterDomain(ctx, m, start, true) {
 			r.result = nil
-			r.tryForms(ctx, m, start)
+			r.tryForms(watched, start)
 		}
 	}
-	return r.outcome(m)
+	if r.result != nil && !usable(r.result) {
+		r.explainFailure(ctx)
+	}
 }
 
 // checkVectors refuses a vector in the settings unless it has a finite number for each variable.
@@ -117,61 +172,6 @@ func (r *run) outcome(m *algebra.Model) (*sparsencp.Result, error) {
 func (r *run) tolerance() tolerance {
 	s := &r.settings
 	return tolerance{absolute: cmp.Or(s.RelativeTolerance, s.Tolerance, sparsencp.DefaultTolerance), relative: s.RelativeTolerance}
-}
-
-// solveForm hands the form f, whose system is s, to the solver. A budget above zero limits its iterations.
-func (r *run) solveForm(ctx context.Context, s *algebra.System, f *form, budget int) (*sparsencp.Result, error) {
-	if len(f.unknowns) == 0 {
-		method := cmp.Or[sparsencp.Method](r.settings.Method, sparsencp.Auto{})
-		return &sparsencp.Result{Status: sparsencp.Solved, Method: method.String()}, nil
-	}
-	defer s.UseThreads(ctx, r.settings.Threads)()
-	solverMap, err := s.Map()
-	if err != nil {
-		return nil, err
-	}
-	problem := sparsencp.Problem{F: solverMap, Lower: f.lower, Upper: f.upper, Names: make([]string, len(f.unknowns))}
-	settings, x0 := r.remaining(budget), f.pick(f.start)
-	for k, j := range f.unknowns {
-		if j == none {
-			problem.Names[k] = "row " + r.Names.Row(f.functions[k].Row)
-			continue
-		}
-		b := algebra.Interval{Lower: f.lower[k], Upper: f.upper[k]}
-		problem.Names[k], x0[k] = r.Names.Variable(j), b.Clamp(x0[k])
-		if x0[k] != b.Clamp(0) { // The solver treats its default start differently from a given one.
-			settings.X0 = x0
-		}
-	}
-	for _, v := range r.settings.NearNullSpace {
-		settings.NearNullSpace = append(settings.NearNullSpace, f.pick(v))
-	}
-	res, err := sparsencp.Solve(ctx, problem, &settings)
-	if res != nil {
-		r.count(res)
-	}
-	return res, err
-}
-
-// remaining returns the settings for the next attempt, less the iterations that the run has used.
-// They hold no vectors, which depend on the form. The context holds the run's deadline.
-func (r *run) remaining(budget int) sparsencp.Settings {
-	s, iterations, elapsed := r.settings, r.total.Iterations, time.Since(r.began)
-	s.X0, s.NearNullSpace = nil, nil
-	if s.MaxIterations > 0 {
-		s.MaxIterations -= iterations
-	}
-	if budget > 0 {
-		s.MaxIterations = min(budget, cmp.Or(s.MaxIterations, budget))
-	}
-	if report := s.OnIteration; report != nil {
-		s.OnIteration = func(it sparsencp.Iteration) {
-			it.Number += iterations
-			it.Elapsed += elapsed
-			report(it)
-		}
-	}
-	return s
 }
 
 func (r *run) outOfIterations() bool {

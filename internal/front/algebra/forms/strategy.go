@@ -15,19 +15,27 @@ const firstTryIterations = 30
 // roundingShare is the most that rounding may leave in a side condition, as a share of its terms.
 const roundingShare = 1e-12
 
-// tryForms pairs up m, and solves its forms in order until one settles the outcome.
+// tryForms pairs up the model, and solves its forms in order until one settles the outcome.
 // In a second round, the forms whose first try was cut short go on without a budget.
-func (r *run) tryForms(ctx context.Context, m *algebra.Model, start []float64) {
-	if r.pairing, r.err = pairUp(m, start); r.err != nil {
+func (r *run) tryForms(ctx context.Context, start []float64) {
+	if r.pairing, r.err = r.solver.pairUp(start); r.err != nil {
 		return
 	}
-	forms, budget := r.forms(), 0
-	if len(forms) > 1 && !r.Affine(forms[len(forms)-1].functions) {
-		budget = firstTryIterations
+	forms, firstTry := r.forms(), 0
+	if !r.Affine(forms[len(forms)-1].functions) {
+		firstTry = firstTryIterations
 	}
-	for ; len(forms) > 0; budget = 0 {
+	// Markets follow from the other conditions, if the model is right. So they alone are no reason to cut the first form short.
+	budget := 0
+	if len(forms[len(forms)-1].unknowns) > len(forms[0].unknowns)+len(r.marketConditions()) {
+		budget = firstTry
+	}
+	for ; len(forms) > 0 && !r.unbalanced; budget = 0 {
 		var cutShort []*form
 		for _, f := range forms {
+			if r.unbalanced {
+				budget = firstTry
+			}
 			status, done := r.attempt(ctx, f, budget)
 			if done {
 				return
@@ -43,12 +51,21 @@ func (r *run) tryForms(ctx context.Context, m *algebra.Model, start []float64) {
 // attempt solves one form, and keeps the result if it is the best so far. It reports how the
 // attempt ended, and whether that settles the outcome. A budget of zero sets no limit of its own.
 func (r *run) attempt(ctx context.Context, f *form, budget int) (status sparsencp.Status, done bool) {
-	s := algebra.NewSystem(r.Model, f.functions, f.unknowns, f.start)
+	h := &r.solver.handovers[f.kind]
+	s := h.systemFor(r.Model, f)
 	res, err := r.solveAndCheck(ctx, s, f, budget)
-	// The rows magnify the error that the solver leaves in a hub. One more step removes it.
-	if res != nil && r.hubs.nodes != nil && res.Status == sparsencp.Solved && res.Violations != nil && !r.outOfIterations() {
-		s = algebra.NewSystem(r.Model, f.functions, f.unknowns, f.start)
-		res, err = r.solveAndCheck(ctx, s, f, budget)
+	// The rows magnify the error that the solver leaves in a hub, and a product that in one of its factors. One more step removes it.
+	if res != nil && res.Status == sparsencp.Solved && res.Violations != nil && !r.outOfIterations() {
+		f.tolerance = r.productTolerance(res, r.tolerance().absolute)
+		if r.hubs.nodes != nil || f.tolerance > 0 {
+			res, err = r.solveAndCheck(ctx, h.systemFor(r.Model, f), f, budget)
+		}
+		if f.tolerance > 0 && usable(res) && res.Violations == nil { // Rounding may keep it from the tighter tolerance, which nobody asked for.
+			res.Status, res.Advice, err = sparsencp.Solved, "", nil
+		}
+	}
+	if !usable(res) {
+		h.solver = nil // The next form needs the memory.
 	}
 	if res == nil {
 		if r.result == nil {
@@ -56,11 +73,13 @@ func (r *run) attempt(ctx context.Context, f *form, budget int) (status sparsenc
 		}
 		return "", true
 	}
+	unbalanced := false
 	switch res.Status {
 	case sparsencp.Solved:
 		done = len(res.Violations) == 0
 		if !done {
 			err = r.reject(res, r.onlyRounding(f, s, res))
+			unbalanced = res.Status == sparsencp.Stalled && r.onlyMarketsFail(s, res, r.tolerance())
 		}
 	case sparsencp.RoundingLimited:
 		if res.Violations != nil && !r.onlyRounding(f, s, res) {
@@ -79,7 +98,10 @@ func (r *run) attempt(ctx context.Context, f *form, budget int) (status sparsenc
 	}
 	provisional := budget > 0 && res.Status == sparsencp.IterationLimit
 	switch best := r.result; {
-	case best == nil || err == nil || isBetter(res, best):
+	case unbalanced && !usable(best): // That says more than a point which spreads the error over all rows.
+		res.Advice = unbalancedAdvice
+		r.result, r.err, r.provisional, r.unbalanced = res, err, false, true
+	case best == nil || err == nil || isBetter(res, best) && (usable(res) || !r.unbalanced):
 		r.result, r.err, r.provisional = res, err, provisional
 	case done || r.provisional: // The earlier point is better, but this attempt says why the run ends.
 		best.Status, best.Advice, best.Conflict, r.err, r.provisional = res.Status, res.Advice, res.Conflict, err, provisional

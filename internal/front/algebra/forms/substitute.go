@@ -69,7 +69,7 @@ func (p *pairing) substitutePartner(h int) {
 	}
 	// Now a complements slope·x + offset within bounds.
 	lower, upper := slope*(bounds.Lower-offset), slope*(bounds.Upper-offset)
-	bounds = algebra.Interval{Lower: min(lower, upper), Upper: max(lower, upper)}
+	bounds = algebra.Interval{Lower: min(lower, upper) + 0, Upper: max(lower, upper) + 0} // The sums turn −0 into 0.
 	if math.Abs(offset) < sparsencp.InfiniteBound && !bounds.Intersect(p.Bounds[x]).Empty() {
 		p.substitute(h, b)
 		p.roles[x], p.pairs[x], p.statedIn[x] = paired, pair{a.Scaled(slope, 0), bounds}, p.statedIn[h]
@@ -96,7 +96,7 @@ func (p *pairing) soleVariable(f algebra.Function, except int) (x int, slope, of
 		}
 		x, slope = j, f.Weight*vals[k]
 	}
-	return x, slope, f.Weight*constant + f.Shift
+	return x, slope, f.Weight*(constant+p.ShiftOf(f.Row)) + f.Shift
 }
 
 // definition returns the value of h if, apart from the row except, h occurs
@@ -127,7 +127,7 @@ func (p *pairing) restoreAuxiliaries(x, bodies []float64) (gaps []float64) {
 	}
 	for _, h := range p.auxiliaries {
 		value := h.value.Weight*bodies[h.value.Row] + h.value.Shift
-		if !finite(value) {
+		if !algebra.Finite(value) {
 			continue // Its equation then counts as violated, and x stays fit to be written.
 		}
 		x[h.variable] = value

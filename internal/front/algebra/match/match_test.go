@@ -182,3 +182,44 @@ func TestKeepsTheWrittenPairsOfAProgramInAnyUnits(t *testing.T) {
 		}
 	}
 }
+
+// structuralRank is the size of a largest matching between the rows from first on and the columns that are not taken.
+func structuralRank(a *csr.Matrix, first int, taken uint) int {
+	if first == a.Rows {
+		return 0
+	}
+	best := structuralRank(a, first+1, taken)
+	cols, _ := a.Row(first)
+	for _, j := range cols {
+		if taken&(1<<j) == 0 {
+			best = max(best, 1+structuralRank(a, first+1, taken|1<<j))
+		}
+	}
+	return best
+}
+
+func TestPartsHoldWhatSomeLargestMatchingLeavesOut(t *testing.T) {
+	dispensable := func(a *csr.Matrix) (columns []int) {
+		for j := range a.Cols {
+			if structuralRank(a, 0, 1<<j) == structuralRank(a, 0, 0) {
+				columns = append(columns, j)
+			}
+		}
+		return columns
+	}
+	for seed := range uint64(300) {
+		random := rand.New(rand.NewPCG(seed, 5))
+		rows, cols := 1+random.IntN(6), 1+random.IntN(6)
+		b := csr.NewBuilder(rows, cols)
+		for range rows + cols {
+			b.Add(random.IntN(rows), random.IntN(cols), 1)
+		}
+		a := b.Matrix()
+		over, under := Parts(a)
+		rank := structuralRank(a, 0, 0)
+		if !slices.Equal(under.Columns, dispensable(a)) || !slices.Equal(over.Rows, dispensable(a.Transpose())) ||
+			len(under.Columns)-len(under.Rows) != cols-rank || len(over.Rows)-len(over.Columns) != rows-rank {
+			t.Fatalf("got %v and %v for %v", over, under, a)
+		}
+	}
+}

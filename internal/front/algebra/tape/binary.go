@@ -39,7 +39,7 @@ var binary = [...]struct {
 	Greater:      {func(a, b float64) float64 { return truth(a > b) }, always(0), always(0)},
 	NotEqual:     {func(a, b float64) float64 { return truth(a != b) }, always(0), always(0)},
 
-	// Op.value settles the cases of these in which a alone decides.
+	// Op.Value settles the cases of these in which a alone decides.
 	And:    {func(_, b float64) float64 { return truth(b != 0) }, always(0), always(0)},
 	Or:     {func(_, b float64) float64 { return truth(b != 0) }, always(0), always(0)},
 	when:   {func(_, b float64) float64 { return b }, always(0), func(a, _, _ float64) float64 { return truth(a != 0) }},

@@ -35,15 +35,18 @@ func (c *compiler) compileValues(roots []Node) {
 		case g.uses[k] == 0 || subtotal[k]:
 		case k < g.variables:
 			c.value[k] = multiple{1, register(k)}
+		case n.isParameter():
+			r := c.emit(instruction{kind: parameter, a: register(n.a)})
+			c.value[k], c.parameters = multiple{1, r}, push(c.parameters, r)
 		case n.op == leaf:
 			c.value[k] = c.constant(g.constants[k])
 		case n.op.additive():
 			c.value[k] = multiple{1, c.total(n, subtotal)}
 		case n.op == Neg:
 			c.value[k] = c.scaled(-1, n.a)
-		case n.op == Mul && !g.varies(n.a):
+		case n.op == Mul && g.isConstant(n.a):
 			c.value[k] = c.scaled(g.constants[n.a], n.b)
-		case n.op == Mul && !g.varies(n.b):
+		case n.op == Mul && g.isConstant(n.b):
 			c.value[k] = c.scaled(g.constants[n.b], n.a)
 		case n.op.Unary():
 			c.value[k] = multiple{1, c.apply(n.op, c.load(n.a), c.unit())}

@@ -1,7 +1,5 @@
 package tape
 
-import "math"
-
 // Defined reports whether the roots are finite among the values from [Tape.Evaluate] and, if smooth is set,
 // have finite derivatives too. If not, it lists the variables of the operations at fault.
 func (t *Tape) Defined(value []float64, roots []Node, smooth bool) (defined bool, suspects []int) {
@@ -10,7 +8,6 @@ func (t *Tape) Defined(value []float64, roots []Node, smooth bool) (defined bool
 		failing = 2 // The node is not finite, and makes a root undefined.
 		suspect = 3 // The node feeds an operation at which a failure begins.
 	)
-	finite := func(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 	state, defined := make([]uint8, len(value)), true
 	for _, x := range roots {
 		state[x] = live
@@ -31,7 +28,7 @@ func (t *Tape) Defined(value []float64, roots []Node, smooth bool) (defined bool
 		origin := finite(value[n.a]) && finite(value[n.b])
 		for side, x := range [2]Node{n.a, n.b} {
 			switch {
-			case t.nodes[x].degree == constant:
+			case !t.varies(x):
 			case state[k] == suspect, state[k] == failing && origin, !finite(partial[side]):
 				state[x], defined = suspect, false
 			case state[k] == failing && !finite(value[x]):

@@ -24,6 +24,14 @@ func NewEvaluator(p *Program) *Evaluator {
 	return e
 }
 
+// SetParameters takes the values of the parameters, as [Tape.Parameters] holds them.
+func (e *Evaluator) SetParameters(values []float64) {
+	for _, r := range e.program.parameters {
+		e.registers[r] = values[e.program.code[r].a]
+	}
+	e.evaluated = false
+}
+
 // Evaluate computes the roots at x, unless that is the point last evaluated. It runs as [parallel.For] does.
 func (e *Evaluator) Evaluate(ctx context.Context, threads int, x []float64) {
 	point := e.registers[:e.program.variables]
@@ -99,7 +107,7 @@ func (e *stageTask) Run(block, _ int) {
 			case Square:
 				v[r] = a * a
 			default:
-				v[r] = in.op.value(a, b)
+				v[r] = in.op.Value(a, b)
 			}
 		case sum:
 			v[r] = sumOf(terms[in.a:in.b], v)

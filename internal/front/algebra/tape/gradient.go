@@ -156,7 +156,7 @@ func (d *differentiator) slopeByA(x Node) multiple {
 		return d.constant(-1)
 	case n.op == Mul:
 		return d.factor(n.b)
-	case n.op == Div && !d.tape.varies(n.b):
+	case n.op == Div && d.tape.isConstant(n.b):
 		return d.constant(1 / d.tape.constants[n.b])
 	case n.op == Square:
 		return multiple{2, d.load(n.a)}

@@ -42,7 +42,7 @@ func newGraph(t *Tape, roots []Node) *graph {
 	}
 	for k := t.Len() - 1; k >= 0; k-- {
 		if n, by := t.nodes[k], owner[k]; n.op != leaf && by != 0 {
-			if by == several {
+			if by == several && t.varies(Node(k)) {
 				g.shared, by = append(g.shared, Node(k)), int32(k+1)
 			}
 			use(n.a, by)
@@ -58,8 +58,6 @@ func newGraph(t *Tape, roots []Node) *graph {
 	g.met = owner
 	return g
 }
-
-func (g *graph) varies(x Node) bool { return g.nodes[x].degree != constant }
 
 // isEnd reports whether x is a variable or a shared node, given that it varies.
 func (g *graph) isEnd(x Node) bool { return int(x) < g.variables || g.place[x] != 0 }

@@ -80,23 +80,3 @@ func (p *patterns) find(k int) int64 {
 	p.of[k] = union
 	return p.parts(ends)
 }
-
-// Cut returns a copy of t with a new variable for each of the hubs, which must be in order. Node k of t
-// becomes place[k] on the copy. A hub becomes its variable, and definitions holds its expression.
-func (t *Tape) Cut(hubs []Node) (cut *Tape, place, definitions []Node) {
-	cut, place = New(t.variables+len(hubs)), make([]Node, len(t.nodes))
-	for k, n := range t.nodes {
-		switch {
-		case k < t.variables:
-			place[k] = Node(k)
-		case n.op == leaf:
-			place[k] = cut.Constant(t.constants[k])
-		default:
-			place[k] = cut.Binary(n.op, place[n.a], place[n.b])
-		}
-		if h := len(definitions); h < len(hubs) && hubs[h] == Node(k) {
-			definitions, place[k] = append(definitions, place[k]), Node(t.variables+h)
-		}
-	}
-	return cut, place, definitions
-}

@@ -58,10 +58,10 @@ const (
 // Unary reports whether op takes one operand.
 func (op Op) Unary() bool { return op >= Neg }
 
-// value returns NaN outside op's domain, poles included, and for a NaN operand
+// Value returns op(a, b). That is NaN outside op's domain, poles included, and for a NaN operand
 // that op has to look at. No later operation can then hide the fault, as
 // exp(log(0)) would. An overflow stays infinite, since 1/(1+exp(1000)) is 0.
-func (op Op) value(a, b float64) float64 {
+func (op Op) Value(a, b float64) float64 {
 	switch {
 	case a == 0 && (op == when || op == And), op == unless && math.Abs(a) > 0:
 		return 0

@@ -8,7 +8,8 @@ type Program struct {
 	code  []instruction
 	terms []term
 
-	values []register // by root
+	parameters []register
+	values     []register // by root
 	// The gradient of root i is the sum of the summands and the links from starts[i] up to starts[i+1].
 	starts   []struct{ summand, link int }
 	summands []summand
@@ -33,12 +34,13 @@ type instruction struct {
 type kind uint8
 
 const (
-	input    kind = iota // a variable or the unit
-	apply                // op(a, b)
-	sum                  // the sum of scale·a over terms[a:b]
-	chain                // the sum of scale·a·b over terms[a:b], in which zero times anything is zero
-	slopeByA             // the derivative of the apply instruction a by its first operand
-	slopeByB             // and by its second
+	input     kind = iota // a variable or the unit
+	parameter             // parameter a
+	apply                 // op(a, b)
+	sum                   // the sum of scale·a over terms[a:b]
+	chain                 // the sum of scale·a·b over terms[a:b], in which zero times anything is zero
+	slopeByA              // the derivative of the apply instruction a by its first operand
+	slopeByB              // and by its second
 )
 
 type term struct {

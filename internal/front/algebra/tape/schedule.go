@@ -33,7 +33,7 @@ func (p *Program) levels(first, end int) (levels [][]register) {
 	for r := first; r < end; r++ {
 		var deepest int32
 		switch in := p.code[r]; in.kind {
-		case input:
+		case input, parameter:
 			continue
 		case sum, chain:
 			for _, t := range p.terms[in.a:in.b] {

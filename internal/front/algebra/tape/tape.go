@@ -12,6 +12,9 @@ type Node int32
 
 // A Tape holds expressions, which may share nodes. Operands come before their uses.
 type Tape struct {
+	// Parameters holds the values of the parameters, which may change at any time.
+	Parameters []float64
+
 	variables int
 	nodes     []node
 	constants []float64 // by node, and 0 for one that is no constant
@@ -27,14 +30,15 @@ type node struct {
 type degree uint8
 
 const (
-	constant degree = iota
+	constant   degree = iota
+	parametric        // It depends on parameters alone. A leaf of this degree is parameter a.
 	linear
 	nonlinear
 )
 
 // New returns a tape that holds the given number of variables.
 func New(variables int) *Tape {
-	t := &Tape{variables, make([]node, variables+1), make([]float64, variables+1)}
+	t := &Tape{variables: variables, nodes: make([]node, variables+1), constants: make([]float64, variables+1)}
 	for j := range variables {
 		t.nodes[j].degree = linear
 	}
@@ -55,9 +59,27 @@ func (t *Tape) Constant(c float64) Node {
 	return t.record(node{}, c)
 }
 
-// ConstantValue returns the value of x, if it depends on no variable.
+// Parameter records a new parameter. Its index in Parameters is the number of earlier ones.
+func (t *Tape) Parameter(value float64) Node {
+	t.Parameters = push(t.Parameters, value)
+	return t.record(node{degree: parametric, a: Node(len(t.Parameters) - 1)}, 0)
+}
+
+// ParameterIndex returns the index of x in Parameters, if it is a parameter.
+func (t *Tape) ParameterIndex(x Node) (k int, ok bool) {
+	return int(t.nodes[x].a), t.nodes[x].isParameter()
+}
+
+func (n node) isParameter() bool { return n.op == leaf && n.degree == parametric }
+
+// varies reports whether x depends on a variable.
+func (t *Tape) varies(x Node) bool { return t.nodes[x].degree > parametric }
+
+func (t *Tape) isConstant(x Node) bool { return t.nodes[x].degree == constant }
+
+// ConstantValue returns the value of x, if it depends on no variable and no parameter.
 func (t *Tape) ConstantValue(x Node) (c float64, ok bool) {
-	return t.constants[x], t.nodes[x].degree == constant
+	return t.constants[x], t.isConstant(x)
 }
 
 // Linear reports whether x is an affine function of the variables.
@@ -73,7 +95,7 @@ func (t *Tape) Binary(op Op, a, b Node) Node {
 	cb, bConstant := t.ConstantValue(b)
 	switch {
 	case aConstant && bConstant:
-		return t.Constant(op.value(ca, cb))
+		return t.Constant(op.Value(ca, cb))
 	case op == Add && a == t.Zero():
 		return b
 	case op == Add && b == t.Zero(), op == Pow && bConstant && cb == 1:
@@ -83,9 +105,10 @@ func (t *Tape) Binary(op Op, a, b Node) Node {
 	case op == Pow && bConstant && cb == 2:
 		return t.Unary(Square, a)
 	}
-	d := nonlinear
-	if op == Add || op == Sub || op == Neg || op == Mul && (aConstant || bConstant) || op == Div && bConstant {
-		d = max(t.nodes[a].degree, t.nodes[b].degree)
+	d := max(t.nodes[a].degree, t.nodes[b].degree)
+	keepsDegree := op.additive() || op == Neg || op == Mul && !(t.varies(a) && t.varies(b)) || op == Div && !t.varies(b)
+	if d == linear && !keepsDegree {
+		d = nonlinear
 	}
 	return t.record(node{op, d, a, b}, 0)
 }
@@ -121,30 +144,21 @@ func (t *Tape) Piecewise(x Node, slopes, breaks []float64) Node {
 	return sum
 }
 
-// Used reports, for each variable, whether it is one of roots or an operand of any node.
-func (t *Tape) Used(roots []Node) []bool {
-	used := make([]bool, len(t.nodes))
-	for _, x := range roots {
-		used[x] = true
-	}
-	for _, n := range t.nodes {
-		if n.op != leaf {
-			used[n.a], used[n.b] = true, true
-		}
-	}
-	return used[:t.variables]
-}
+// Used reports, for each variable, whether any of the roots depends on it.
+func (t *Tape) Used(roots []Node) []bool { return t.needed(roots)[:t.variables] }
 
-// Evaluate sets value, which has an entry for each node, to the nodes' values at x.
-// A [Program] gives the same values faster, but only those of its roots.
-func (t *Tape) Evaluate(value, x []float64) {
-	copy(value, t.constants)
-	copy(value[:t.variables], x)
-	for k, n := range t.nodes {
-		if n.op != leaf {
-			value[k] = n.op.value(value[n.a], value[n.b])
+// needed marks the nodes that the roots depend on.
+func (t *Tape) needed(roots []Node) []bool {
+	needed := make([]bool, len(t.nodes))
+	for _, x := range roots {
+		needed[x] = true
+	}
+	for k, n := range slices.Backward(t.nodes) {
+		if needed[k] && n.op != leaf {
+			needed[n.a], needed[n.b] = true, true
 		}
 	}
+	return needed
 }
 
 func (t *Tape) record(n node, c float64) Node {
