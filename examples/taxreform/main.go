@@ -8,28 +8,11 @@ import (
 	"fmt"
 	"log"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sparsencp/ncp/sparsencp"
+	"github.com/sparsencp/ncp/model"
 )
-
-// Each variable is paired with a condition: a price with its market, an
-// output with its sector's loss, and an income with its household's budget.
-const (
-	price = iota // One for each good.
-	_
-	rent
-	wage
-	output // One for each sector.
-	_
-	income // One for each household.
-	_
-	variables
-)
-
-var names = []string{"price[goods]", "price[services]", "rent", "wage", "output[goods]", "output[services]", "income[rich]", "income[poor]"}
 
 // Production and utility have constant elasticities of substitution, sigma.
 var (
@@ -39,51 +22,51 @@ var (
 		capital, labour, revenueShare, sigma float64
 		taste                                [2]float64
 	}{{25, 0, 0.4, 1.5, [2]float64{0.5, 0.5}}, {0, 60, 0.6, 0.75, [2]float64{0.3, 0.7}}}
+
+	goods, owners = []string{"goods", "services"}, []string{"rich", "poor"}
 )
 
-// An economy has a tax rate on each sector's capital.
-type economy struct{ tax [2]float64 }
-
-// technique returns the cheapest way for sector s to make one unit.
-func (e *economy) technique(s int, x []float64) (cost, labour, capital float64) {
-	p, w, r := sectors[s], x[wage], x[rent]*(1+e.tax[s])
-	labour, capital = math.Pow(p.labourWeight/w, p.sigma), math.Pow((1-p.labourWeight)/r, p.sigma)
-	spent := w*labour + r*capital
-	cost = math.Pow(spent, 1/(1-p.sigma)) / p.scale
-	return cost, labour * cost / spent, capital * cost / spent
+type economy struct {
+	model.Model
+	// tax is the rate on each sector's capital.
+	tax model.Array
+	// priceIndex is what a unit of utility costs each household.
+	utility, priceIndex []model.Expr
 }
 
-// priceIndex returns what a unit of utility costs household h.
-func priceIndex(h int, x []float64) float64 {
-	sum, sigma := 0.0, households[h].sigma
-	for g, taste := range households[h].taste {
-		sum += taste * math.Pow(x[price+g], 1-sigma)
+// newEconomy pairs each price with its market, each output with its sector's loss, and each income with its household's budget.
+func newEconomy() *economy {
+	e, c := new(economy), model.Const
+	price, rent, output := e.Vars("price", goods), e.Var("rent"), e.Vars("output", goods)
+	wage, income := e.Var("wage"), e.Vars("income", owners)
+	e.tax = e.Params("tax", 0, goods)
+	e.Fix(wage, 1) // Only relative prices count. The solver checks that the labour market clears all the same.
+	surplus, spareLabour, spareCapital, revenue := output.All(), c(0), c(0), c(0)
+	for s, p := range sectors {
+		r := rent.Mul(c(1).Add(e.tax.At(s)))
+		labour, capital := c(p.labourWeight).Div(wage).Pow(c(p.sigma)), c(1-p.labourWeight).Div(r).Pow(c(p.sigma))
+		spent := wage.Mul(labour).Add(r.Mul(capital))
+		cost := spent.Pow(c(1 / (1 - p.sigma))).Scale(1 / p.scale)
+		e.Pair("loss", output.At(s), cost.Sub(price.At(s)))
+		level := output.At(s).Mul(cost).Div(spent)
+		spareLabour, spareCapital = spareLabour.Sub(labour.Mul(level)), spareCapital.Sub(capital.Mul(level))
+		revenue = revenue.Add(e.tax.At(s).Mul(rent, capital, level))
 	}
-	return math.Pow(sum, 1/(1-sigma))
-}
-
-func utility(h int, x []float64) float64 { return x[income+h] / priceIndex(h, x) }
-
-func (e *economy) conditions(dst, x []float64) error {
-	clear(dst)
-	revenue := 0.0
-	for s := range sectors {
-		cost, labour, capital := e.technique(s, x)
-		dst[output+s] = cost - x[price+s]
-		dst[price+s] += x[output+s]
-		dst[wage] -= labour * x[output+s]
-		dst[rent] -= capital * x[output+s]
-		revenue += e.tax[s] * x[rent] * capital * x[output+s]
-	}
-	for h, owner := range households {
-		dst[income+h] = x[income+h] - owner.capital*x[rent] - owner.labour*x[wage] - owner.revenueShare*revenue
-		dst[wage] += owner.labour
-		dst[rent] += owner.capital
-		for g, taste := range owner.taste {
-			dst[price+g] -= taste * utility(h, x) * math.Pow(priceIndex(h, x)/x[price+g], owner.sigma)
+	for h, p := range households {
+		index := price.At(0).Pow(c(1 - p.sigma)).Scale(p.taste[0]).Add(price.At(1).Pow(c(1 - p.sigma)).Scale(p.taste[1])).Pow(c(1 / (1 - p.sigma)))
+		e.priceIndex, e.utility = append(e.priceIndex, index), append(e.utility, income.At(h).Div(index))
+		e.Pair("budget", income.At(h), income.At(h).Sub(rent.Scale(p.capital), wage.Scale(p.labour), revenue.Scale(p.revenueShare)))
+		spareLabour, spareCapital = spareLabour.Add(c(p.labour)), spareCapital.Add(c(p.capital))
+		for g, taste := range p.taste {
+			surplus[g] = surplus[g].Sub(index.Div(price.At(g)).Pow(c(p.sigma)).Mul(e.utility[h]).Scale(taste))
 		}
 	}
-	return nil
+	for g := range goods {
+		e.Pair("market", price.At(g), surplus[g])
+	}
+	e.Pair("labour", wage, spareLabour)
+	e.Pair("capital", rent, spareCapital)
+	return e
 }
 
 func main() {
@@ -93,40 +76,24 @@ func main() {
 }
 
 func run() error {
-	var e economy
-	problem := sparsencp.Problem{
-		F: sparsencp.Nonlinear{N: variables, Value: e.conditions}, Names: names,
-		Lower: make([]float64, variables), Upper: slices.Repeat([]float64{math.Inf(1)}, variables),
-	}
-	// Only relative prices count, so the wage is the numeraire. Its market clears by Walras's law.
-	problem.Lower[wage], problem.Upper[wage] = 1, 1
-	solver, err := sparsencp.NewSolver(problem, nil)
-	if err != nil {
-		return err
-	}
-	// Each solve after the first starts from the last solution.
-	solve := func(published ...float64) ([]float64, error) {
-		res, err := solver.Solve(context.Background())
+	e := newEconomy()
+	var results []*model.Result
+	for k, published := range [][]float64{{1.399, 1.093, 1.373}, {1.467, 1.006, 1.128}} {
+		e.Set(e.tax.At(0), 0.5*float64(k))
+		res, err := e.Solve(context.Background(), nil) // The second solve starts from the first solution.
 		if err != nil {
-			return nil, err
+			return err
 		}
-		fmt.Printf("tax %2.0f%%: prices %.3f, rent %.3f, outputs %.2f\n", 100*e.tax[0], res.X[price:rent], res.X[rent], res.X[output:income])
-		if floats.Distance(res.X[:wage], published, math.Inf(1)) > 1e-3 || math.Abs(res.F[wage]) > 1e-6 {
-			return nil, fmt.Errorf("the prices differ from the published %v, or the labour market is off by %g", published, res.F[wage])
+		fmt.Printf("tax %2d%%: prices %.3f, rent %.3f, outputs %.2f\n", 50*k, res.X[:2], res.X[2], res.X[3:5])
+		if floats.Distance(res.X[:3], published, math.Inf(1)) > 1e-3 {
+			return fmt.Errorf("the prices differ from the published %v", published)
 		}
-		return slices.Clone(res.X), nil
+		results = append(results, res)
 	}
-	before, err := solve(1.399, 1.093, 1.373)
-	if err != nil {
-		return err
-	}
-	e.tax[0] = 0.5
-	after, err := solve(1.467, 1.006, 1.128)
-	if err != nil {
-		return err
-	}
-	for h, name := range []string{"rich", "poor"} {
-		fmt.Printf("equivalent variation of the %s: %+.2f\n", name, (utility(h, after)-utility(h, before))*priceIndex(h, before))
+	before, after := results[0], results[1]
+	for h, name := range owners {
+		gain := after.Value(e.utility[h]) - before.Value(e.utility[h])
+		fmt.Printf("equivalent variation of the %s: %+.2f\n", name, gain*before.Value(e.priceIndex[h]))
 	}
 	return nil
 }
