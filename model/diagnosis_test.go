@@ -179,6 +179,51 @@ func TestTheMarketOfANumeraireIsChecked(t *testing.T) {
 	}
 }
 
+// economy states an exchange economy with taxes as equations alone, in a random order and in random units. One market follows from the
+// rest, but the rows that define a price index do not. The numeraire is fixed by fix, which returns what stands for it in the rows.
+func economy(m *model.Model, seed uint64, fix func(*model.Model) model.Expr) (of, tax, leak model.Expr) {
+	random := rand.New(rand.NewPCG(seed, 5))
+	n := 2 + random.IntN(5)
+	price := append([]model.Expr{fix(m)}, m.Vars("price", labels(n-1)).Free().Start(1).All()...)
+	income, index, rate := m.Var("income").Free().Start(float64(n)), m.Var("index").Free().Start(1), m.Var("rate").Free().Start(0.1)
+	tax, leak = m.Param("tax", 0.1), m.Param("leak", 0)
+	earned, rows := leak, []model.Expr{index.Sub(model.Sum(price...).Scale(1 / float64(n))), rate.Mul(index).Sub(tax)}
+	for i, p := range price {
+		endowment, demand := c(1+random.Float64()), m.Var(fmt.Sprint("demand", i)).Free().Start(1)
+		paid := p.Mul(c(1).Add(rate.Scale(float64(i))))
+		rows = append(rows, demand.Mul(paid).Sub(income.Scale(1/float64(n))), endowment.Sub(demand))
+		earned = earned.Add(endowment.Mul(p), demand.Mul(paid.Sub(p)))
+	}
+	rows = append(rows, income.Sub(earned))
+	for _, i := range random.Perm(len(rows)) {
+		m.Equation(fmt.Sprint("row", i), rows[i].Scale(math.Pow(10, 4*random.Float64()-2)))
+	}
+	return price[1], tax, leak
+}
+
+func TestAnEconomyOfEquationsHasOneToSpare(t *testing.T) {
+	for name, way := range map[string]struct {
+		fix     func(*model.Model) model.Expr
+		leaking sparsencp.Status
+	}{
+		"Fix":      {func(m *model.Model) model.Expr { p := m.Var("numeraire"); m.Fix(p, 1); return p }, sparsencp.Stalled},
+		"a number": {func(*model.Model) model.Expr { return c(1) }, ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			for seed := range uint64(20) {
+				var m model.Model
+				price, tax, leak := economy(&m, seed, way.fix)
+				if notes := strings.Join(outcome(t, &m, sparsencp.Solved).Notes, ""); strings.Contains(notes, "unique") || strings.Contains(notes, "more than") != (way.leaking == "") {
+					t.Errorf("seed %d: got %q", seed, notes)
+				}
+				checkSensitivity(t, &m, price, tax, func(by float64) { m.Set(tax, 0.1+by) })
+				m.Set(leak, 0.5)
+				outcome(t, &m, way.leaking, "row", "Walras")
+			}
+		})
+	}
+}
+
 func TestEqualBoundsDropAPairWithANote(t *testing.T) {
 	var m model.Model
 	price, leak := exchange(&m)

@@ -49,7 +49,7 @@ func (m *Model) Solve(ctx context.Context, settings *sparsencp.Settings) (*Resul
 // an Affine if every row is linear in the variables. Otherwise it has an exact sparse Jacobian, and serves one solve at a time.
 //
 // Its variables are those of the model, in order, and its Names say so. It leaves out those that are held without a pair, and adds one for
-// each condition that is no pair, such as an inequality. It drops the pair of a fixed variable, which only [Model.Solve] checks.
+// each condition that is no pair, such as an inequality. It drops the pair of a fixed variable, which only [Model.Solve] checks, and refuses an equation too many.
 func (m *Model) Problem() (p sparsencp.Problem, x0 []float64, err error) {
 	if err := m.update(); err != nil {
 		return p, nil, err

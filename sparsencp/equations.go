@@ -1,6 +1,7 @@
 package sparsencp
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -38,6 +39,7 @@ func newEquations(a *csr.Matrix, held []bool, config *linstep.Config) *equations
 
 // solve returns the x that is b where held, and elsewhere has a·x = b.
 func (e *equations) solve(ctx context.Context, b []float64) ([]float64, error) {
+	ctx = cmp.Or(ctx, context.Background())
 	p, f := &e.problem, e.problem.Linear()
 	for i, v := range b {
 		if _, val := f.M.Row(i); p.Lower[i] == p.Upper[i] {

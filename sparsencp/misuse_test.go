@@ -54,6 +54,23 @@ func TestZeroValuesAreBadInput(t *testing.T) {
 	}
 }
 
+func TestANilContextIsTheBackground(t *testing.T) {
+	var ctx context.Context
+	s := newSolver(t, denseLCP([]float64{-3}, 2), nil)
+	if _, err := s.Solve(ctx); err != nil {
+		t.Fatal(err)
+	}
+	d, err := s.Sensitivity(ctx)
+	if err != nil {
+		t.Fatal(err)
+	}
+	dx, err := d.Derivative(ctx, sparsencp.Change{F: []float64{1}})
+	if _, errOfGradient := d.Gradient(ctx, []float64{1}); err != nil || errOfGradient != nil {
+		t.Fatal(err, errOfGradient)
+	}
+	wantNear(t, dx, []float64{-0.5}, 1e-12)
+}
+
 func TestASolverCopiesItsMethod(t *testing.T) {
 	broyden := &sparsencp.PiecewiseBroyden{S0: filled(4, 2), T0: filled(4, 1), Lambda: ptr(0.3)}
 	newton := sparsencp.PenalizedNewton{T: ptr(1.0)}

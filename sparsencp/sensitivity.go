@@ -1,6 +1,7 @@
 package sparsencp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -74,6 +75,7 @@ func (s *Solver) Sensitivity(ctx context.Context) (*Sensitivity, error) {
 	if !s.current {
 		return nil, badInput(errors.New("there is no sensitivity: the problem as it stands has not been solved"))
 	}
+	ctx = cmp.Or(ctx, context.Background())
 	p := s.problem.Unfixed()
 	// A state of its own leaves the solver's point and Jacobians as they are.
 	r := &mcp.State{Problem: p, At: *p.NewPoint(s.result.X), Inner: s.traits.strict}

@@ -196,7 +196,11 @@ func solveMessage(res *sparsencp.Result, err error, unknownKeywords []string) st
 		b.WriteString(progress.Numeraires(res.Numeraires))
 		if res.Conflict == nil { // Otherwise the advice names the rows that matter.
 			for _, v := range res.Violations {
-				fmt.Fprintf(&b, "violated by %.2e: %s, at x = %.9g and F = %.9g\n", v.Residual, v.Name, v.X, v.F)
+				place := fmt.Sprintf("at x = %.9g and F = %.9g", v.X, v.F)
+				if v.Index < 0 { // The row has no variable of its own.
+					place = fmt.Sprintf("whose body is %.9g", v.F)
+				}
+				fmt.Fprintf(&b, "violated by %.2e: %s, %s\n", v.Residual, v.Name, place)
 			}
 		}
 		printNotes(&b, res.Notes)

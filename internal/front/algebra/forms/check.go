@@ -62,12 +62,20 @@ func (p *pairing) check(res *sparsencp.Result, s *algebra.System, point []float6
 
 // keepsTheRest reports whether res, which is checked, keeps those conditions of the model that f does not state.
 func (p *pairing) keepsTheRest(f *form, s *algebra.System, res *sparsencp.Result, tol tolerance) bool {
-	if f.exact || !algebra.Finite(res.Residual) {
+	if f.exact && p.products == nil || !algebra.Finite(res.Residual) {
 		return algebra.Finite(res.Residual)
 	}
 	tol.judged = make([]bool, len(p.Rows))
 	for k, j := range f.unknowns {
-		tol.judged[p.statedIn[j]] = p.pairs[j].bounds == algebra.Interval{Lower: f.lower[k], Upper: f.upper[k]}
+		if j != none {
+			tol.judged[p.statedIn[j]] = p.pairs[j].bounds == algebra.Interval{Lower: f.lower[k], Upper: f.upper[k]}
+		}
+	}
+	for _, q := range p.products { // The solver has seen the slack, and never the product.
+		if q.slack.row != none {
+			tol.judged[q.slack.row] = tol.judged[q.row]
+		}
+		tol.judged[q.row] = false
 	}
 	return p.holds(s, res.X, tol)
 }
@@ -107,6 +115,12 @@ func (p *pairing) measure(s *algebra.System, x []float64) sizes {
 			if i != h.value.Row {
 				size.rows[i] += math.Abs(vals[k]) * size.variables[h.variable]
 			}
+		}
+	}
+	if p.products != nil {
+		stated := algebra.NewSystem(p.stated, nil, nil, x).Terms(x)
+		for _, q := range p.products {
+			size.rows[q.row] = stated[q.row]
 		}
 	}
 	return size

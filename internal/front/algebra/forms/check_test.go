@@ -30,7 +30,7 @@ func TestARelativeCheckMeasuresEachConditionByItsOwnSize(t *testing.T) {
 	} {
 		m := build(c.variables, c.rows)
 		var res sparsencp.Result
-		must(NewSolver(m).pairUp(m.Start)).check(&res, bodies(m), c.point, tolerance{absolute: 1e-8, relative: 1e-8})
+		must(NewSolver(m).pairUp(t.Context(), m.Start, nil)).check(&res, bodies(m), c.point, tolerance{absolute: 1e-8, relative: 1e-8})
 		if passes := res.Violations == nil; passes != c.passes || res.Residual == 0 {
 			t.Errorf("%s at %v: got %+v", c.rows, c.point, res)
 		}
@@ -65,7 +65,7 @@ func TestARelativeToleranceSolvesARoundingLimitedModel(t *testing.T) {
 func TestARoundingLimitedPointKeepsTheSideConditions(t *testing.T) {
 	m := build("x ≥ 0; y ≥ 0", "49*x - "+inexact+" ≥ 0 ⟂ x; 2 - y ≥ 0 ⟂ y; y ≥ 1e-5")
 	s := NewSolver(m)
-	r := run{solver: s, pairing: must(s.pairUp(m.Start))}
+	r := run{solver: s, pairing: must(s.pairUp(t.Context(), m.Start, nil))}
 	forms := r.forms()
 	if r.attempt(t.Context(), forms[0], 0); r.result.Status != sparsencp.Stalled || r.result.X[1] != 0 {
 		t.Errorf("without the side condition: got %+v", r.result)

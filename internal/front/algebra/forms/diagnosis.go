@@ -85,7 +85,12 @@ func (r *run) explainFailure(ctx context.Context) {
 			res.Advice += " To search on regardless, set an iteration limit."
 		}
 	}
-	if res.Status == sparsencp.Infeasible && r.squareness != nil { // The proof holds only for the values that were held.
+	switch {
+	case r.onTrial && r.unbalanced:
+		v := res.Violations[0]
+		r.result, r.err = nil, fmt.Errorf("%w Where the rest holds, %s is violated by %.3g. If you fixed a numeraire, %s", r.squareness, v.Name, v.Residual, walras)
+	case r.onTrial && ctx.Err() == nil && !r.outOfIterations(),
+		res.Status == sparsencp.Infeasible && r.squareness != nil: // The proof holds only for the values that were held.
 		r.result, r.err = nil, r.squareness
 	}
 }

@@ -17,7 +17,7 @@ func (r *run) evaluateOnly(ctx context.Context, start []float64, started []bool)
 			start[j] = b.Clamp(start[j])
 		}
 	}
-	if r.pairing, r.err = r.solver.pairUp(start); r.err != nil {
+	if r.pairing, r.err = r.solver.pairUp(ctx, start, r.linearSettings()); r.err != nil {
 		return
 	}
 	f := r.forms()[0]

@@ -1,6 +1,7 @@
 package forms
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/front/algebra"
@@ -16,11 +17,13 @@ type market struct {
 	row int
 }
 
-const unbalancedAdvice = "Every condition holds but that of a fixed variable. If the variable is a numeraire, check that incomes balance spending " +
-	"(Walras's law). If not, free the variable or remove its condition."
+const walras = "check that incomes balance spending (Walras's law)"
+
+const unbalancedAdvice = "Every condition holds but one that a fixed variable leaves over. If the variable is a numeraire, " + walras +
+	". If not, free the variable or remove its condition."
 
 // findMarkets knows three ways to fix a variable: by its bounds, by an equation, and by putting a number in its place.
-// It returns how many equations may yet be left over, which is one for each other fixed variable.
+// It returns how many fixed variables have no market yet. Each of them may leave an equation over.
 func (p *pairing) findMarkets() (spare int) {
 	for _, j := range p.having(paired) {
 		if b := p.Bounds[j]; b.Point() {
@@ -42,7 +45,7 @@ func (p *pairing) findMarkets() (spare int) {
 	}
 	for _, i := range p.openEquations() {
 		if variables, slope := p.Variables(nil, i), atOne[i]-atZero[i]; len(variables) == 1 && p.Tape.Linear(p.Expression[i]) && slope != 0 {
-			spare += p.fixByEquation(int(variables[0]), i, slope, (p.Rows[i].Lower-atZero[i])/slope)
+			p.fixByEquation(int(variables[0]), i, slope, (p.Rows[i].Lower-atZero[i])/slope)
 		}
 	}
 	return spare
@@ -77,24 +80,19 @@ func (p *pairing) releaseConstantPair(h int, c float64) (spare int) {
 	return 0
 }
 
-// fixByEquation gives variable j the equation that sets it to a value. It returns 1 if the variable
-// had no pair, so that its market is some other equation, and otherwise 0.
-func (p *pairing) fixByEquation(j, equation int, slope, value float64) (spare int) {
-	switch {
-	case p.roles[j] == unpaired:
-		spare = 1
-	case p.roles[j] == paired && p.Rows[p.statedIn[j]].Partner != none && p.allBounds(j).Distance(value) == 0 && !p.Bounds[j].Point():
+// fixByEquation gives variable j the equation that sets it to a value, so that the matching does not leave that one over.
+func (p *pairing) fixByEquation(j, equation int, slope, value float64) {
+	if p.roles[j] == paired && p.Rows[p.statedIn[j]].Partner != none && p.allBounds(j).Distance(value) == 0 && !p.Bounds[j].Point() {
 		p.setAside(j, value)
-	default:
-		return 0
+	} else if p.roles[j] != unpaired {
+		return
 	}
 	// With a positive slope, bounds that hold the value change nothing. They then need no side conditions.
 	bounds := algebra.Unbounded()
 	if p.Bounds[j].Distance(value) == 0 {
 		bounds = p.Bounds[j]
 	}
-	p.assign(j, equation, pair{p.equation(equation).Scaled(1/slope, 0), bounds})
-	return spare
+	p.assign(j, equation, pair{p.equation(equation).Scaled(math.Copysign(1, slope), 0), bounds})
 }
 
 // marketConditions returns the markets as side conditions.
@@ -105,11 +103,15 @@ func (p *pairing) marketConditions() (sides []pair) {
 	return sides
 }
 
-// onlyMarketsFail reports whether res, which is checked, keeps every condition but the markets.
+// onlyMarketsFail reports whether res, which is checked, keeps every condition but the markets and the equations that are left over.
 func (p *pairing) onlyMarketsFail(s *algebra.System, res *sparsencp.Result, tol tolerance) bool {
-	tol.judged = make([]bool, len(p.Rows))
+	rows := p.openEquations()
 	for _, m := range p.markets {
-		tol.judged[m.row] = true
+		rows = append(rows, m.row)
 	}
-	return p.markets != nil && p.holds(s, res.X, tol)
+	tol.judged = make([]bool, len(p.Rows))
+	for _, i := range rows {
+		tol.judged[i] = true
+	}
+	return rows != nil && p.holds(s, res.X, tol)
 }

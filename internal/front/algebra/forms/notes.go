@@ -15,6 +15,9 @@ import (
 func (r *run) addNotes(ctx context.Context) {
 	res := r.result
 	res.Notes = slices.Concat(res.Notes, r.heldNote(res.X))
+	if r.onTrial {
+		res.Notes = append(res.Notes, "The model has one equation more than it needs. No variable is left for "+r.listRows(r.openEquations())+", which is only checked.")
+	}
 	if !usable(res) {
 		res.Notes = append(res.Notes, r.diagnosis.structure...)
 		return

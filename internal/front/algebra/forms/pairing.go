@@ -1,6 +1,7 @@
 package forms
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/sparsencp/ncp/internal/front/algebra"
 	"github.com/sparsencp/ncp/internal/front/algebra/match"
 	"github.com/sparsencp/ncp/internal/front/algebra/tape"
+	"github.com/sparsencp/ncp/sparsencp"
 )
 
 // A pairing gives a function to each variable that the solver has to find.
@@ -35,9 +37,12 @@ type pairing struct {
 	markets []market
 	// held lists the variables that are in some row, and keep their starts for want of an equation.
 	held []int
-	// undetermined is the underdetermined part, and squareness the refusal, that the model has if those are not held.
+	// undetermined is the underdetermined part that the model has if those are not held.
 	undetermined match.Part
-	squareness   error
+	// onTrial says that the model has one equation too many, which may follow from the others.
+	onTrial bool
+	// squareness is the refusal that stands if holding variables, or the trial, comes to nothing.
+	squareness error
 
 	// columns is the transpose of the linear terms.
 	columns *csr.Matrix
@@ -63,8 +68,8 @@ type pair struct {
 }
 
 // pairUp returns the pairing of the model, or refuses it as not square. Where the matching depends on
-// derivatives, it takes them near start.
-func (s *Solver) pairUp(start []float64) (*pairing, error) {
+// derivatives, it takes them near start. The settings are for a linear solve.
+func (s *Solver) pairUp(ctx context.Context, start []float64, settings *sparsencp.Settings) (*pairing, error) {
 	if s.hubs == nil {
 		s.hubs = findHubs(s.model)
 	}
@@ -92,7 +97,7 @@ func (s *Solver) pairUp(start []float64) (*pairing, error) {
 	extra := len(p.auxiliaries) - len(p.hubs.nodes)
 	equations, variables := len(p.openEquations())+extra, len(p.having(unpaired))+extra
 	spare := p.findMarkets()
-	if err := p.matchEquations(&s.matching); err != nil {
+	if err := p.matchEquations(ctx, &s.matching, settings); err != nil {
 		return nil, err
 	}
 	return p, p.makeSquare(equations, variables, spare)
@@ -150,7 +155,7 @@ type matching struct {
 }
 
 // matchEquations pairs the open equations with the unpaired variables, until either run out.
-func (p *pairing) matchEquations(kept *matching) error {
+func (p *pairing) matchEquations(ctx context.Context, kept *matching, settings *sparsencp.Settings) error {
 	equations := p.openEquations()
 	if len(equations) == 0 || !slices.Contains(p.roles, unpaired) {
 		return nil
@@ -171,7 +176,11 @@ func (p *pairing) matchEquations(kept *matching) error {
 		if err != nil {
 			return err
 		}
-		*kept = matching{question, partner, match.Complete(jacobian, partner)}
+		spare := none
+		if jacobian.Rows == jacobian.Cols+1 && !slices.ContainsFunc(equations, p.isConstant) {
+			spare = mostRedundant(ctx, jacobian, len(equations), settings)
+		}
+		*kept = matching{question, partner, matchWithout(jacobian, partner, spare)}
 	}
 	for e, i := range equations {
 		if k := kept.partner[e]; k != match.Open {
@@ -179,6 +188,23 @@ func (p *pairing) matchEquations(kept *matching) error {
 		}
 	}
 	return nil
+}
+
+// matchWithout is [match.Complete], but leaves the row spare open unless that is none.
+func matchWithout(a *csr.Matrix, partner []int, spare int) (sign []float64) {
+	if spare == none {
+		return match.Complete(a, partner)
+	}
+	rest, partners := new(csr.Matrix), slices.Delete(slices.Clone(partner), spare, spare+1)
+	rest.Reset(a.Rows-1, a.Cols, len(a.Col))
+	for i := range a.Rows {
+		if i != spare {
+			rest.AppendRow(a.Row(i))
+		}
+	}
+	sign = match.Complete(rest, partners)
+	copy(partner, slices.Insert(partners, spare, match.Open))
+	return slices.Insert(sign, spare, 0)
 }
 
 // assign makes an equation the pair of variable j.

@@ -19,7 +19,7 @@ import (
 // naturalForm returns the first problem that the solver is given for a model.
 func naturalForm(t *testing.T, m *algebra.Model) (sparsencp.Map, *form) {
 	t.Helper()
-	p, err := NewSolver(m).pairUp(m.Start)
+	p, err := NewSolver(m).pairUp(t.Context(), m.Start, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -120,7 +120,7 @@ func TestWhichFormsAModelHas(t *testing.T) {
 	} {
 		m := build(c.variables, c.rows)
 		var unknowns []int
-		for k, f := range must(NewSolver(m).pairUp(m.Start)).forms() {
+		for k, f := range must(NewSolver(m).pairUp(t.Context(), m.Start, nil)).forms() {
 			unknowns = append(unknowns, len(f.unknowns))
 			if f.exact != (k == len(c.unknowns)-1) {
 				t.Errorf("%s: exact is %v for form %d", c.rows, f.exact, k)
@@ -136,7 +136,9 @@ func TestRefusals(t *testing.T) {
 	for _, c := range []struct{ variables, rows, want string }{
 		{"x ≥ 0; y; z", "x + y ≥ 0 ⟂ x; x + z = 1; y ≥ 1", "1 equation for 2 variables; no equation is left for y. Give each"},
 		{"x; y; z", "x + y + z = 1; 0 = 1", "Overdetermined: 1 row (c1) for no variable. Underdetermined: 3 variables (x, y, z) in 1 row (c0)."},
-		{"x ≥ 0; y", "x*x = 1; x + y = 1; x + 2*y ≥ 0 ⟂ x", "2 equations for 1 variable; no variable is left for c0. Remove each"},
+		{"x ≥ 0; y", "x*x = 1; x + y = 1; x + 2*y ≥ 0 ⟂ x", "2 equations for 1 variable; no variable is left for c1. Remove each"},
+		{"x", "x*x = 1; x*x*x = 1; exp(x - 1) = 1", "3 equations for 1 variable"},
+		{"x := 1; y := 1", "x = 1; x*x + y = 3; x*y = 5", "is violated by 3. If you fixed a numeraire"},
 		{"x", "x ≥ 1", "no equation is left for x"},
 		{"x ≥ 0; y ≥ 0", "0 ≥ 0 ⟂ x; 0 ≥ 0 ⟂ x", "variable x complements both row c0 and row c1"},
 		{"2 ≤ x ≤ 1", "0 ⟂ x", "variable x has no value within its bounds 2 and 1"},
@@ -162,6 +164,17 @@ func TestANumeraireThatPyomoHasReplacedByItsValue(t *testing.T) {
 		res, err := Solve(t.Context(), build(variables, rest+rows), nil)
 		if fmt.Sprint(err) != want || res.Iterations > 100 || err == nil && !near(res.X[2], 3.5, 1e-8) {
 			t.Errorf("%s: got %+v, %v", rows, res, err)
+		}
+	}
+}
+
+func TestAMarketMeetsTheToleranceItself(t *testing.T) {
+	// The first row is a thousand times the second.
+	for _, tolerance := range []float64{1e-2, 1e-3, 1e-4, 1e-5, 1e-6} {
+		m := build("p = 1; x ≥ 0", "1000*(exp(x) - 3*p) = 0 ⟂ p; exp(x) - 3*p ≥ 0 ⟂ x")
+		res, err := Solve(t.Context(), m, &sparsencp.Settings{Tolerance: tolerance})
+		if err != nil || !near(res.F[0], 0, tolerance) {
+			t.Errorf("at %v: got %+v, %v", tolerance, res, err)
 		}
 	}
 }

@@ -16,7 +16,10 @@ func (s *Solver) Problem() (sparsencp.Problem, []float64, error) {
 	}
 	start := slices.Clone(s.model.Start)
 	enterDomain(context.Background(), s.model, start, false)
-	p, err := s.pairUp(start)
+	p, err := s.pairUp(context.Background(), start, nil)
+	if err == nil && p.onTrial { // Only a solve can tell that the model is sound.
+		err = p.squareness
+	}
 	if err != nil {
 		return sparsencp.Problem{}, nil, err
 	}

@@ -31,9 +31,10 @@ func (f fingerprint) distance(g fingerprint) float64 {
 }
 
 // A productFinder compares values, and so knows a product however it is written: in any order, scaled, or multiplied out.
-// A false match can cost time but no truth, since each answer is checked against the equation itself.
+// A false match cannot give a false solution, since each answer is checked against the equation itself.
 type productFinder struct {
 	*algebra.Model
+	system         *algebra.System
 	points, bodies [samples][]float64
 	// keys holds a random number for each variable. The hash of a set of variables is the sum of theirs.
 	keys []uint64
@@ -71,16 +72,34 @@ func findProducts(m *algebra.Model, start []float64) (products []product) {
 			products, available[found.multiplier.variable] = append(products, found), false
 		}
 	}
-	return products
+	return finder.thatVanish(products)
+}
+
+// thatVanish keeps the products whose equations hold with the multipliers at their bounds. That tells x·y = k from
+// x·y = 0 where k is lost in the samples. A slack may be undefined there, which says nothing.
+func (f *productFinder) thatVanish(products []product) (kept []product) {
+	if products == nil {
+		return nil
+	}
+	x := slices.Clone(f.points[0])
+	for _, p := range products {
+		x[p.multiplier.variable] = p.multiplier.bound
+	}
+	bodies, terms := f.system.Bodies(x), f.system.Terms(x)
+	for _, p := range products {
+		if right := f.Rows[p.row].Lower; !(math.Abs(bodies[p.row]-right) > roundingShare*(terms[p.row]+math.Abs(right))) {
+			kept = append(kept, p)
+		}
+	}
+	return kept
 }
 
 func newProductFinder(m *algebra.Model, start []float64) *productFinder {
 	n, random := len(m.Bounds), rand.New(rand.NewPCG(1, 2))
-	f := &productFinder{Model: m, keys: make([]uint64, n), rowsWith: make([]int, n)}
-	system := algebra.NewSystem(m, nil, nil, start)
+	f := &productFinder{Model: m, system: algebra.NewSystem(m, nil, nil, start), keys: make([]uint64, n), rowsWith: make([]int, n)}
 	for k := range samples {
 		f.points[k] = samplePoint(m.Bounds, start, random)
-		f.bodies[k] = system.Bodies(f.points[k])
+		f.bodies[k] = f.system.Bodies(f.points[k])
 	}
 	for j, b := range m.Bounds {
 		f.keys[j] = random.Uint64()

@@ -1,11 +1,12 @@
 package forms
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
@@ -28,7 +29,8 @@ type Sensitivity struct {
 	x, parameters []float64
 	// variables counts those of the caller's, which come before the hubs.
 	variables int
-	// Row rows[k] is zero and determines variable free[k], with the given Jacobian. The variables in bound follow their bounds, and the rest stay.
+	// The rows are zero and determine the variables in free, with the given Jacobian. Both lists have none for
+	// what only a least-squares system adds. The variables in bound follow their bounds, and the rest stay.
 	rows, free, bound []int
 	jacobian          *csr.Matrix
 	// err says why there is no Jacobian.
@@ -50,7 +52,7 @@ func (s *Solver) Sensitivity() (*Sensitivity, error) {
 
 // newSensitivity takes a checked result, which still has the hubs.
 func (p *pairing) newSensitivity(res *sparsencp.Result, tolerance float64, settings *sparsencp.Settings) *Sensitivity {
-	d := &Sensitivity{model: p.Model, x: slices.Clone(res.X), parameters: slices.Clone(p.Tape.Parameters), variables: len(p.hubs.base.Bounds), settings: settings}
+	d := &Sensitivity{model: p.stated, x: slices.Clone(res.X), parameters: slices.Clone(p.Tape.Parameters), variables: len(p.hubs.base.Bounds), settings: settings}
 	rowOf := p.statedRows()
 	for _, held := range res.Numeraires {
 		if held.Index != none {
@@ -66,28 +68,55 @@ func (p *pairing) newSensitivity(res *sparsencp.Result, tolerance float64, setti
 			unknowns, functions = append(unknowns, j), append(functions, algebra.Body(i))
 		}
 	}
-	s := algebra.NewSystem(p.Model, functions, unknowns, d.x)
-	if d.err = s.FindPattern(); d.err != nil {
+	leftOver := slices.DeleteFunc(p.openEquations(), p.isConstant)
+	for _, i := range leftOver {
+		functions = append(functions, algebra.Body(i))
+	}
+	var all *csr.Matrix
+	if all, d.err = jacobianAt(p.Model, functions, unknowns, d.x); d.err != nil {
 		return d
 	}
-	x := make([]float64, len(unknowns))
+	bodies, place := algebra.NewSystem(p.Model, nil, nil, d.x).Bodies(d.x), slices.Repeat([]int{none}, len(unknowns))
 	for k, j := range unknowns {
-		x[k] = d.x[j]
-	}
-	all, bodies, place := s.Jacobian(x), s.Bodies(d.x), slices.Repeat([]int{none}, len(unknowns))
-	for k, j := range unknowns {
-		_, slopes := all.Row(k)
-		if i := rowOf[j]; p.Rows[i].Partner == j && d.isAtBound(j, p.PairBounds(i), bodies[i], vec.MaxAbs(slopes), tolerance) {
+		i, atBound, degenerate := rowOf[j], false, false
+		if _, slopes := all.Row(k); p.Rows[i].Partner == j {
+			atBound, degenerate = classify(d.x[j], p.PairBounds(i), bodies[i], vec.MaxAbs(slopes), tolerance)
+		}
+		if degenerate {
+			d.Degenerate = append(d.Degenerate, p.Names.Variable(j))
+		}
+		// A product is differentiated as the equation that it is, unless both of its factors are zero.
+		if degenerate || atBound && p.stated.Rows[i].Partner == j {
 			d.bound = append(d.bound, j)
 		} else {
 			place[k], d.rows, d.free = len(d.free), append(d.rows, i), append(d.free, j)
 		}
 	}
-	d.jacobian = restrict(all, place, len(d.free))
+	if p.products != nil {
+		if all, d.err = jacobianAt(p.stated, functions, unknowns, d.x); d.err != nil {
+			return d
+		}
+	}
+	d.jacobian, d.rows = restrict(all, place, len(d.free)), append(d.rows, leftOver...)
 	if k := csr.FirstNotFinite(d.jacobian.Val); k >= 0 {
 		d.err = fmt.Errorf("%w: a row has no finite derivative by %s at the solution", sparsencp.ErrEvaluation, p.Names.Variable(d.free[d.jacobian.Col[k]]))
+	} else if len(leftOver) > 0 { // Those that have a variable may follow from each other here, so all of them take part.
+		d.jacobian = leastSquares(d.jacobian)
+		d.rows, d.free = slices.Concat(d.rows, slices.Repeat([]int{none}, len(d.free))), slices.Concat(slices.Repeat([]int{none}, len(d.rows)), d.free)
 	}
 	return d
+}
+
+// jacobianAt returns that of the functions by the unknowns, given all the variables.
+func jacobianAt(m *algebra.Model, functions []algebra.Function, unknowns []int, point []float64) (*csr.Matrix, error) {
+	s, x := algebra.NewSystem(m, functions, unknowns, point), make([]float64, len(unknowns))
+	if err := s.FindPattern(); err != nil {
+		return nil, err
+	}
+	for k, j := range unknowns {
+		x[k] = point[j]
+	}
+	return s.Jacobian(x), nil
 }
 
 // statedRows returns the row that determines each variable when none is substituted out, or none.
@@ -105,27 +134,24 @@ func (p *pairing) statedRows() []int {
 	return rowOf
 }
 
-// isAtBound reports whether variable j is nearer to a bound than its row, which has the value f and the given largest slope, is to zero.
-func (d *Sensitivity) isAtBound(j int, b algebra.Interval, f, slope, tolerance float64) bool {
-	gap := d.x[j] - b.Lower
-	if b.Upper-d.x[j] < gap {
-		gap, f = b.Upper-d.x[j], -f
+// classify reports whether x is nearer to a bound than its row, which has the value f and the given largest slope, is to zero.
+// The pair is degenerate if both are there.
+func classify(x float64, b algebra.Interval, f, slope, tolerance float64) (atBound, degenerate bool) {
+	gap := x - b.Lower
+	if b.Upper-x < gap {
+		gap, f = b.Upper-x, -f
 	}
 	if !algebra.Finite(slope) {
 		slope = 1
 	}
-	if gap <= tolerance/max(1, slope) && math.Abs(f) <= tolerance*min(1, slope) {
-		d.Degenerate = append(d.Degenerate, d.model.Names.Variable(j))
-		return true
-	}
-	return gap*slope < f
+	return gap*slope < f, gap <= tolerance/max(1, slope) && math.Abs(f) <= tolerance*min(1, slope)
 }
 
-// restrict returns the rows and columns of a that have a place.
+// restrict returns the n columns of a that have a place, without the rows that match the others.
 func restrict(a *csr.Matrix, place []int, n int) *csr.Matrix {
-	b := &csr.Matrix{Rows: n, Cols: n, Start: make([]int, 1, n+1), Col: make([]int, 0, len(a.Col)), Val: make([]float64, 0, len(a.Col))}
+	b := &csr.Matrix{Rows: a.Rows - a.Cols + n, Cols: n, Start: make([]int, 1, a.Rows+1), Col: make([]int, 0, len(a.Col)), Val: make([]float64, 0, len(a.Col))}
 	for i := range a.Rows {
-		if place[i] == none {
+		if i < a.Cols && place[i] == none {
 			continue
 		}
 		cols, vals := a.Row(i)
@@ -139,20 +165,22 @@ func restrict(a *csr.Matrix, place []int, n int) *csr.Matrix {
 	return b
 }
 
-// equations returns the sensitivity of the system J·x = 0, which solves for any other right side.
-func (d *Sensitivity) equations(ctx context.Context) (*sparsencp.Sensitivity, error) {
-	if d.linear != nil || d.err != nil {
-		return d.linear, d.err
+// entries yields the places in a list that do not hold none, with what they hold.
+func entries(list []int) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		for k, v := range list {
+			if v != none && !yield(k, v) {
+				return
+			}
+		}
 	}
-	n := len(d.free)
-	solver, err := sparsencp.NewSolver(sparsencp.Problem{F: sparsencp.Affine{M: d.jacobian.CSR(), Q: make([]float64, n)}, Lower: slices.Repeat([]float64{math.Inf(-1)}, n)}, d.settings)
-	if err == nil {
-		_, err = solver.Solve(ctx)
+}
+
+func (d *Sensitivity) equations(ctx context.Context) (_ *sparsencp.Sensitivity, err error) {
+	if d.linear == nil && d.err == nil {
+		d.linear, err = linearSystem(ctx, d.jacobian, d.settings)
 	}
-	if err == nil {
-		d.linear, err = solver.Sensitivity(ctx)
-	}
-	return d.linear, err
+	return d.linear, cmp.Or(d.err, err)
 }
 
 // isSingular tries a random change in the rows, which a singular Jacobian cannot match. It reports false if it cannot tell.
@@ -161,13 +189,9 @@ func (d *Sensitivity) isSingular(ctx context.Context) bool {
 	if err != nil {
 		return false
 	}
-	change, random := make([]float64, len(d.free)), rand.New(rand.NewPCG(1, 2))
-	d.jacobian.RowSizes(change)
-	for k, size := range change {
-		if size == 0 {
-			return true
-		}
-		change[k] *= 1 + random.Float64()
+	change := randomSide(d.jacobian)
+	if slices.Contains(change, 0) {
+		return true
 	}
 	_, err = linear.Derivative(ctx, sparsencp.Change{F: change})
 	return errors.Is(err, sparsencp.ErrSingular)
@@ -198,7 +222,7 @@ func (d *Sensitivity) Derivative(ctx context.Context, change Change) ([]float64,
 	m.Linear.MulVec(bodies, dx)
 	vec.Axpy(bodies[:len(change.Shift)], 1, change.Shift)
 	slopes := m.Tape.Forward(slices.Clone(dx), d.tapeValues(), dp)
-	for k, i := range d.rows {
+	for k, i := range entries(d.rows) {
 		if push[k] = bodies[i] + slopes[m.Expression[i]]; !algebra.Finite(push[k]) {
 			return nil, fmt.Errorf("%w: row %s has no finite derivative along this change", sparsencp.ErrEvaluation, m.Names.Row(i))
 		}
@@ -207,7 +231,7 @@ func (d *Sensitivity) Derivative(ctx context.Context, change Change) ([]float64,
 	if err != nil {
 		return nil, err
 	}
-	for k, j := range d.free {
+	for k, j := range entries(d.free) {
 		dx[j] = answer[k]
 	}
 	return dx[:d.variables], nil
@@ -221,7 +245,7 @@ func (d *Sensitivity) Gradient(ctx context.Context, loss []float64) (Change, err
 	}
 	m, byVariable, byFree := d.model, make([]float64, len(d.x)), make([]float64, len(d.free))
 	copy(byVariable, loss)
-	for k, j := range d.free {
+	for k, j := range entries(d.free) {
 		if byFree[k] = byVariable[j]; !algebra.Finite(byFree[k]) {
 			return Change{}, algebra.Refuse("the derivative of the loss by %s is %v", m.Names.Variable(j), byFree[k])
 		}
@@ -231,7 +255,7 @@ func (d *Sensitivity) Gradient(ctx context.Context, loss []float64) (Change, err
 		return Change{}, err
 	}
 	g := Change{Shift: make([]float64, len(m.Rows)), Bounds: make([]float64, len(d.x))}
-	for k, i := range d.rows {
+	for k, i := range entries(d.rows) {
 		g.Shift[i] = answer.F[k]
 	}
 	throughTerms := make([]float64, len(d.x))

@@ -108,7 +108,7 @@ func TestEachFormGetsAShortTryFirst(t *testing.T) {
 
 func TestViolationsNameTheConditions(t *testing.T) {
 	m := build("0 ≤ x ≤ 5; y", "x - 9 ≥ 0 ⟂ x; 2*y = 4; y ≤ -1")
-	p, err := NewSolver(m).pairUp(m.Start)
+	p, err := NewSolver(m).pairUp(t.Context(), m.Start, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,7 +11,8 @@ import (
 )
 
 // makeSquare deals with what the matching has left over, of so many equations and variables. It holds variables at
-// their starts if the rest is sound, allows the spare equations, and refuses the model otherwise.
+// their starts if the rest is sound, and allows the spare equations. It takes one more on trial, since a numeraire
+// need leave no trace: Pyomo puts its value in its place. Otherwise it refuses the model.
 func (p *pairing) makeSquare(equations, variables, spare int) error {
 	refuse := func(lacking, left, advice string) error {
 		counts := phrase.Plural(equations, "equation") + " for " + phrase.Plural(variables, "variable")
@@ -19,7 +20,10 @@ func (p *pairing) makeSquare(equations, variables, spare int) error {
 			counts, lacking, left, advice, p.describe(p.parts()))
 	}
 	if left := p.openEquations(); len(left) > spare {
-		return refuse("variable", p.listRows(left), "Remove each such row, or free a variable for it")
+		p.squareness = refuse("variable", p.listRows(left), "Remove each such row, or free a variable for it. If you fixed a variable, remove its condition too")
+		if p.onTrial = len(left) == spare+1; !p.onTrial {
+			return p.squareness
+		}
 	}
 	if p.held = p.having(unpaired); len(p.held) == 0 {
 		return nil

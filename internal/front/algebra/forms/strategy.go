@@ -18,7 +18,7 @@ const roundingShare = 1e-12
 // tryForms pairs up the model, and solves its forms in order until one settles the outcome.
 // In a second round, the forms whose first try was cut short go on without a budget.
 func (r *run) tryForms(ctx context.Context, start []float64) {
-	if r.pairing, r.err = r.solver.pairUp(start); r.err != nil {
+	if r.pairing, r.err = r.solver.pairUp(ctx, start, r.linearSettings()); r.err != nil {
 		return
 	}
 	forms, firstTry := r.forms(), 0
@@ -30,7 +30,7 @@ func (r *run) tryForms(ctx context.Context, start []float64) {
 	if len(forms[len(forms)-1].unknowns) > len(forms[0].unknowns)+len(r.marketConditions()) {
 		budget = firstTry
 	}
-	for ; len(forms) > 0 && !r.unbalanced; budget = 0 {
+	for ; len(forms) > 0; budget = 0 {
 		var cutShort []*form
 		for _, f := range forms {
 			if r.unbalanced {
@@ -43,6 +43,9 @@ func (r *run) tryForms(ctx context.Context, start []float64) {
 			if budget > 0 && status == sparsencp.IterationLimit {
 				cutShort = append(cutShort, f)
 			}
+		}
+		if r.unbalanced || r.onTrial { // The model is likely wrong, and a long search would only delay saying so.
+			return
 		}
 		forms = cutShort
 	}
