@@ -47,7 +47,7 @@ func (p *pairing) survey(s *algebra.System, f *form, point []float64) []string {
 	if len(f.unknowns) == 0 {
 		return nil
 	}
-	x, values := f.pick(point), make([]float64, len(f.functions))
+	x, values := pick(point, f.unknowns), make([]float64, len(f.functions))
 	_ = s.Values(values, x) // A row that is undefined is listed as NaN.
 	return survey.Notes(x, values, s.Jacobian(x),
 		func(k int) string { return p.Names.Variable(f.unknowns[k]) }, func(k int) string { return p.Names.Row(f.functions[k].Row) })

@@ -78,10 +78,10 @@ func (f *form) add(g algebra.Function, variable int, b algebra.Interval) {
 	f.lower, f.upper = append(f.lower, b.Lower), append(f.upper, b.Upper)
 }
 
-// pick restates a vector over the model's variables for the form's unknowns. An unknown that v lacks gets zero.
-func (f *form) pick(v []float64) []float64 {
-	picked := make([]float64, len(f.unknowns))
-	for k, j := range f.unknowns {
+// pick restates a vector over the model's variables for the unknowns. An unknown that v lacks gets zero.
+func pick(v []float64, unknowns []int) []float64 {
+	picked := make([]float64, len(unknowns))
+	for k, j := range unknowns {
 		if j != none && j < len(v) {
 			picked[k] = v[j]
 		}

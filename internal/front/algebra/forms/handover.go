@@ -54,7 +54,7 @@ func (r *run) solveForm(ctx context.Context, s *algebra.System, f *form, budget 
 		settings.Tolerance = f.tolerance
 	}
 	for _, v := range r.settings.NearNullSpace {
-		settings.NearNullSpace = append(settings.NearNullSpace, f.pick(v))
+		settings.NearNullSpace = append(settings.NearNullSpace, pick(v, f.unknowns))
 	}
 	res, err := r.solver.handovers[f.kind].solve(ctx, problem, settings)
 	if res != nil {
@@ -67,7 +67,7 @@ func (r *run) solveForm(ctx context.Context, s *algebra.System, f *form, budget 
 // start differently from a given one, so x0 is nil if f starts there.
 func (p *pairing) problem(s *algebra.System, f *form) (problem sparsencp.Problem, x0 []float64, err error) {
 	problem = sparsencp.Problem{Lower: f.lower, Upper: f.upper, Names: make([]string, len(f.unknowns))}
-	start := f.pick(f.start)
+	start := pick(f.start, f.unknowns)
 	for k, j := range f.unknowns {
 		if j == none {
 			problem.Names[k] = "row " + p.Names.Row(f.functions[k].Row)

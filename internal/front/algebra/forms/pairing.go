@@ -176,11 +176,11 @@ func (p *pairing) matchEquations(ctx context.Context, kept *matching, settings *
 		if err != nil {
 			return err
 		}
-		spare := none
+		redundant := none
 		if jacobian.Rows == jacobian.Cols+1 && !slices.ContainsFunc(equations, p.isConstant) {
-			spare = mostRedundant(ctx, jacobian, len(equations), settings)
+			redundant = mostRedundant(ctx, jacobian, len(equations), settings)
 		}
-		*kept = matching{question, partner, matchWithout(jacobian, partner, spare)}
+		*kept = matching{question, partner, matchWithout(jacobian, partner, redundant)}
 	}
 	for e, i := range equations {
 		if k := kept.partner[e]; k != match.Open {
@@ -190,23 +190,6 @@ func (p *pairing) matchEquations(ctx context.Context, kept *matching, settings *
 	return nil
 }
 
-// matchWithout is [match.Complete], but leaves the row spare open unless that is none.
-func matchWithout(a *csr.Matrix, partner []int, spare int) (sign []float64) {
-	if spare == none {
-		return match.Complete(a, partner)
-	}
-	rest, partners := new(csr.Matrix), slices.Delete(slices.Clone(partner), spare, spare+1)
-	rest.Reset(a.Rows-1, a.Cols, len(a.Col))
-	for i := range a.Rows {
-		if i != spare {
-			rest.AppendRow(a.Row(i))
-		}
-	}
-	sign = match.Complete(rest, partners)
-	copy(partner, slices.Insert(partners, spare, match.Open))
-	return slices.Insert(sign, spare, 0)
-}
-
 // assign makes an equation the pair of variable j.
 func (p *pairing) assign(j, equation int, as pair) {
 	p.roles[j], p.pairs[j], p.statedIn[j], p.used[equation] = paired, as, equation, true
@@ -214,17 +197,24 @@ func (p *pairing) assign(j, equation int, as pair) {
 
 // genericJacobian returns the Jacobian near the start, with zero for each undefined entry.
 func (p *pairing) genericJacobian(functions []algebra.Function, unknowns []int) (*csr.Matrix, error) {
-	s := algebra.NewSystem(p.Model, functions, unknowns, p.start)
-	if err := s.FindPattern(); err != nil {
+	jacobian, err := jacobianAt(algebra.NewSystem(p.Model, functions, unknowns, p.start), p.genericPoint(unknowns))
+	if err != nil {
 		return nil, err
 	}
-	jacobian := s.Jacobian(p.genericPoint(unknowns))
 	for k, v := range jacobian.Val {
 		if math.IsNaN(v) {
 			jacobian.Val[k] = 0
 		}
 	}
 	return jacobian, nil
+}
+
+// jacobianAt returns that of a system which may have no pattern yet.
+func jacobianAt(s *algebra.System, x []float64) (*csr.Matrix, error) {
+	if err := s.FindPattern(); err != nil {
+		return nil, err
+	}
+	return s.Jacobian(x), nil
 }
 
 // genericPoint moves the unknowns a little off the start. Derivatives often vanish or

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/sparsencp/ncp/internal/csr"
+	"github.com/sparsencp/ncp/internal/front/algebra/match"
 	"github.com/sparsencp/ncp/sparsencp"
 )
 
@@ -36,6 +37,23 @@ func mostRedundant(ctx context.Context, a *csr.Matrix, first int, settings *spar
 		}
 	}
 	return best
+}
+
+// matchWithout is [match.Complete], but leaves the redundant row open unless that is none.
+func matchWithout(a *csr.Matrix, partner []int, redundant int) (sign []float64) {
+	if redundant == none {
+		return match.Complete(a, partner)
+	}
+	rest, partners := new(csr.Matrix), slices.Delete(slices.Clone(partner), redundant, redundant+1)
+	rest.Reset(a.Rows-1, a.Cols, len(a.Col))
+	for i := range a.Rows {
+		if i != redundant {
+			rest.AppendRow(a.Row(i))
+		}
+	}
+	sign = match.Complete(rest, partners)
+	copy(partner, slices.Insert(partners, redundant, match.Open))
+	return slices.Insert(sign, redundant, 0)
 }
 
 // leastSquares returns the matrix of D·r + a·x = b and aᵀ·r = 0, in the unknowns r and then x. It is regular if the

@@ -72,11 +72,12 @@ func (p *pairing) newSensitivity(res *sparsencp.Result, tolerance float64, setti
 	for _, i := range leftOver {
 		functions = append(functions, algebra.Body(i))
 	}
+	s, x := algebra.NewSystem(p.Model, functions, unknowns, d.x), pick(d.x, unknowns)
 	var all *csr.Matrix
-	if all, d.err = jacobianAt(p.Model, functions, unknowns, d.x); d.err != nil {
+	if all, d.err = jacobianAt(s, x); d.err != nil {
 		return d
 	}
-	bodies, place := algebra.NewSystem(p.Model, nil, nil, d.x).Bodies(d.x), slices.Repeat([]int{none}, len(unknowns))
+	bodies, place := s.Bodies(d.x), slices.Repeat([]int{none}, len(unknowns))
 	for k, j := range unknowns {
 		i, atBound, degenerate := rowOf[j], false, false
 		if _, slopes := all.Row(k); p.Rows[i].Partner == j {
@@ -93,7 +94,7 @@ func (p *pairing) newSensitivity(res *sparsencp.Result, tolerance float64, setti
 		}
 	}
 	if p.products != nil {
-		if all, d.err = jacobianAt(p.stated, functions, unknowns, d.x); d.err != nil {
+		if all, d.err = jacobianAt(algebra.NewSystem(p.stated, functions, unknowns, d.x), x); d.err != nil {
 			return d
 		}
 	}
@@ -105,18 +106,6 @@ func (p *pairing) newSensitivity(res *sparsencp.Result, tolerance float64, setti
 		d.rows, d.free = slices.Concat(d.rows, slices.Repeat([]int{none}, len(d.free))), slices.Concat(slices.Repeat([]int{none}, len(d.rows)), d.free)
 	}
 	return d
-}
-
-// jacobianAt returns that of the functions by the unknowns, given all the variables.
-func jacobianAt(m *algebra.Model, functions []algebra.Function, unknowns []int, point []float64) (*csr.Matrix, error) {
-	s, x := algebra.NewSystem(m, functions, unknowns, point), make([]float64, len(unknowns))
-	if err := s.FindPattern(); err != nil {
-		return nil, err
-	}
-	for k, j := range unknowns {
-		x[k] = point[j]
-	}
-	return s.Jacobian(x), nil
 }
 
 // statedRows returns the row that determines each variable when none is substituted out, or none.
